@@ -1,0 +1,5 @@
+"""CMA-ES."""
+
+from asktell_algorithms.interface import Entry
+
+ENTRIES: tuple[Entry, ...] = ()

@@ -1,0 +1,5 @@
+"""Differential evolution."""
+
+from asktell_algorithms.interface import Entry
+
+ENTRIES: tuple[Entry, ...] = ()

@@ -1,0 +1,118 @@
+"""Keeping evaluations away from points that are already told or pending.
+
+A proposal that repeats a told point is answered from the record at no cost, and one that repeats
+a pending point is dropped. An algorithm that keeps repeating itself runs out of patience: its
+repeats are then moved to unused points nearby, so that every ask ends in bounded time.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from asktell_algorithms.arrays import Floats
+from asktell_algorithms.ledger import Ledger
+from asktell_algorithms.shelf import Known, Shelf, point_keys
+from asktell_algorithms.space import Space
+
+_PATIENCE = 60
+_FORGIVEN_PER_NEW_POINT = 2
+_RADII = (1e-3, 1e-2, 1e-2, 0.03, 0.03, 0.1, 0.3, 1.0)
+_SWEEP_BLOCK = 1024
+
+
+class Sieve:
+    """Sorts the proposals of one ask."""
+
+    def __init__(self, space: Space, ledger: Ledger, shelf: Shelf) -> None:
+        self._space = space
+        self._ledger = ledger
+        self._shelf = shelf
+        self._taken: set[int] = set()  # by this ask, and so not yet on the shelf
+
+    def claim(self, numbers: Floats) -> list[int]:
+        """Take those of these points that are unused, and return their rows."""
+        keys = point_keys(numbers)
+        known = self._shelf.recall(keys)
+        return [row for row, key in enumerate(keys) if key not in known and self._take(key)]
+
+    def reserve(self, numbers: Floats) -> None:
+        """Note points that this ask hands out from the queue."""
+        self._taken.update(point_keys(numbers))
+
+    def sift(
+        self, unit: Floats, rng: np.random.Generator
+    ) -> tuple[list[int], list[tuple[int, Known]]]:
+        """The rows to evaluate, and the rows answered from the record. Moves rows of `unit`."""
+        ledger = self._ledger
+        keys = point_keys(self._space.decode(unit))
+        known = self._shelf.recall(keys)
+        fresh, answered, stuck = [], [], []
+        for row, key in enumerate(keys):
+            if key not in known and self._take(key):
+                fresh.append(row)
+            elif ledger.repeats >= _PATIENCE:
+                stuck.append(row)
+            else:
+                ledger.repeats += 1
+                if key in known and not known[key].pending:
+                    answered.append((row, known[key]))
+        if stuck:
+            fresh = sorted(fresh + self._move(unit, stuck, rng))
+        ledger.repeats = max(0, ledger.repeats - _FORGIVEN_PER_NEW_POINT * len(fresh))
+        return fresh, answered
+
+    def _take(self, key: int) -> bool:
+        unused = key not in self._taken
+        self._taken.add(key)
+        return unused
+
+    def _move(self, unit: Floats, rows: Sequence[int], rng: np.random.Generator) -> list[int]:
+        """Move each row to an unused point, and return the rows for which there was one."""
+        nearby = np.stack([self._neighbours(unit[rows], radius, rng) for radius in _RADII], axis=1)
+        flat = nearby.reshape(-1, unit.shape[1])
+        keys = point_keys(self._space.decode(flat))
+        known = self._shelf.recall(keys)
+        moved, left = [], []
+        for index, row in enumerate(rows):
+            for place in range(index * len(_RADII), (index + 1) * len(_RADII)):
+                if keys[place] not in known and self._take(keys[place]):
+                    unit[row] = flat[place]
+                    moved.append(row)
+                    break
+            else:
+                left.append(row)
+        if self._space.size is None:
+            return moved + left  # a range only a few doubles wide: a repeat is all there is
+        for row, numbers in zip(left, self._sweep(len(left), self._space.size), strict=False):
+            unit[row] = self._space.encode(numbers[np.newaxis])[0]
+            moved.append(row)
+        return moved
+
+    def _neighbours(self, unit: Floats, radius: float, rng: np.random.Generator) -> Floats:
+        """Change one coordinate, and each other one with probability `radius`."""
+        space = self._space
+        change = rng.random(unit.shape) < radius
+        change[np.arange(len(unit)), rng.integers(space.dimension, size=len(unit))] = True
+        step = radius * rng.standard_normal(unit.shape)
+        step += np.sign(step) * np.where(space.levels > 0, 1 / np.maximum(space.levels, 1), 0.0)
+        step = np.where((unit + step < 0) | (unit + step > 1), -step, step)
+        moved = np.where(space.categorical, rng.random(unit.shape), (unit + step) % 1.0)
+        return np.where(change, moved, unit)
+
+    def _sweep(self, count: int, size: int) -> list[Floats]:
+        """Up to `count` unused points, from at most one pass over a discrete space."""
+        ledger = self._ledger
+        found: list[Floats] = []
+        scanned = 0
+        while len(found) < count and scanned < size:
+            block = self._space.listed(ledger.sweep, min(size, _SWEEP_BLOCK))
+            keys = point_keys(block)
+            known = self._shelf.recall(keys)
+            for numbers, key in zip(block, keys, strict=True):
+                if len(found) == count:
+                    break
+                scanned += 1
+                ledger.sweep = (ledger.sweep + 1) % size
+                if key not in known and self._take(key):
+                    found.append(numbers)
+        return found

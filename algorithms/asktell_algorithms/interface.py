@@ -1,0 +1,186 @@
+"""What an algorithm is: `propose` and `absorb` over explicit state, in the unit cube."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, TypeVar
+
+import numpy as np
+
+from asktell_algorithms.arrays import Bools, Floats, Ints
+from asktell_algorithms.codec import named_values
+from asktell_algorithms.validation import Model
+
+State = TypeVar("State")
+
+
+class Options(Model):
+    """An algorithm's settings. A field's docstring is its public description."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What is fixed when a session is created. Fixed parameters are left out."""
+
+    dimension: int
+    budget: int
+    """The budget at creation. `Run.budget` is the present one."""
+    levels: Ints
+    """How many values each coordinate has; 0 where it is continuous."""
+    categorical: Bools
+    """Which coordinates have levels without an order."""
+    snap: Callable[[Floats], Floats]
+    """Move each discrete coordinate of some points to the centre of its level."""
+    start_points: Floats
+    """The user's start points. Their results arrive through `observe`."""
+    noisy: bool = False
+
+    @classmethod
+    def continuous(cls, dimension: int, budget: int) -> "Problem":
+        levels = np.zeros(dimension, dtype=np.int64)
+        return cls(dimension, budget, levels, levels > 0, np.copy, np.empty((0, dimension)))
+
+
+@dataclass(slots=True)
+class Run:
+    """Where the session stands at the time of a call."""
+
+    rng: np.random.Generator
+    """The only source of randomness."""
+    budget: int
+    evaluations: int
+    """Results told so far, including those being absorbed."""
+    pending: int = 0
+    """Points handed out whose results have not been told."""
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget used. It falls back when the budget is raised."""
+        return min(1.0, self.evaluations / self.budget)
+
+
+@dataclass(slots=True)
+class Batch:
+    """One generation: points (n, D) inside the unit cube and tickets (n, ticket_width)."""
+
+    points: Floats
+    tickets: Floats
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+
+@dataclass(slots=True)
+class Results:
+    """Evaluated points, with the tickets they were proposed with."""
+
+    points: Floats
+    tickets: Floats
+    fitness: Floats
+    """Finite, and lower is better. See `ranking`."""
+    objective: Floats
+    """The value to minimise, feasible or not, for algorithms that model it. NaN if failed."""
+    constraints: Floats
+    """(n, m), feasible when ≤ 0. NaN where a result gave none; m may differ between calls."""
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def take(self, rows: Ints | Bools | slice) -> "Results":
+        return Results(
+            self.points[rows],
+            self.tickets[rows],
+            self.fitness[rows],
+            self.objective[rows],
+            self.constraints[rows],
+        )
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The point that repeated measurements favour, with its mean objective."""
+
+    point: Floats
+    objective: float
+    measurements: int
+    standard_error: float | None
+
+
+class Algorithm(ABC, Generic[State]):
+    """An algorithm bound to its options and problem. The object itself never changes.
+
+    All that changes is in `State`, a dataclass tree that `codec` can save. The constructor
+    allocates nothing large, and raises `InputError` for options that do not fit the problem.
+
+    With one worker, `absorb` gets exactly the batch last proposed. With several:
+
+    - `propose` is called again before `absorb`, and should give different points;
+    - `absorb` gets any number of results, in any order, from any earlier batches;
+    - any proposed point may never come back, or come back slightly moved.
+    """
+
+    ticket_width: int = 0
+    sequential: bool = False
+    """Propose only when no result is outstanding, and absorb in the order proposed."""
+    full_covariance: bool = False
+    """Keeps a D × D matrix, so the service allows it fewer parameters."""
+
+    @abstractmethod
+    def footprint(self) -> int:
+        """An upper estimate of the numbers held by the state plus one batch."""
+
+    @abstractmethod
+    def start(self, rng: np.random.Generator) -> State:
+        """The first state. Keep it cheap: it is also the template that saved states load into."""
+
+    @abstractmethod
+    def propose(self, state: State, run: Run) -> Batch:
+        """The next generation. It may be empty only while `run.pending` is above 0."""
+
+    @abstractmethod
+    def absorb(self, state: State, results: Results, run: Run) -> None:
+        """Select and adapt, changing `state` in place."""
+
+    @abstractmethod
+    def observe(self, state: State, results: Results, run: Run) -> None:
+        """Take in points that it did not propose, at any time. Their tickets mean nothing."""
+
+    def describe(self, state: State) -> dict[str, Any]:
+        """The state by name, for people: arrays, scalars, and lists and dicts of them."""
+        return named_values(state)
+
+    def recommend(self, state: State) -> Estimate | None:
+        """The point to use when values are noisy."""
+        return None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """One name in the catalogue."""
+
+    name: str
+    family: Literal["de", "eigen", "swarm", "compact", "single", "model", "other"]
+    summary: str
+    """What it is for, in a sentence or two."""
+    source: str
+    fidelity: Literal["published", "reconstructed", "extension"]
+    options: type[Options]
+    build: Callable[[Any, Problem], Algorithm[Any]]
+    preset: Mapping[str, Any] = field(default_factory=dict)
+    """Option values that replace the defaults of `options`."""
+    refusals: Mapping[str, str] = field(default_factory=dict)
+    """For each of "csm" and "acos" that cannot wrap it, the reason."""
+    sequential: bool = False
+    distinct: bool = False
+    """Whether sessions avoid repeated points unless they say otherwise."""
+    interpretations: tuple[str, ...] = ()
+    """Each place where the source left a choice, and the choice made."""
+
+    @property
+    def wrappers(self) -> tuple[str, ...]:
+        return tuple(name for name in ("csm", "acos") if name not in self.refusals)
+
+
+def unwrappable(reason: str) -> dict[str, str]:
+    """`Entry.refusals` for an algorithm that takes neither wrapper."""
+    return {"csm": reason, "acos": reason}

@@ -1,0 +1,133 @@
+"""One parameter of a search space, as a user declares it."""
+
+import math
+from decimal import Decimal
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from asktell_algorithms.validation import InputError, Model, Number, shown
+
+LARGEST_WHOLE = 2**53 - 1
+"""Whole numbers up to here are exact in a double, and so in every language's JSON."""
+
+
+def _printable(text: str) -> str:
+    if any(ord(character) < 32 or ord(character) == 127 for character in text):
+        raise ValueError("leave out control characters such as line breaks")
+    if text != text.strip():
+        raise ValueError("leave out the spaces at its start or end")
+    return text
+
+
+Label = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
+
+
+def choice_key(value: Any) -> tuple[bool, Any]:
+    """Tells `true` from `1`, which Python holds equal. `1` and `1.0` are one JSON number."""
+    return isinstance(value, bool), value
+
+
+class Parameter(Model):
+    """A parameter with a name."""
+
+    name: Label
+    type: Literal["float", "int", "categorical"] = "float"
+    low: Number | None = None
+    high: Number | None = None
+    """Included in the range. Equal to `low`, it fixes the parameter."""
+    log: bool = False
+    """Search on a logarithmic scale."""
+    step: Number | None = None
+    """Allow only `low`, `low + step`, ... up to `high`."""
+    choices: list[Any] | None = Field(None, max_length=10_000)
+    """A categorical parameter's values: strings, numbers, booleans or null."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _infer_categorical(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("choices") is not None:
+            return {"type": "categorical", **data}
+        return data
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        try:
+            if self.type == "categorical":
+                self._check_choices()
+            else:
+                self._check_numeric()
+        except InputError as error:
+            raise InputError(error.field, f"{error.reason} (parameter {self.name!r})") from None
+        return self
+
+    def _check_choices(self) -> None:
+        for field in ("low", "high", "step"):
+            if getattr(self, field) is not None:
+                raise InputError(field, "a categorical parameter takes only choices")
+        if self.log:
+            raise InputError("log", "a categorical parameter takes only choices")
+        if not self.choices:
+            raise InputError("choices", "give at least one choice")
+        seen = set()
+        for index, choice in enumerate(self.choices):
+            field = f"choices[{index}]"
+            if not isinstance(choice, str | int | float | None):
+                raise InputError(field, "give a string, number, boolean or null")
+            if isinstance(choice, float) and not math.isfinite(choice):
+                raise InputError(field, "give a finite number")
+            if choice_key(choice) in seen:
+                raise InputError(field, f"{shown(choice)} is listed twice")
+            seen.add(choice_key(choice))
+
+    def _check_numeric(self) -> None:
+        if self.choices is not None:
+            raise InputError("choices", 'only the type "categorical" takes choices')
+        if self.low is None or self.high is None:
+            raise InputError("low" if self.low is None else "high", "this field is required")
+        check_range(self.low, self.high)
+        if self.log and self.low <= 0:
+            raise InputError("low", f"must be above 0 on a log scale, not {self.low!r}")
+        if self.step is not None and self.step <= 0:
+            raise InputError("step", f"must be above 0, not {self.step!r}")
+        if self.log and self.step is not None and (self.type, self.step) != ("int", 1):
+            raise InputError("step", "give either log or step, not both")
+        if self.type == "int":
+            for field in ("low", "high", "step"):
+                value = getattr(self, field)
+                if value is not None and (value % 1 or abs(value) > LARGEST_WHOLE):
+                    raise InputError(field, f"give a whole number within ±{LARGEST_WHOLE}")
+        spacing = math.ulp(max(abs(self.low), abs(self.high)))
+        if self.levels > LARGEST_WHOLE:
+            raise InputError("high", f"the range has over {LARGEST_WHOLE} steps; narrow it")
+        if self.type == "float" and self.step is not None and self.step < 4 * spacing:
+            raise InputError("step", "is too small for a double to resolve in this range")
+
+    @property
+    def stride(self) -> float:
+        """The distance between neighbouring values; 0 where the parameter is continuous."""
+        return self.step or (0.0 if self.type == "float" else 1.0)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The range of the value, or of a choice's index."""
+        if self.low is None or self.high is None:
+            return 0.0, len(self.choices or ()) - 1.0
+        return self.low, self.high
+
+    @property
+    def levels(self) -> int:
+        """How many values it has; 0 where it is continuous."""
+        low, high = self.span
+        if not self.stride:
+            return int(low == high)
+        # Decimal arithmetic finds 0.3 on the grid 0, 0.1, ...; binary arithmetic falls short.
+        steps = (Decimal(repr(high)) - Decimal(repr(low))) / Decimal(repr(self.stride))
+        return int(steps + Decimal("1e-9")) + 1
+
+
+def check_range(low: float, high: float) -> None:
+    if low > high:
+        raise InputError("", f"low ({low!r}) is above high ({high!r}); swap them")
+    if not math.isfinite(high - low):
+        raise InputError("", f"the range from {low!r} to {high!r} overflows a double; narrow it")

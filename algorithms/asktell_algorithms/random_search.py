@@ -1,0 +1,56 @@
+"""Uniform random search."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from asktell_algorithms.interface import (
+    Algorithm,
+    Batch,
+    Entry,
+    Options,
+    Problem,
+    Results,
+    Run,
+    unwrappable,
+)
+
+_BATCH = 32
+
+
+@dataclass
+class RandomState:
+    results_seen: int = 0
+
+
+class RandomSearch(Algorithm[RandomState]):
+    def __init__(self, options: Options, problem: Problem) -> None:
+        self.dimension = problem.dimension
+
+    def footprint(self) -> int:
+        return _BATCH * self.dimension
+
+    def start(self, rng: np.random.Generator) -> RandomState:
+        return RandomState()
+
+    def propose(self, state: RandomState, run: Run) -> Batch:
+        return Batch(run.rng.random((_BATCH, self.dimension)), np.empty((_BATCH, 0)))
+
+    def absorb(self, state: RandomState, results: Results, run: Run) -> None:
+        state.results_seen += len(results)
+
+    observe = absorb
+
+
+ENTRIES = (
+    Entry(
+        name="random",
+        family="other",
+        summary="Independent uniform points: a baseline, or a first look at a space.",
+        source="none",
+        fidelity="published",
+        options=Options,
+        build=RandomSearch,
+        refusals=unwrappable("random search has no operators to choose among or rotate"),
+    ),
+)

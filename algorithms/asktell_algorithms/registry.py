@@ -1,0 +1,139 @@
+"""The catalogue of algorithms, and the way from a user's choice to one of them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import Field, model_validator
+
+from asktell_algorithms import auto, cma, compact, de, random_search, single, swarms
+from asktell_algorithms.interface import Algorithm, Entry, Options, Problem
+from asktell_algorithms.validation import InputError, Model, shown, suggestion
+from asktell_algorithms.wrappers import AcosOptions, CsmOptions, wrap
+
+ENTRIES: dict[str, Entry] = {
+    entry.name: entry
+    for family in (auto, de, cma, swarms, compact, single, random_search)
+    for entry in family.ENTRIES
+}
+
+_PREFIXES = {
+    "csm-acos-": ("csm", "acos"),
+    "acos-csm-": ("csm", "acos"),
+    "csm-": ("csm",),
+    "acos-": ("acos",),
+}
+_AMBIGUOUS = {
+    "csm": "the CSM wrapper (write 'csm-jade', or 'csm-' before another name) "
+    "or the compact algorithm cSM (write 'compact-sm')",
+    "cde": "compact DE (write 'compact-de') or competitive DE "
+    '(write {"name": "de", "options": {"control": "competitive"}})',
+}
+
+
+class AlgorithmChoice(Model):
+    """An algorithm with its options and wrappers. A bare name is short for `{"name": ...}`."""
+
+    name: str = Field("auto", max_length=100)
+    """A name from the catalogue, optionally after `csm-`, `acos-` or `csm-acos-`."""
+    options: dict[str, Any] = Field(default_factory=dict)
+    csm: Any = Field(None, json_schema_extra={"type": ["boolean", "object", "null"]})
+    """True, or CSM's options, to wrap the algorithm in CSM."""
+    acos: Any = Field(None, json_schema_extra={"type": ["boolean", "object", "null"]})
+    """True, or ACoS's options, to wrap the algorithm in ACoS."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, data: Any) -> Any:
+        return {"name": data} if isinstance(data, str) else data
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A validated choice with every default filled in."""
+
+    entry: Entry
+    options: Options
+    csm: CsmOptions | None
+    acos: AcosOptions | None
+
+    @property
+    def name(self) -> str:
+        return ("csm-" if self.csm else "") + ("acos-" if self.acos else "") + self.entry.name
+
+    def choice(self) -> AlgorithmChoice:
+        """The choice that resolves to this recipe whatever the defaults become."""
+        return AlgorithmChoice(
+            name=self.name,
+            options=self.options.model_dump(mode="json"),
+            csm=self.csm.model_dump(mode="json") if self.csm else False,
+            acos=self.acos.model_dump(mode="json") if self.acos else False,
+        )
+
+    def build(self, problem: Problem) -> Algorithm[Any]:
+        try:
+            algorithm = self.entry.build(self.options, problem)
+        except InputError as error:
+            raise error.under("algorithm.options") from None
+        if self.csm or self.acos:
+            try:
+                algorithm = wrap(algorithm, problem, self.csm, self.acos)
+            except InputError as error:
+                raise error.under("algorithm") from None
+        return algorithm
+
+
+def resolve(choice: AlgorithmChoice) -> Recipe:
+    entry, prefixed = _find(choice.name)
+    csm, acos = (_wrapper_options(choice, entry, w, w in prefixed) for w in ("csm", "acos"))
+    return Recipe(
+        entry,
+        entry.options.parse({**entry.preset, **choice.options}, "algorithm.options"),
+        None if csm is None else CsmOptions.parse(csm, "algorithm.csm"),
+        None if acos is None else AcosOptions.parse(acos, "algorithm.acos"),
+    )
+
+
+def all_names() -> list[str]:
+    """Every name, with every combination of wrappers that it takes."""
+    return [
+        prefix + name
+        for name, entry in ENTRIES.items()
+        for prefix in ("", "csm-", "acos-", "csm-acos-")
+        if set(_PREFIXES.get(prefix, ())) <= set(entry.wrappers)
+    ]
+
+
+def options_schema(entry: Entry) -> dict[str, Any]:
+    """The JSON Schema of an entry's options, with its preset as the defaults."""
+    schema = entry.options.model_json_schema()
+    for name, value in entry.options.parse(entry.preset).model_dump(mode="json").items():
+        schema["properties"][name]["default"] = value
+    return schema
+
+
+def _find(given: str) -> tuple[Entry, tuple[str, ...]]:
+    name = given.strip().lower()
+    prefix = next((prefix for prefix in _PREFIXES if name.startswith(prefix)), "")
+    base = name.removeprefix(prefix)
+    if base in _AMBIGUOUS:
+        raise InputError("algorithm", f"{base!r} can mean {_AMBIGUOUS[base]}")
+    if base not in ENTRIES:
+        raise InputError(
+            "algorithm", f"unknown name {shown(given)}; {suggestion(name, all_names())}"
+        )
+    return ENTRIES[base], _PREFIXES.get(prefix, ())
+
+
+def _wrapper_options(
+    choice: AlgorithmChoice, entry: Entry, wrapper: str, prefixed: bool
+) -> dict[str, Any] | None:
+    given, field = getattr(choice, wrapper), f"algorithm.{wrapper}"
+    if not isinstance(given, bool | dict | None):
+        raise InputError(field, f"give true, false or an object of options, not {shown(given)}")
+    if given is False and prefixed:
+        raise InputError(field, f"is false, but the name {choice.name!r} switches it on")
+    if given is False or (given is None and not prefixed):
+        return None
+    if wrapper in entry.refusals:
+        raise InputError(field, f"cannot wrap {entry.name}: {entry.refusals[wrapper]}")
+    return given if isinstance(given, dict) else {}

@@ -1,0 +1,181 @@
+"""The way between the unit cube and users' parameters.
+
+A point has three forms. Algorithms see its free coordinates in the *unit* cube. Its *numbers*
+are one double for each parameter, with a choice's index for a categorical one; this form is
+stored and compared. Its *values* are what users see.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from asktell_algorithms.arrays import Floats
+from asktell_algorithms.parameters import Parameter, choice_key
+from asktell_algorithms.validation import InputError, shown, suggestion
+
+_ON_GRID = 1e-6
+"""How far from a step, in steps, a given value may lie."""
+
+
+class Space:
+    def __init__(self, parameters: Sequence[Parameter], *, named: bool) -> None:
+        self.parameters = tuple(parameters)
+        self.named = named
+        self.names = [parameter.name for parameter in parameters]
+        levels = np.array([parameter.levels for parameter in parameters], dtype=np.int64)
+        spans = np.array([parameter.span for parameter in parameters])
+        self._fixed = spans[:, 0].copy()
+        self._free = np.flatnonzero(levels != 1)
+        free = [self.parameters[index] for index in self._free]
+        self.free_names = [parameter.name for parameter in free]
+        self.dimension = len(free)
+        self.levels = levels[self._free]
+        self.categorical = np.array([p.type == "categorical" for p in free], dtype=np.bool_)
+        self.size: int | None = math.prod(self.levels.tolist()) if self.levels.all() else None
+        """How many points it has, if every parameter is discrete."""
+
+        self._low, self._high = spans[self._free].T.copy()
+        log = np.array([parameter.log for parameter in free], dtype=np.bool_)
+        self._log = np.flatnonzero(log)
+        self._log_whole = np.flatnonzero(log & (self.levels > 0))
+        self._grid = np.flatnonzero(~log & (self.levels > 0))
+        self._stride = np.array([free[index].stride for index in self._grid])
+        self._decimals = [(i, d) for i in self._grid if (d := _decimals(free[i])) is not None]
+        # On a log scale each whole number owns the stretch that rounds to it.
+        margin = 0.5 * (self.levels[self._log] > 0)
+        self._origin, top = self._low.copy(), self._high.copy()
+        self._origin[self._log] = np.log(self._low[self._log] - margin)
+        top[self._log] = np.log(self._high[self._log] + margin)
+        self._width = np.maximum(top - self._origin, math.ulp(0.0))
+        self._typed = [(i, p.choices) for i, p in enumerate(parameters) if p.type != "float"]
+        self._choice_index = {
+            p.name: {choice_key(choice): index for index, choice in enumerate(p.choices)}
+            for p in parameters
+            if p.choices
+        }
+
+    def decode(self, unit: Floats) -> Floats:
+        """From the unit cube to numbers, which never leave the bounds."""
+        free = self._origin + unit * self._width
+        if len(self._log):
+            with np.errstate(over="ignore"):
+                free[:, self._log] = np.exp(free[:, self._log])
+            free[:, self._log_whole] = np.rint(free[:, self._log_whole])
+        if len(self._grid):
+            levels = self.levels[self._grid]
+            self._place(free, np.minimum(np.floor(unit[:, self._grid] * levels), levels - 1))
+        return self._complete(free)
+
+    def encode(self, numbers: Floats) -> Floats:
+        """From numbers to the unit cube, with discrete values at the centres of their levels."""
+        free = numbers[:, self._free]
+        free[:, self._log] = np.log(free[:, self._log])
+        unit = (free - self._origin) / self._width
+        index = np.rint((free[:, self._grid] - self._low[self._grid]) / self._stride)
+        unit[:, self._grid] = (index + 0.5) / self.levels[self._grid]
+        return np.ascontiguousarray(np.clip(unit, 0.0, 1.0))
+
+    def snap(self, unit: Floats) -> Floats:
+        if not self.levels.any():
+            return unit.copy()
+        return np.where(self.levels > 0, self.encode(self.decode(unit)), unit)
+
+    def listed(self, start: int, count: int) -> Floats:
+        """Numbers of `count` points from place `start` in the cyclic list of a discrete space."""
+        places = np.arange(start, start + count)
+        index = np.empty((count, self.dimension))
+        for column, levels in enumerate(self.levels):
+            places, index[:, column] = np.divmod(places, levels)
+        free = self._low + index
+        self._place(free, index[:, self._grid])
+        return self._complete(free)
+
+    def values(self, numbers: Floats) -> list[list[Any]]:
+        """From numbers to what users see."""
+        rows: list[list[Any]] = numbers.tolist()
+        for column, choices in self._typed:
+            for row in rows:
+                row[column] = choices[int(row[column])] if choices else int(row[column])
+        return rows
+
+    def params(self, values: Sequence[Any]) -> dict[str, Any] | None:
+        """One point's values by name, if the user named them."""
+        return dict(zip(self.names, values, strict=True)) if self.named else None
+
+    def read(self, point: Any, where: str) -> Floats:
+        """The numbers of a point that a user gave as a list or by name."""
+        if isinstance(point, Mapping):
+            values = self._in_order(point, where)
+        elif isinstance(point, list | tuple) or np.ndim(point) == 1:
+            values = list(point)
+        else:
+            raise InputError(where, f"give a list or an object of values, not {shown(point)}")
+        if len(values) != len(self.names):
+            raise InputError(where, f"give {len(self.names)} values, not {len(values)}")
+        numbers = np.empty((1, len(values)))
+        for column, (parameter, value) in enumerate(zip(self.parameters, values, strict=True)):
+            try:
+                numbers[0, column] = self.read_value(parameter, value)
+            except InputError as error:
+                raise InputError(where, f"{error.field!r} {error.reason}") from None
+        if len(self._grid):  # 0.30000000000000004 becomes the grid's own 0.3
+            columns = self._free[self._grid]
+            numbers[:, columns] = self.decode(self.encode(numbers))[:, columns]
+        row: Floats = numbers[0] + 0.0
+        return row
+
+    def read_value(self, parameter: Parameter, value: Any) -> float:
+        """The number of one parameter's value. An error's field is the parameter's name."""
+        name = parameter.name
+        value = value.item() if isinstance(value, np.generic) else value
+        if parameter.choices:
+            scalar = isinstance(value, str | int | float | None)
+            index = self._choice_index[name].get(choice_key(value)) if scalar else None
+            if index is None:
+                raise InputError(name, f"is {shown(value)}, not in {shown(parameter.choices)}")
+            return index
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise InputError(name, f"must be a number, not {shown(value)}")
+        low, high = parameter.span
+        if not low <= value <= high:
+            raise InputError(name, f"is {shown(value)}, outside [{low!r}, {high!r}]")
+        if parameter.stride:
+            steps = (value - low) / parameter.stride
+            slack = 0.0 if parameter.type == "int" else _ON_GRID + 4 * math.ulp(steps)
+            if abs(steps - round(steps)) > slack + math.ulp(value) / parameter.stride / 2:
+                raise InputError(name, f"is {value!r}, not {low:g} + k·{parameter.stride:g}")
+        return float(value)
+
+    def _in_order(self, point: Mapping[Any, Any], where: str) -> list[Any]:
+        for name in point.keys() - set(self.names):
+            hint = suggestion(str(name), self.names)
+            raise InputError(where, f"unknown parameter {shown(name)}; {hint}")
+        for name in self.names:
+            if name not in point:
+                raise InputError(where, f"the parameter {name!r} is missing")
+        return [point[name] for name in self.names]
+
+    def _place(self, free: Floats, index: Floats) -> None:
+        free[:, self._grid] = self._low[self._grid] + index * self._stride
+        for column, decimals in self._decimals:
+            free[:, column] = np.round(free[:, column], decimals)
+
+    def _complete(self, free: Floats) -> Floats:
+        free = np.minimum(np.maximum(free, self._low), self._high) + 0.0  # no negative zero
+        if self.dimension == len(self.names):
+            return free
+        numbers = np.tile(self._fixed + 0.0, (len(free), 1))
+        numbers[:, self._free] = free
+        return numbers
+
+
+def _decimals(parameter: Parameter) -> int | None:
+    """The decimal places of a stepped float's values, where rounding to them is exact."""
+    if parameter.type != "float":
+        return None
+    low, high = parameter.span
+    places = max(-int(Decimal(repr(v)).as_tuple().exponent) for v in (low, parameter.stride))
+    return places if 0 < places <= 22 and max(abs(low), abs(high)) * 10**places < 1e15 else None

@@ -1,0 +1,5 @@
+"""Particle swarms and their relatives."""
+
+from asktell_algorithms.interface import Entry
+
+ENTRIES: tuple[Entry, ...] = ()

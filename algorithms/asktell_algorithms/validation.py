@@ -1,0 +1,121 @@
+"""Checking users' input, with errors that name the field and the mend."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import (
+    AllowInfNan,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    model_validator,
+)
+
+_MOST_ERRORS_SHOWN = 5
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `field` is a path such as `space[2].low`."""
+
+    def __init__(self, field: str, reason: str) -> None:
+        super().__init__(field, reason)
+        self.field = field
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.reason}" if self.field else self.reason
+
+    def under(self, parent: str) -> "InputError":
+        """The same error, seen from the object that holds the faulty one."""
+        return InputError(_join(parent, self.field), self.reason)
+
+
+def shown(value: object) -> str:
+    """A value as an error message quotes it: short and printable."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The second half of an "unknown ..." message."""
+    names = list(known)
+    nearest = difflib.get_close_matches(word[:100].lower(), names, n=1, cutoff=0.5)
+    if nearest:
+        return f"did you mean {nearest[0]!r}?"
+    if not names:
+        return "none is taken here"
+    return "choose from " + ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+
+
+def _refuse_boolean(value: Any) -> Any:
+    if isinstance(value, bool | np.bool_):
+        raise ValueError("give a number, not true or false")
+    return value.item() if isinstance(value, np.generic) else value
+
+
+NOT_BOOLEAN = BeforeValidator(_refuse_boolean)
+Number = Annotated[float, AllowInfNan(False), NOT_BOOLEAN]
+Whole = Annotated[int, NOT_BOOLEAN]
+
+
+class Model(BaseModel):
+    """Frozen, validated input that refuses unknown fields and suggests the nearest."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_fields(cls, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            known = cls.__pydantic_fields__
+            for key in data:
+                if key not in known:
+                    name = str(key)[:60]
+                    raise InputError(name, f"unknown field; {suggestion(name, known)}")
+        return data
+
+    @classmethod
+    def parse(cls, data: Any, where: str = "") -> Self:
+        """Validate `data`, found at the path `where`, or raise `InputError`."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise explain(error, where) from None
+
+
+def explain(error: ValidationError, where: str = "") -> InputError:
+    """One `InputError` for the first few faults that pydantic found."""
+    faults = []
+    for item in error.errors(include_url=False)[:_MOST_ERRORS_SHOWN]:
+        path = where
+        for part in item["loc"]:
+            path = _join(path, f"[{part}]" if isinstance(part, int) else part)
+        context = item.get("ctx", {})
+        cause = context.get("error")
+        if isinstance(cause, InputError):
+            faults.append(cause.under(path))
+            continue
+        if isinstance(cause, ValueError):
+            reason = str(cause)
+        elif item["type"] == "missing":
+            reason = "this field is required"
+        elif item["type"] == "model_type":
+            reason = f"give an object, not {shown(item['input'])}"
+        elif item["type"] == "literal_error" and isinstance(item["input"], str):
+            known = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+            reason = f"unknown name {shown(item['input'])}; {suggestion(item['input'], known)}"
+        else:
+            reason = f"{item['msg'][0].lower()}{item['msg'][1:]} (got {shown(item['input'])})"
+        faults.append(InputError(path, reason))
+    return InputError(faults[0].field, "; ".join([faults[0].reason, *map(str, faults[1:])]))
+
+
+def _join(parent: str, child: str) -> str:
+    if not parent or not child or child.startswith("["):
+        return parent + child
+    return f"{parent}.{child}"

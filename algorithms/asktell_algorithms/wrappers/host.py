@@ -1,0 +1,102 @@
+"""The narrow interface between the wrappers and the algorithms that they wrap."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from asktell_algorithms.arrays import Bools, Floats, Ints
+from asktell_algorithms.interface import Algorithm, Batch, Results, Run, State
+
+# A host's ticket starts with these columns. Each holds NONE where it does not apply, as for the
+# first population. The host's own columns follow from HOST_COLUMNS on.
+SLOT = 0
+"""The parent's place in the population."""
+OPERATOR = 1
+"""The index into `Guide.pool` that `Guide.choose` returned."""
+EIGEN = 2
+"""The point's entry in `Basis.eigen`, as 0 or 1."""
+HOST_COLUMNS = 3
+NONE = -1.0
+
+
+def blank_tickets(count: int, width: int) -> Floats:
+    return np.full((count, width), NONE)
+
+
+@dataclass(slots=True)
+class Basis:
+    """The coordinate system that each of n points is bred in."""
+
+    eigen: Bools
+    """Which of the n use the eigen basis."""
+    vectors: Floats | None = None
+    """Its axes, as columns."""
+
+    def scale(self, diagonal: Floats | Bools, steps: Floats) -> Floats:
+        """Apply a diagonal matrix W to each step: W·s, or B·W·Bᵀ·s in the eigen basis.
+
+        Both are (n, D). The result may lead out of the cube, so repair comes afterwards.
+        """
+        scaled: Floats = diagonal * steps
+        if self.vectors is not None and self.eigen.any():
+            rows = self.eigen
+            scaled[rows] = (diagonal[rows] * (steps[rows] @ self.vectors)) @ self.vectors.T
+        return scaled
+
+
+class Guide:
+    """What a host consults while it breeds. This one stands for no wrapper at all."""
+
+    pool: tuple[str, ...] = ()
+    """The operators that CSM wants a candidate from. Empty: the host uses its own."""
+
+    def basis(self, slots: Ints) -> Basis:
+        """Draw the coordinate system for one new point from each of these parents."""
+        return Basis(np.zeros(len(slots), dtype=np.bool_))
+
+    def choose(self, candidates: Floats) -> Ints:
+        """Pick one for each parent from (len(pool), n, D) candidates inside the cube."""
+        return np.zeros(candidates.shape[1], dtype=np.int64)
+
+
+UNGUIDED = Guide()
+
+
+class Host(Algorithm[State]):
+    """An algorithm that CSM and ACoS can wrap."""
+
+    slots: int
+    """The largest size its population ever has; 1 for a compact algorithm."""
+    operators: tuple[str, ...]
+    """Every operator that a user may put in CSM's pool."""
+    default_pool: tuple[str, ...]
+
+    @abstractmethod
+    def breed(self, state: State, run: Run, guide: Guide) -> Batch:
+        """`propose`, with the guide's choice of operators and coordinate systems."""
+
+    @abstractmethod
+    def select(self, state: State, results: Results, run: Run) -> Bools:
+        """`absorb`, which also says for each result whether it improved on its parent."""
+
+    def population(self, state: State) -> tuple[Floats, Floats] | None:
+        """The evaluated members and their fitness.
+
+        None for a compact host: the wrappers then keep a window of recent results.
+        """
+        return None
+
+    def epoch(self, state: State) -> int:
+        """How often it has restarted. The wrappers forget what they learnt when this changes."""
+        return 0
+
+    def refusal(self, wrapper: str) -> str | None:
+        """Why "csm" or "acos" makes no sense with these options, if so."""
+        return None
+
+    def propose(self, state: State, run: Run) -> Batch:
+        return self.breed(state, run, UNGUIDED)
+
+    def absorb(self, state: State, results: Results, run: Run) -> None:
+        self.select(state, results, run)
