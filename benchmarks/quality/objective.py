@@ -1,0 +1,76 @@
+"""The function as a solver sees it, which counts and scores every evaluation."""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from asktell_algorithms.arrays import Floats
+from benchmarks.quality.problems import Problem
+
+TARGETS: list[float] = np.logspace(2, -8, 51).tolist()
+CLOCK_EVERY = 100
+
+
+class Done(BaseException):
+    """Ends a run from inside any solver. Some of them catch and retry an `Exception`."""
+
+
+@dataclass
+class Record:
+    """What is kept of one run."""
+
+    hits: list[int] = field(default_factory=list)
+    """The evaluation that first reached each target, for the targets reached."""
+    error: float = math.inf
+    """The lowest true value of a feasible point, less the optimum."""
+    evaluations: int = 0
+    seconds: float = 0.0
+    clock: list[float] = field(default_factory=list)
+    """CPU seconds since the start, after every `CLOCK_EVERY` evaluations."""
+    extras: dict[str, float] = field(default_factory=dict)
+
+    def score(self, evaluations: int) -> float:
+        return sum(hit <= evaluations for hit in self.hits) / len(TARGETS)
+
+
+class Objective:
+    """Raises `Done` when called past the budget, or once no target is left to reach."""
+
+    def __init__(self, problem: Problem, budget: int, *, stop_when_solved: bool) -> None:
+        self.problem = problem
+        self.dimension = len(problem.low)
+        self.budget = budget
+        self.record = Record()
+        self._stop_when_solved = stop_when_solved
+        self._started = time.process_time()
+
+    @property
+    def over(self) -> bool:
+        solved = len(self.record.hits) == len(TARGETS)
+        return self.record.evaluations == self.budget or (solved and self._stop_when_solved)
+
+    def __call__(self, point: Floats | list[float]) -> float:
+        problem, record = self.problem, self.record
+        if self.over:
+            raise Done
+        x = np.minimum(np.maximum(point, problem.low), problem.high)
+        value = float(problem.function(x))
+        record.evaluations += 1
+        error = value - problem.optimum
+        if error < record.error and (not problem.constraints or max(problem.constraints(x)) <= 0):
+            record.error = error
+            reached = sum(error <= target for target in TARGETS)
+            record.hits += [record.evaluations] * (reached - len(record.hits))
+        if record.evaluations % CLOCK_EVERY == 0:
+            record.clock.append(round(time.process_time() - self._started, 5))
+        return problem.distort(value)
+
+    def true_error(self, point: list[float]) -> float:
+        """For scoring a solver's answer. It does not count as an evaluation."""
+        return float(self.problem.function(np.array(point, dtype=float))) - self.problem.optimum
+
+    def finish(self) -> Record:
+        self.record.seconds = time.process_time() - self._started
+        return self.record
