@@ -1,5 +1,28 @@
-"""CMA-ES."""
+"""The covariance matrix adaptation evolution strategy."""
 
-from asktell_algorithms.interface import Entry
+from asktell_algorithms.cma.strategy import CmaEs, CmaOptions
+from asktell_algorithms.interface import Entry, unwrappable
 
-ENTRIES: tuple[Entry, ...] = ()
+ENTRIES: tuple[Entry, ...] = (
+    Entry(
+        name="cma-es",
+        family="eigen",
+        summary="Learns the scale and the correlations of good steps, and restarts with a larger "
+        "population. For rugged or ill-conditioned functions, from about 100·D evaluations.",
+        source="Hansen (2016); restarts from Auger and Hansen (2005)",
+        fidelity="published",
+        options=CmaOptions,
+        build=CmaEs,
+        refusals=unwrappable("CMA-ES has one operator, and already works in its own eigen basis"),
+        interpretations=(
+            "Learning rates are those of the `cma` package where it departs from the tutorial.",
+            "Samples are folded into the box by a map that is quadratic near each bound.",
+            "A result from an earlier generation counts in the present one, with its step "
+            "shortened to a plausible length (Hansen, 2011).",
+            "A discrete parameter keeps a standard deviation of at least 0.2 levels, and a good "
+            "sample that changes level is moved to that level's centre.",
+            "The first run starts at the centre or at the best known point, later ones at random. "
+            "The population grows to at most 64 times its first size.",
+        ),
+    ),
+)
