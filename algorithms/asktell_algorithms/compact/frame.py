@@ -1,0 +1,212 @@
+"""What every compact algorithm shares: the elite, its competitions, and restarts."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from asktell_algorithms.arrays import Bools, Floats
+from asktell_algorithms.compact.operators import exponential_mask
+from asktell_algorithms.compact.schedule import Schedule
+from asktell_algorithms.compact.step import DRAWS, Step
+from asktell_algorithms.compact.vector import ProbabilityVector, wrapped
+from asktell_algorithms.interface import Batch, Options, Problem, Results, Run
+from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.validation import Number, Whole
+from asktell_algorithms.wrappers.host import EIGEN, HOST_COLUMNS, NONE, OPERATOR, SLOT, Guide, Host
+
+KIND, UPDATES, RESTARTS = range(HOST_COLUMNS, HOST_COLUMNS + 3)
+TRIAL, SEED = 0, 1
+"""Kinds of point. An algorithm numbers its own from 2."""
+
+_PUBLISHED_BUDGET = 50_000
+
+
+class CompactOptions(Options):
+    virtual_population: Whole | None = Field(None, ge=1, le=10**9)
+    """Np: a competition moves the probability vector by 1/Np. By default the published value,
+    reduced in proportion for budgets under 50,000."""
+    initial_sigma: Number = Field(5.0, ge=1e-6, le=1000)
+    """The first standard deviation, in widths of the range. 5 is the papers' λ = 10."""
+    resampled_inheritance: bool = False
+    """Restart at intervals, from a random point that inherits part of the best one."""
+    restart_share: Number = Field(0.25, gt=0, le=1)
+    """With re-sampled inheritance, the share of the budget between restarts."""
+    restart_crossover_rate: Number = Field(0.95, ge=0, le=1)
+    """With re-sampled inheritance, the rate of the exponential crossover that overwrites the best
+    point with random values."""
+
+
+@dataclass(slots=True)
+class Scored:
+    """A point and its fitness. Neither is ever changed in place."""
+
+    point: Floats
+    fitness: float = FAILED
+
+    def take(self, other: "Scored") -> bool:
+        """Become `other` if that is better."""
+        better = other.fitness < self.fitness
+        if better:
+            self.point, self.fitness = other.point, other.fitness
+        return better
+
+
+@dataclass(slots=True)
+class Entrant(Scored):
+    kind: int = TRIAL
+    lag: int = 0
+    """Updates of the probability vector since it was proposed."""
+
+
+@dataclass
+class CompactState:
+    vector: ProbabilityVector
+    elite: Scored
+    best: Scored | None
+    """The best of all restarts, with re-sampled inheritance."""
+    schedule: Schedule
+    seeds: int = 0
+    restarts: int = 0
+
+
+State = TypeVar("State", bound=CompactState)
+
+
+class Compact(Host[State]):
+    """A subclass gives `trial`, and `judge` if its points do more than challenge the elite."""
+
+    ticket_width = RESTARTS + 1
+    slots = 1
+    operators = tuple(DRAWS)
+    default_pool = ("sample", "rand/1", "rand-to-best/1")
+    state_type: type[State]
+
+    def __init__(self, options: CompactOptions, problem: Problem) -> None:
+        self.shared = options
+        self.dimension = problem.dimension
+        # The model takes about 100·Np steps to narrow, and until then the search is random.
+        scaled = self.published_size() * min(1.0, problem.budget / _PUBLISHED_BUDGET)
+        self.size = options.virtual_population or max(2, round(scaled))
+
+    def published_size(self) -> int:
+        return 300
+
+    @abstractmethod
+    def trial(self, state: State, step: Step) -> Floats:
+        """The step's point, or one row for each of `step.kinds`. Repair comes afterwards."""
+
+    def judge(self, state: State, entrant: Entrant) -> bool:
+        """Take in one result, and say whether it improved on its parent."""
+        return self.compete(state, entrant, state.elite)
+
+    def compete(self, state: State, entrant: Entrant, holder: Scored) -> bool:
+        """Update the probability vector from the pair; the winner holds. Ties go to the holder."""
+        if holder.fitness < FAILED:
+            pair = (entrant, holder) if entrant.fitness < holder.fitness else (holder, entrant)
+            state.vector.update(pair[0].point, pair[1].point, self.size, entrant.lag)
+        return holder.take(entrant)
+
+    def seed(self, state: State, entrant: Entrant) -> None:
+        state.elite.take(entrant)
+
+    def footprint(self) -> int:
+        return 10 * self.dimension + 64
+
+    def start(self, rng: np.random.Generator) -> State:
+        vector = ProbabilityVector.wide(self.dimension, self.shared.initial_sigma)
+        best = Scored(vector.mean) if self.shared.resampled_inheritance else None
+        return self.state_type(vector, Scored(vector.mean), best, Schedule())
+
+    def breed(self, state: State, run: Run, guide: Guide) -> Batch:
+        renewed = state.schedule.advance(run, self.shared.restart_share if state.best else 1.0)
+        if renewed and state.best:
+            self._restart(state, run.rng)
+        step = Step(run.rng, guide)
+        if state.seeds < 2 or state.elite.fitness >= FAILED:
+            step.kinds, points = (SEED,), self._seed_point(state, run.rng)
+        else:
+            points = wrapped(self.trial(state, step))
+        tickets = np.array(
+            [(NONE, NONE, NONE, kind, state.vector.updates, state.restarts) for kind in step.kinds]
+        )
+        if step.kinds != (SEED,):
+            tickets[0, SLOT], tickets[0, OPERATOR] = 0, step.operator
+            tickets[0, EIGEN] = step.eigen if step.basis else NONE
+        return Batch(points.reshape(-1, self.dimension), tickets)
+
+    def select(self, state: State, results: Results, run: Run) -> Bools:
+        improved = np.zeros(len(results), dtype=np.bool_)
+        for row, ticket in enumerate(results.tickets.tolist()):
+            point, fitness = results.points[row].copy(), float(results.fitness[row])
+            lag = state.vector.updates - int(ticket[UPDATES])
+            entrant = Entrant(point, fitness, int(ticket[KIND]), lag)
+            if state.best:
+                state.best.take(entrant)
+            if ticket[RESTARTS] != state.restarts:
+                continue  # as the new elite it would undo the restart
+            if entrant.kind == SEED:
+                self.seed(state, entrant)
+                state.seeds += 1
+            else:
+                improved[row] = self.judge(state, entrant)
+                state.elite.take(entrant)
+        return improved
+
+    def observe(self, state: State, results: Results, run: Run) -> None:
+        # Only the best takes part: the others are no draws from the model, so as losers they
+        # would push it away from wherever the user happened to measure.
+        row = results.fitness.argmin()
+        entrant = Entrant(results.points[row].copy(), float(results.fitness[row]))
+        if state.best:
+            state.best.take(entrant)
+        self.welcome(state, entrant)
+        state.seeds += len(results)
+
+    def welcome(self, state: State, entrant: Entrant) -> None:
+        """Take in a point from elsewhere."""
+        if entrant.fitness < state.elite.fitness:
+            self.compete(state, entrant, state.elite)
+
+    def epoch(self, state: State) -> int:
+        return state.restarts
+
+    def describe(self, state: State) -> dict[str, Any]:
+        rest = super().describe(state)
+        mean, variance = rest.pop("vector.mean"), rest.pop("vector.variance")
+        return {
+            "probability_vector": {"mean": mean, "sigma": np.sqrt(variance)},
+            "elite": rest.pop("elite.point"),
+            "virtual_population": self.size,
+        } | {name.removesuffix(".point").replace(".", "_"): value for name, value in rest.items()}
+
+    def _restart(self, state: State, rng: np.random.Generator) -> None:
+        """Re-sampled inheritance (Iacca & Caraffini 2020): all but the best point is forgotten."""
+        kept = {"best": state.best, "schedule": state.schedule, "restarts": state.restarts + 1}
+        vars(state).update(vars(self.start(rng)), **kept, seeds=1)
+
+    def _seed_point(self, state: State, rng: np.random.Generator) -> Floats:
+        if state.restarts and state.best and state.best.fitness < FAILED:
+            mask = exponential_mask(self.dimension, self.shared.restart_crossover_rate, rng)
+            return np.where(mask, rng.random(self.dimension), state.best.point)
+        return state.vector.sample(rng, 1)
+
+
+MODEL_INTERPRETATIONS = (
+    "An update that would make a variance negative leaves it as it was, and the mean is clipped "
+    "to the range.",
+    "With several workers each further trial is another draw from the present state. A result "
+    "that is Np or more updates old pulls the mean towards the winner, and not away from the "
+    "loser, which would overshoot.",
+    "Under CSM the pool's operators offer the point that a step starts from, and the algorithm's "
+    "own move follows. Under ACoS its masks and random factors apply along the eigenvectors. "
+    "Both are extensions.",
+)
+SHARED_INTERPRETATIONS = (
+    "The published virtual population is the default from a budget of 50,000, the smallest on "
+    "the cSM study's CEC problems. Below that it shrinks in proportion, to 2 at the least, since "
+    "the model would otherwise stay uniform for the whole run.",
+    *MODEL_INTERPRETATIONS,
+)

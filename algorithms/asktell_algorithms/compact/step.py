@@ -1,0 +1,69 @@
+"""What one step of a compact algorithm works with, and how the wrappers get their say."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from asktell_algorithms.arrays import Bools, Floats
+from asktell_algorithms.compact.vector import ProbabilityVector, wrapped
+from asktell_algorithms.wrappers.host import NONE, Basis, Guide
+
+ONLY_SLOT = np.zeros(1, dtype=np.int64)
+
+DRAWS: dict[str, Callable[[Floats, Floats, float], Floats]] = {
+    "sample": lambda z, elite, f: z[0],
+    "rand/1": lambda z, elite, f: z[0] + f * (z[1] - z[2]),
+    "best/1": lambda z, elite, f: elite + f * (z[1] - z[2]),
+    "rand-to-best/1": lambda z, elite, f: z[0] + f * (elite - z[0] + z[1] - z[2]),
+}
+"""Ways to get a point from three samples z, the elite and a scale factor: CSM's operators."""
+
+
+@dataclass(slots=True)
+class Step:
+    rng: np.random.Generator
+    guide: Guide
+    kinds: tuple[int, ...] = (0,)
+    """What each of the step's points is for. The algorithm gets this back with the result."""
+    operator: float = NONE
+    basis: Basis | None = None
+
+    def draw(
+        self,
+        vector: ProbabilityVector,
+        elite: Floats,
+        own: str = "sample",
+        scale_factor: float = 0.5,
+        widening: float = 1.0,
+    ) -> Floats:
+        """The point that the step starts from: by its `own` operator, or by CSM's choice."""
+        pool = self.guide.pool
+        if not pool and own == "sample":
+            sample: Floats = vector.sample(self.rng, 1, widening)[0]
+            return sample
+        samples = vector.sample(self.rng, 3, widening)
+        points = wrapped(np.array([DRAWS[o](samples, elite, scale_factor) for o in pool or (own,)]))
+        if pool:
+            self.operator = int(self.guide.choose(points[:, np.newaxis])[0])
+        chosen: Floats = points[int(self.operator) if pool else 0]
+        return chosen
+
+    @property
+    def eigen(self) -> bool:
+        """Whether this step is bred in the eigen basis. The first use decides."""
+        if self.basis is None:
+            self.basis = self.guide.basis(ONLY_SLOT)
+        return bool(self.basis.eigen[0])
+
+    def scale(self, diagonal: Floats | Bools, offset: Floats) -> Floats:
+        """`Basis.scale` for one point."""
+        if self.eigen and self.basis:
+            rotated: Floats = self.basis.scale(diagonal[np.newaxis], offset[np.newaxis])[0]
+            return rotated
+        return diagonal * offset
+
+    def cross(self, parent: Floats, mutant: Floats, mask: Bools) -> Floats:
+        if self.eigen:
+            return parent + self.scale(mask, mutant - parent)
+        return np.where(mask, mutant, parent)

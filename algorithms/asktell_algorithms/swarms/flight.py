@@ -1,0 +1,71 @@
+"""Swarms whose members have a position and a velocity apart from their personal best."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from asktell_algorithms.arrays import Bools, Floats, Ints
+from asktell_algorithms.interface import Problem, Results, Run
+from asktell_algorithms.swarms.frame import MEMBER, Swarm, SwarmState
+
+
+@dataclass
+class FlightState(SwarmState):
+    positions: Floats
+    velocities: Floats
+    in_flight: Bools
+    """Which members have had a move proposed since their last result."""
+
+
+State = TypeVar("State", bound=FlightState)
+
+
+class FlyingSwarm(Swarm[State]):
+    """A move changes nothing until its result arrives, so its ticket carries the velocity."""
+
+    own_columns = 0
+    """Ticket columns that a subclass uses between MEMBER and the velocity."""
+
+    def __init__(self, size: int, first_speed: float, problem: Problem) -> None:
+        super().__init__(size, problem)
+        self.first_speed = first_speed
+        self.ticket_width = MEMBER + 1 + self.own_columns + self.dimension
+        self.velocity_columns = slice(self.ticket_width - self.dimension, None)
+
+    def at_rest(self) -> tuple[Floats, Floats, Floats, Floats, Bools]:
+        """The fields of `FlightState` before any result."""
+        return *self.empty(), self.zeros(), self.zeros(), np.zeros(self.slots, dtype=np.bool_)
+
+    def place(self, state: State, members: Ints, rng: np.random.Generator) -> None:
+        speed, shape = self.first_speed, (len(members), self.dimension)
+        state.positions[members] = state.bests[members]
+        state.velocities[members] = rng.uniform(-speed, speed, shape)
+        state.in_flight[members] = False
+
+    def follow(self, state: State, members: Ints, results: Results, run: Run) -> None:
+        state.positions[members] = results.points
+        state.velocities[members] = results.tickets[:, self.velocity_columns]
+        state.in_flight[members] = False
+
+    def take_off(self, state: State, members: Ints, rng: np.random.Generator) -> Floats:
+        """A factor (n, 1) for each member's velocity: 1, unless it is already in flight.
+
+        A member at its leader, or at its speed limit, would otherwise repeat its last move.
+        """
+        factors = np.ones((len(members), 1))
+        again = state.in_flight[members]
+        if again.any():
+            factors[again, 0] = rng.uniform(0.5, 1, np.count_nonzero(again))
+        state.in_flight[members] = True
+        return factors
+
+
+def falling_inertia(first: float, last: float, run: Run) -> float:
+    return first + (last - first) * run.progress
+
+
+REPEATED_MOVES = (
+    "A further move for a member whose last one is still out is shortened by a random factor "
+    "between ½ and 1, so that parallel workers get different points."
+)

@@ -1,0 +1,188 @@
+"""What every swarm shares: members with personal bests, and how results reach them."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from asktell_algorithms.arrays import Bools, Floats, Ints
+from asktell_algorithms.interface import Batch, Problem, Results, Run
+from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.wrappers.host import (
+    EIGEN,
+    HOST_COLUMNS,
+    NONE,
+    OPERATOR,
+    SLOT,
+    Basis,
+    Guide,
+    Host,
+    blank_tickets,
+)
+
+UNSEEN = 2 * FAILED
+"""The fitness of a member that has had no result."""
+
+MEMBER = HOST_COLUMNS
+"""The member that a point belongs to. Unlike SLOT, the first population has it too."""
+
+
+@dataclass
+class SwarmState:
+    bests: Floats
+    """Each member's personal best."""
+    fitness: Floats
+
+
+State = TypeVar("State", bound=SwarmState)
+
+
+def swarm_leaders(fitness: Floats) -> Ints:
+    return np.full(len(fitness), fitness.argmin())
+
+
+def ring_leaders(fitness: Floats) -> Ints:
+    """For each member i, the best of i − 1, i and i + 1."""
+    members = np.arange(len(fitness))
+    around = (members + np.array([[0], [-1], [1]])) % len(fitness)
+    leaders: Ints = around[fitness[around].argmin(axis=0), members]
+    return leaders
+
+
+LEADERS: dict[str, Callable[[Floats], Ints]] = {"global": swarm_leaders, "ring": ring_leaders}
+
+
+def other_members(members: Ints, among: Ints, rng: np.random.Generator) -> Ints:
+    """For each member a random different one of `among`, which is sorted and includes it."""
+    offsets = rng.integers(1, max(2, len(among)), len(members))
+    return among[(np.searchsorted(among, members) + offsets) % len(among)]
+
+
+def best_rows(members: Ints, fitness: Floats) -> Ints:
+    """Of several results for one member, the best."""
+    order = np.lexsort((fitness, members))
+    return order[np.diff(members[order], prepend=-1) != 0]
+
+
+class Swarm(Host[State]):
+    """A subclass gives `move`, and `follow` if members are more than their personal bests."""
+
+    ticket_width = MEMBER + 1
+    operators: tuple[str, ...] = tuple(LEADERS)
+    default_pool: tuple[str, ...] = tuple(LEADERS)
+
+    def __init__(self, size: int, problem: Problem) -> None:
+        self.slots = size
+        self.dimension = problem.dimension
+
+    @abstractmethod
+    def move(self, state: State, members: Ints, run: Run, guide: Guide) -> Batch:
+        """New points for the members that have had a result."""
+
+    def follow(self, state: State, members: Ints, results: Results, run: Run) -> None:
+        """Take one result of `move` for each of these members, before the bests are updated."""
+
+    def place(self, state: State, members: Ints, rng: np.random.Generator) -> None:
+        """Start these members afresh from their personal bests."""
+
+    def footprint(self) -> int:
+        return self.slots * (4 * self.dimension + self.ticket_width + 8)
+
+    def empty(self) -> tuple[Floats, Floats]:
+        """The fields of `SwarmState` before any result."""
+        return self.zeros(), np.full(self.slots, UNSEEN)
+
+    def zeros(self) -> Floats:
+        return np.zeros((self.slots, self.dimension))
+
+    def breed(self, state: State, run: Run, guide: Guide) -> Batch:
+        # While every result has failed there is nothing to fly towards.
+        waiting = (state.fitness == UNSEEN) | (state.fitness.min() >= FAILED)
+        if not waiting.any():
+            return self.move(state, np.arange(self.slots), run, guide)
+        members = np.flatnonzero(waiting)
+        tickets = blank_tickets(len(members), self.ticket_width)
+        tickets[:, MEMBER] = members
+        first = Batch(run.rng.random((len(members), self.dimension)), tickets)
+        if waiting.all() or not run.pending:
+            return first
+        return joined(first, self.move(state, np.flatnonzero(~waiting), run, guide))
+
+    def select(self, state: State, results: Results, run: Run) -> Bools:
+        members = results.tickets[:, MEMBER].astype(np.int64)
+        improved: Bools = results.fitness < state.fitness[members]
+        rows = best_rows(members, results.fitness)
+        members, results = members[rows], results.take(rows)
+        moved = results.tickets[:, SLOT] != NONE
+        self.follow(state, members[moved], results.take(moved), run)
+        # A failed personal best is nowhere worth returning to, so it moves with the member.
+        kept = improved[rows] | (state.fitness[members] >= FAILED) | self.keeps_ties(state, results)
+        state.bests[members[kept]] = results.points[kept]
+        state.fitness[members[kept]] = results.fitness[kept]
+        if not moved.all():
+            self.place(state, members[kept & ~moved], run.rng)
+        return improved
+
+    def keeps_ties(self, state: State, results: Results) -> Bools | bool:
+        """Which results replace a personal best that they only equal."""
+        return False
+
+    def observe(self, state: State, results: Results, run: Run) -> None:
+        """The best of the points replace the worst members that they beat."""
+        order = np.argsort(results.fitness, kind="stable")
+        order = order[results.fitness[order] < FAILED]
+        known = {point.tobytes() for point in state.bests[state.fitness < UNSEEN]}
+        worst = np.argsort(-state.fitness, kind="stable")
+        count = 0
+        for row in order:
+            if count == self.slots or results.fitness[row] >= state.fitness[worst[count]]:
+                break
+            if (key := results.points[row].tobytes()) not in known:  # copies would stall the swarm
+                known.add(key)
+                state.bests[worst[count]] = results.points[row]
+                state.fitness[worst[count]] = results.fitness[row]
+                count += 1
+        self.place(state, worst[:count], run.rng)
+
+    def population(self, state: State) -> tuple[Floats, Floats]:
+        seen = state.fitness < UNSEEN
+        return state.bests[seen], state.fitness[seen]
+
+    def describe(self, state: State) -> dict[str, Any]:
+        rest = super().describe(state)
+        del rest["bests"]
+        population, rest["fitness"] = self.population(state)
+        return {"population": population} | rest
+
+    def tickets(self, members: Ints, basis: Basis, guide: Guide, chosen: Ints) -> Floats:
+        tickets = blank_tickets(len(members), self.ticket_width)
+        tickets[:, SLOT] = tickets[:, MEMBER] = members
+        tickets[:, EIGEN] = basis.eigen
+        if guide.pool:
+            tickets[:, OPERATOR] = chosen
+        return tickets
+
+
+def choice(guide: Guide, candidates: Floats) -> tuple[Ints, Ints]:
+    """The index of the guide's pick for each member in (operators, n, ...) arrays."""
+    rows = np.arange(candidates.shape[1])
+    return guide.choose(candidates) if guide.pool else np.zeros_like(rows), rows
+
+
+def joined(first: Batch, second: Batch) -> Batch:
+    return Batch(
+        np.concatenate([first.points, second.points]),
+        np.concatenate([first.tickets, second.tickets]),
+    )
+
+
+GENERATIONAL = (
+    "The swarm moves a generation at a time, so the leader changes between generations only.",
+    "With several results for one member, it goes on from the best of them.",
+)
+TOPOLOGY_POOL = (
+    "CSM's default pool, an extension, offers each member two moves with the same random "
+    "numbers: one led by the swarm's best and one by the best of its neighbours on a ring."
+)

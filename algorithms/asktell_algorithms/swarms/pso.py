@@ -1,0 +1,130 @@
+"""Particle swarm optimisation, with an inertia weight or a constriction factor."""
+
+from abc import abstractmethod
+
+import numpy as np
+from pydantic import Field
+
+from asktell_algorithms.arrays import Ints
+from asktell_algorithms.interface import Batch, Entry, Options, Problem, Run
+from asktell_algorithms.repair import Repair, repair
+from asktell_algorithms.swarms.flight import (
+    REPEATED_MOVES,
+    FlightState,
+    FlyingSwarm,
+    falling_inertia,
+)
+from asktell_algorithms.swarms.frame import GENERATIONAL, LEADERS, TOPOLOGY_POOL, choice
+from asktell_algorithms.validation import Number, Whole
+from asktell_algorithms.wrappers.host import Guide
+
+_UNLIMITED_FIRST_SPEED = 0.5
+
+
+class PsoOptions(Options):
+    population_size: Whole | None = Field(None, ge=2, le=100_000)
+    """By default 10 more than the number of parameters, within 40 to 100."""
+    cognitive: Number = Field(2.0, ge=0, le=10)
+    """c1: the pull towards a particle's own best point."""
+    social: Number = Field(2.0, ge=0, le=10)
+    """c2: the pull towards the swarm's best point."""
+    max_speed: Number | None = Field(0.2, gt=0, le=1)
+    """The limit on each component of a velocity, as a share of the range. Null for none."""
+    repair: Repair = "clip"
+    """How a particle that leaves the bounds is brought back."""
+
+
+class InertiaOptions(PsoOptions):
+    first_inertia: Number = Field(0.9, ge=0, le=1)
+    """The inertia weight w at the start."""
+    last_inertia: Number = Field(0.4, ge=0, le=1)
+    """The inertia weight at the end of the budget."""
+
+
+class ConstrictionOptions(PsoOptions):
+    constriction: Number = Field(0.729, gt=0, le=1)
+    """χ: the factor on the whole new velocity."""
+
+
+class Pso(FlyingSwarm[FlightState]):
+    def __init__(self, options: PsoOptions, problem: Problem) -> None:
+        size = options.population_size or min(max(problem.dimension + 10, 40), 100)
+        super().__init__(size, options.max_speed or _UNLIMITED_FIRST_SPEED, problem)
+        self.options = options
+
+    @abstractmethod
+    def weights(self, run: Run) -> tuple[float, float]:
+        """The factors on the old velocity and on the two pulls."""
+
+    def start(self, rng: np.random.Generator) -> FlightState:
+        return FlightState(*self.at_rest())
+
+    def move(self, state: FlightState, members: Ints, run: Run, guide: Guide) -> Batch:
+        options, rng, basis = self.options, run.rng, guide.basis(members)
+        inertia, gain = self.weights(run)
+        positions = state.positions[members]
+        own, social = rng.random((2, *positions.shape))
+
+        # Equations 5 and 6 of the ACoS paper, and 18 in the eigen basis.
+        own_pull = options.cognitive * basis.scale(own, state.bests[members] - positions)
+        leaders = [LEADERS[name](state.fitness)[members] for name in guide.pool or ("global",)]
+        pulls = np.array([basis.scale(social, state.bests[row] - positions) for row in leaders])
+        pulls = own_pull + options.social * pulls
+        velocities = inertia * state.velocities[members] + gain * pulls
+        if options.max_speed:
+            velocities = np.clip(velocities, -options.max_speed, options.max_speed)
+        velocities *= self.take_off(state, members, rng)
+
+        candidates = repair(options.repair, positions + velocities, positions, rng)
+        chosen = choice(guide, candidates)
+        tickets = self.tickets(members, basis, guide, chosen[0])
+        tickets[:, self.velocity_columns] = velocities[chosen]
+        return Batch(candidates[chosen], tickets)
+
+
+class InertiaPso(Pso):
+    options: InertiaOptions
+
+    def weights(self, run: Run) -> tuple[float, float]:
+        return falling_inertia(self.options.first_inertia, self.options.last_inertia, run), 1.0
+
+
+class ConstrictionPso(Pso):
+    options: ConstrictionOptions
+
+    def weights(self, run: Run) -> tuple[float, float]:
+        return self.options.constriction, self.options.constriction
+
+
+_INTERPRETATIONS = (
+    "The default population follows the ACoS paper: 40 at 30 parameters and 60 at 50.",
+    "That paper names no bound handling. A particle is clipped to the bounds and keeps its "
+    "velocity, which starts uniform within the speed limit (half the range if there is none).",
+    *GENERATIONAL,
+    REPEATED_MOVES,
+    TOPOLOGY_POOL,
+)
+
+PSO_W = Entry(
+    name="pso-w",
+    family="swarm",
+    summary="A particle swarm whose inertia falls over the budget, from exploring to refining.",
+    source="Shi & Eberhart 1998",
+    fidelity="published",
+    options=InertiaOptions,
+    build=InertiaPso,
+    interpretations=("The inertia falls with the share of the budget used.", *_INTERPRETATIONS),
+)
+
+PSO_CF = Entry(
+    name="pso-cf",
+    family="swarm",
+    summary="A particle swarm with a constriction factor, which converges at its own pace "
+    "whatever the budget.",
+    source="Clerc & Kennedy 2002",
+    fidelity="published",
+    options=ConstrictionOptions,
+    build=ConstrictionPso,
+    preset={"cognitive": 2.05, "social": 2.05, "max_speed": None},
+    interpretations=_INTERPRETATIONS,
+)
