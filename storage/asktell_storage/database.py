@@ -1,0 +1,96 @@
+"""Transactions. This is the one place that commits, rolls back and names database faults."""
+
+import hashlib
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import Connection, exc, func, select
+
+from asktell_storage.engines import LOCK_SECONDS, open_engine, parse_url
+from asktell_storage.errors import DatabaseUnavailableError, StorageError
+
+Transaction = Connection
+
+_BUSY = "the database is busy"
+_PASSING_FAULTS = {  # by the start of SQLite's error name, or of PostgreSQL's SQLSTATE
+    "SQLITE_BUSY": _BUSY,
+    "SQLITE_LOCKED": _BUSY,
+    "SQLITE_PROTOCOL": _BUSY,
+    "SQLITE_FULL": "the database's disk is full",
+    "SQLITE_IOERR": "the database's disk gave an error",
+    "SQLITE_READONLY": "the database is read-only",
+    "SQLITE_CANTOPEN": "the database file cannot be opened",
+    "25006": "the database is read-only",
+    "25P03": "the database ended a transaction that took too long",
+    "40": _BUSY,
+    "53100": "the database's disk is full",
+    "53": "the database is out of connections or memory",
+    "55P03": _BUSY,
+}
+
+
+class Database:
+    def __init__(self, url: str, connections: int = 8) -> None:
+        parsed = parse_url(url)
+        self.engine = open_engine(parsed, connections)
+        self.location = parsed.set(
+            drivername=parsed.get_backend_name(), query={}
+        ).render_as_string()
+        """Where it is, without the password."""
+        self._sqlite = self.engine.dialect.name == "sqlite"
+        # SQLite's own wait polls, which is slow and unfair, so threads queue here first.
+        self._writer = threading.Lock()
+
+    @contextmanager
+    def write(self) -> Iterator[Transaction]:
+        """A transaction that is durable once the block ends, and undone if it raises."""
+        if self._sqlite and not self._writer.acquire(timeout=LOCK_SECONDS):
+            raise DatabaseUnavailableError(_BUSY)
+        try:
+            with self._transaction("BEGIN IMMEDIATE" if self._sqlite else None) as tx:
+                yield tx
+        finally:
+            if self._sqlite:
+                self._writer.release()
+
+    @contextmanager
+    def read(self, *, consistent: bool = False) -> Iterator[Transaction]:
+        """A transaction that blocks nobody. `consistent` makes all its reads see one moment."""
+        opening = "BEGIN" if self._sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+        with self._transaction(opening if consistent else None) as tx:
+            yield tx
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def _transaction(self, opening: str | None) -> Iterator[Transaction]:
+        try:
+            with self.engine.connect() as connection:
+                if opening:
+                    connection.exec_driver_sql(opening)
+                yield connection
+                connection.commit()
+        except exc.TimeoutError as error:
+            raise DatabaseUnavailableError(_BUSY) from error
+        except exc.DBAPIError as error:
+            raise self._name_fault(error) from error
+
+    def _name_fault(self, error: exc.DBAPIError) -> StorageError:
+        code = getattr(error.orig, "sqlite_errorname" if self._sqlite else "sqlstate", None) or ""
+        for start, reason in _PASSING_FAULTS.items():
+            if code.startswith(start):
+                return DatabaseUnavailableError(reason)
+        if not self._sqlite and isinstance(error, exc.OperationalError | exc.InterfaceError):
+            return DatabaseUnavailableError("the database cannot be reached")
+        return StorageError(f"the database refused a statement: {error.orig}")
+
+
+def lock(tx: Transaction, name: str, *, patient: bool = False) -> None:
+    """Hold a named lock until a writing transaction ends. SQLite has only one writer anyway."""
+    if tx.dialect.name == "postgresql":
+        if patient:
+            tx.exec_driver_sql("SET LOCAL lock_timeout = 0")
+        digest = hashlib.blake2b(f"asktell:{name}".encode(), digest_size=8).digest()
+        tx.execute(select(func.pg_advisory_xact_lock(int.from_bytes(digest, signed=True))))

@@ -1,0 +1,8 @@
+"""Alembic's entry point. `schema.upgrade` passes the connection, already locked."""
+
+from alembic import context
+
+from asktell_storage.schema import VERSION_TABLE
+
+context.configure(connection=context.config.attributes["connection"], version_table=VERSION_TABLE)
+context.run_migrations()

@@ -1,0 +1,43 @@
+"""Bringing a database's tables up to date."""
+
+from pathlib import Path
+
+from sqlalchemy import column, inspect, select, table
+
+from asktell_storage.database import Database, Transaction, lock
+from asktell_storage.errors import StorageError
+
+VERSION_TABLE = "asktell_schema_version"
+REVISION = "0001"
+"""The newest migration. Knowing it spares most starts the import of Alembic."""
+
+MIGRATIONS = Path(__file__).parent / "migrations"
+
+
+def upgrade(database: Database) -> None:
+    """Apply the missing migrations, wholly or not at all. Many servers may call this at once."""
+    with database.write() as tx:
+        lock(tx, "schema", patient=True)
+        found = _revision(tx)
+        if found == REVISION:
+            return
+
+        from alembic import command
+        from alembic.config import Config
+        from alembic.script import ScriptDirectory
+
+        config = Config(attributes={"connection": tx})
+        config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+        known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
+        if found is not None and found not in known:
+            raise StorageError(
+                f"the database was written by a newer release of asktell (its schema is {found!r} "
+                f"and this release knows up to {REVISION!r}); upgrade asktell"
+            )
+        command.upgrade(config, REVISION)
+
+
+def _revision(tx: Transaction) -> str | None:
+    if not inspect(tx).has_table(VERSION_TABLE):
+        return None
+    return tx.scalar(select(column("version_num")).select_from(table(VERSION_TABLE)))

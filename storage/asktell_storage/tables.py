@@ -1,0 +1,124 @@
+"""The tables as they are today. Every change here needs a migration.
+
+Names start with `asktell_`, so that the database can be shared with other programs. Times are
+seconds since 1970 on the database's clock. Points are little-endian doubles.
+"""
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+    text,
+)
+
+metadata = MetaData()
+
+
+def _session(*, primary_key: bool = True) -> Column[int]:
+    owner = ForeignKey("asktell_sessions.pk", ondelete="CASCADE")
+    return Column("session", BigInteger, owner, primary_key=primary_key, autoincrement=False)
+
+
+def _sparse_index(name: str, *columns: str) -> Index:
+    """An index of the rows whose last column is set."""
+    where = text(f"{columns[-1]} IS NOT NULL")
+    return Index(name, *columns, sqlite_where=where, postgresql_where=where)
+
+
+# Every request locks and rewrites its session's row, so the large parts have tables of their own.
+sessions = Table(
+    "asktell_sessions",
+    metadata,
+    Column("pk", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+    Column("id", Text, nullable=False),
+    Column("project", Text, nullable=False),
+    Column("name", Text),
+    Column("paused", Boolean, nullable=False),
+    Column("ledger", Text, nullable=False),
+    Column("next_expiry", Double),  # no lease of this session runs out earlier
+    Column("created_at", Double, nullable=False),
+    Column("updated_at", Double, nullable=False),
+    UniqueConstraint("id", name="asktell_sessions_id"),
+    UniqueConstraint("name", "project", name="asktell_sessions_name"),
+    sqlite_autoincrement=True,
+)
+
+settings = Table("asktell_settings", metadata, _session(), Column("document", Text, nullable=False))
+
+states = Table("asktell_states", metadata, _session(), Column("data", LargeBinary, nullable=False))
+
+queue = Table(
+    "asktell_queue",
+    metadata,
+    _session(),
+    Column("position", Integer, primary_key=True),  # counts down to 1, the last to go out
+    Column("data", LargeBinary, nullable=False),
+)
+
+gathered = Table(
+    "asktell_gathered",
+    metadata,
+    _session(),
+    Column("position", Integer, primary_key=True),
+    Column("width", Integer, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+)
+
+trials = Table(
+    "asktell_trials",
+    metadata,
+    _session(),
+    Column("id", BigInteger, primary_key=True),
+    Column("state", Text, nullable=False),
+    Column("observed", Boolean, nullable=False),
+    Column("point", LargeBinary, nullable=False),
+    Column("point_key", BigInteger),  # set where points must be distinct
+    Column("cargo", LargeBinary),  # set while pending
+    Column("value", Double),
+    Column("feasible", Boolean),
+    Column("constraint_values", LargeBinary),
+    Column("notes", Text),  # JSON, in which any character can be stored
+    Column("worker", Text),
+    Column("lease_seconds", Double),
+    Column("lease_expires_at", Double),  # set while pending
+    Column("lapses", Integer, nullable=False),
+    Column("asked_at", Double),
+    Column("told_at", Double),
+    _sparse_index("asktell_trials_leases", "session", "lease_expires_at"),
+    _sparse_index("asktell_trials_points", "session", "point_key"),
+)
+
+replies = Table(
+    "asktell_replies",
+    metadata,
+    Column("scope", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("fingerprint", LargeBinary, nullable=False),
+    Column("status", Integer, nullable=False),
+    Column("body", LargeBinary, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Index("asktell_replies_age", "created_at"),
+)
+
+tokens = Table(
+    "asktell_tokens",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("digest", LargeBinary, nullable=False),
+    Column("project", Text, nullable=False),
+    Column("role", Text, nullable=False),
+    Column("session_id", Text),
+    Column("label", Text),
+    Column("created_at", Double, nullable=False),
+    Column("revoked_at", Double),
+    UniqueConstraint("digest", name="asktell_tokens_digest"),
+)
