@@ -41,7 +41,7 @@ Measured = Annotated[
 class Outcome(Model):
     """The result of one evaluation."""
 
-    value: Measured = math.nan
+    value: Measured = Field(default_factory=lambda: math.nan)
     """The function's value. Null, NaN and ±infinity record a failed trial."""
     failed: bool = False
     """True if the evaluation gave no value."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pydantic import Field, model_validator
+from pydantic import Field, GetJsonSchemaHandler, model_validator
 
 from asktell_algorithms import auto, cma, compact, de, random_search, single, swarms
 from asktell_algorithms.interface import Algorithm, Entry, Options, Problem
@@ -45,6 +45,12 @@ class AlgorithmChoice(Model):
     @classmethod
     def _from_name(cls, data: Any) -> Any:
         return {"name": data} if isinstance(data, str) else data
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        described = handler(schema)
+        handler.resolve_ref_schema(described)["type"] = ["string", "object"]
+        return described
 
 
 @dataclass(frozen=True)

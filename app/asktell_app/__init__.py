@@ -1,0 +1,1 @@
+"""The asktell service: use cases, HTTP routes, command line and dashboard."""

@@ -1,0 +1,46 @@
+"""What an operator can set. Each field is also read from `ASKTELL_<FIELD>`."""
+
+import ipaddress
+from typing import Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+_MIB = 1024 * 1024
+
+
+class Config(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="ASKTELL_", env_ignore_empty=True, frozen=True)
+
+    host: str = "127.0.0.1"
+    port: int = Field(8000, ge=0, le=65535)
+    database: str = Field("asktell.db", repr=False)
+    workers: PositiveInt = 1
+    auth: Literal["auto", "required", "none"] = "auto"
+    allowed_hosts: str = ""
+    """Host names, separated by commas, that a server without tokens answers to."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    max_parameters: PositiveInt = 10_000
+    max_covariance_parameters: PositiveInt = 1_000
+    max_points: PositiveInt = 10_000
+    max_numbers: PositiveInt = 1_000_000
+    max_body_bytes: PositiveInt = 16 * _MIB
+    max_state_bytes: PositiveInt = 64 * _MIB
+    max_metadata_bytes: PositiveInt = 8 * 1024
+    max_depth: int = Field(32, ge=8, le=150)
+
+    threads: PositiveInt = 8
+    """Requests that one process works on at a time, and its database connections."""
+    max_waiting: PositiveInt = 1024
+    """Requests that one process holds at a time. One session may have a quarter of them."""
+    body_seconds: PositiveFloat = 60.0
+    idempotency_seconds: PositiveFloat = 24 * 3600.0
+    shutdown_seconds: PositiveInt = 20
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"

@@ -1,0 +1,48 @@
+"""The ASGI application."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache
+
+from fastapi import FastAPI
+from fastapi.routing import APIRoute
+
+from asktell_algorithms.blas import limit_threads
+from asktell_app.config import Config
+from asktell_app.http import openapi, problems
+from asktell_app.http.admission import Admission
+from asktell_app.http.calls import Runtime
+from asktell_app.http.envelope import Envelope
+from asktell_app.http.gate import Gate
+from asktell_app.http.routes import ROUTES
+from asktell_app.telemetry import start_logging
+from asktell_app.usecases.service import Service
+
+
+def build(service: Service) -> FastAPI:
+    """The application over a service whose database is up to date."""
+    admission = Admission(service.config)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        limit_threads()
+        yield
+        admission.close()
+        service.database.close()
+
+    app = FastAPI(title="asktell", lifespan=lifespan, redoc_url=None, redirect_slashes=False)
+    app.state.runtime = Runtime(service, admission, Gate(service, admission))
+    app.openapi = cache(lambda: openapi.describe(ROUTES))  # type: ignore[method-assign]
+    for route in ROUTES:
+        app.router.routes.append(APIRoute(route.path, route.serve, methods=[route.method]))
+    for error in problems.EXPECTED:
+        app.add_exception_handler(error, problems.refuse)
+    app.add_middleware(Envelope)
+    return app
+
+
+def from_environment() -> FastAPI:
+    """The application of one of several server processes."""
+    config = Config()
+    start_logging(config.log_level)
+    return build(Service(config))

@@ -1,0 +1,87 @@
+"""Reading a request's body within the limits."""
+
+import asyncio
+import json
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pydantic_core import from_json
+from starlette.requests import ClientDisconnect, Request
+
+from asktell_app.config import Config
+from asktell_app.errors import MalformedError, TooLargeError, TooSlowError
+
+_FIELDS_PER_POINT = 10
+_CONTAINERS_PER_POINT = 20
+
+
+async def receive(
+    request: Request, limit: int, seconds: float, reserve: Callable[[int], None]
+) -> bytes:
+    """The body, refused as soon as it is known to be too large."""
+    too_large = f"the body is over the limit of {limit} bytes; split the request"
+    if int(request.headers.get("content-length", 0)) > limit:
+        raise TooLargeError(too_large)
+    if request.headers.get("content-encoding", "identity").lower() != "identity":
+        raise MalformedError("Content-Encoding: send the body uncompressed")
+    chunks, size = [], 0
+    try:
+        async with asyncio.timeout(seconds):
+            async for chunk in request.stream():
+                size += len(chunk)
+                if size > limit:
+                    raise TooLargeError(too_large)
+                reserve(len(chunk))
+                chunks.append(chunk)
+    except TimeoutError:
+        raise TooSlowError(f"the body did not arrive within {seconds:g} seconds") from None
+    except ClientDisconnect:
+        raise MalformedError("the connection closed before the body ended") from None
+    return b"".join(chunks)
+
+
+def parse_json(body: bytes, config: Config) -> Any:
+    """JSON in UTF-8, 16 or 32, in which NaN and Infinity may stand bare. No body reads as {}."""
+    try:
+        if (encoding := json.detect_encoding(body)) != "utf-8":
+            body = body.decode(encoding).encode()
+        if not body.strip():
+            return {}
+        _check_structure(body, config)
+        return from_json(body, allow_inf_nan=True)
+    except ValueError as error:
+        raise MalformedError(f"the body is not valid JSON: {error}") from None
+
+
+def check_size(config: Config, *, depth: int, containers: int, values: int) -> None:
+    """Refuse a document that would take far more memory parsed than it does as bytes."""
+    if depth > config.max_depth:
+        raise MalformedError(f"the body's nesting depth is over the limit of {config.max_depth}")
+    points = max(config.max_points, config.max_parameters)
+    if (
+        values > config.max_numbers + _FIELDS_PER_POINT * points
+        or containers > _CONTAINERS_PER_POINT * points
+    ):
+        raise TooLargeError(
+            f"the body is over the limit of {config.max_points} points or "
+            f"{config.max_numbers} numbers; split the request"
+        )
+
+
+def _check_structure(body: bytes, config: Config) -> None:
+    if body.count(b"[") + body.count(b"{") <= config.max_depth and len(body) <= config.max_numbers:
+        return
+    # Without its escapes, a text's quotation marks take turns to open and close strings.
+    plain = np.frombuffer(body.replace(b"\\\\", b"").replace(b'\\"', b""), dtype=np.uint8)
+    outside = plain[~np.logical_xor.accumulate(plain == ord('"'))].tobytes()
+    containers = outside.count(b"[") + outside.count(b"{")
+    check_size(config, depth=0, containers=containers, values=outside.count(b","))
+    # Closing brackets beyond the opening ones are a syntax error, which the parser reports.
+    brackets = outside.translate(_STEPS, _NOT_BRACKETS)[: 2 * containers]
+    depth = np.frombuffer(brackets, dtype=np.int8).cumsum().max(initial=0)
+    check_size(config, depth=int(depth), containers=0, values=0)
+
+
+_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))

@@ -1,0 +1,70 @@
+"""One request, as a route's handler sees it."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+from urllib.parse import unquote
+
+from starlette.requests import Request
+
+from asktell_algorithms.validation import InputError, Model
+from asktell_app.http.admission import Admission
+from asktell_app.http.bodies import parse_json
+from asktell_app.http.gate import Gate
+from asktell_app.usecases.idempotency import Reply
+from asktell_app.usecases.open_session import OpenSession, change
+from asktell_app.usecases.service import Caller, Service
+
+M = TypeVar("M", bound=Model)
+
+KEY_PATTERN = r"[ -~]{1,255}"
+
+
+@dataclass(frozen=True)
+class Runtime:
+    """What one server process keeps."""
+
+    service: Service
+    admission: Admission
+    gate: Gate
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    runtime: Runtime
+    request: Request
+    caller: Caller
+    body: bytes
+
+    @property
+    def service(self) -> Service:
+        return self.runtime.service
+
+    @property
+    def reference(self) -> str:
+        """The session's id or name."""
+        return unquote(self.request.path_params["id"])
+
+    @property
+    def key(self) -> str | None:
+        key = self.request.headers.get("idempotency-key")
+        if key is not None and not re.fullmatch(KEY_PATTERN, key):
+            raise InputError("Idempotency-Key", "give 1 to 255 printable ASCII characters")
+        return key
+
+    def document(self) -> Any:
+        return parse_json(self.body, self.service.config)
+
+    def query(self, model: type[M]) -> M:
+        """The query string. A parameter left empty counts as absent."""
+        return model.parse({k: v for k, v in self.request.query_params.items() if v})
+
+    def change(self, model: type[M], act: Callable[[OpenSession, M], Any]) -> Reply:
+        """Read the body as `model`, and act on the locked session once for each key."""
+        return self.apply(model.parse(self.document()), act)
+
+    def apply(self, request: M, act: Callable[[OpenSession, M], Any]) -> Reply:
+        return change(
+            self.service, self.caller, self.reference, request, self.key, lambda s: act(s, request)
+        )

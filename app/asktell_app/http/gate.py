@@ -1,0 +1,89 @@
+"""Who is calling, and whether they may."""
+
+import time
+from typing import Literal
+from urllib.parse import urlsplit
+
+from starlette.datastructures import Headers
+
+from asktell_algorithms.validation import shown
+from asktell_app.config import is_loopback
+from asktell_app.errors import ForbiddenError, UnauthorizedError
+from asktell_app.http.admission import Admission
+from asktell_app.usecases import access
+from asktell_app.usecases.service import Caller, Role, Service
+
+Need = Literal["nothing", "token", "read", "work", "manage"]
+"""What a route needs of its caller. Any token meets "token"."""
+
+_GRANTS: dict[Role, tuple[Need, ...]] = {
+    "full": ("token", "read", "work", "manage"),
+    "read": ("token", "read"),
+    "worker": ("token", "work"),
+}
+_LIMITS = {
+    "read": "this token is read-only",
+    "worker": "a worker token can only look at, ask and tell its own session",
+}
+_RECHECK_SECONDS = 0.05
+
+
+class Gate:
+    def __init__(self, service: Service, admission: Admission) -> None:
+        config = service.config
+        self._service = service
+        self._admission = admission
+        self._local = is_loopback(config.host)
+        self._hosts = {name.strip().lower() for name in config.allowed_hosts.split(",")} - {""}
+        self._locked = config.auth == "required" or (config.auth == "auto" and not self._local)
+        self._recheck_at = 0.0 if config.auth == "auto" else float("inf")
+
+    async def admit(self, headers: Headers, need: Need) -> Caller:
+        if need == "nothing":
+            return Caller()
+        if not await self._needs_tokens():
+            self._refuse_other_sites(headers)
+            return Caller()
+        scheme, _, token = headers.get("authorization", "").partition(" ")
+        if scheme.lower() != "bearer" or not token.strip():
+            raise UnauthorizedError(
+                "Authorization: send 'Bearer <token>'; `asktell token create` makes one"
+            )
+        caller = await self._admission.run(lambda: access.identify(self._service, token.strip()))
+        if need not in _GRANTS[caller.role]:
+            raise ForbiddenError(f"Authorization: {_LIMITS[caller.role]}")
+        return caller
+
+    async def _needs_tokens(self) -> bool:
+        """On loopback, making the first token locks a server that is already running."""
+        if not self._locked and (now := time.monotonic()) >= self._recheck_at:
+            self._locked |= await self._admission.run(lambda: access.tokens_exist(self._service))
+            self._recheck_at = now + _RECHECK_SECONDS
+        return self._locked
+
+    def _refuse_other_sites(self, headers: Headers) -> None:
+        """With no token to ask for, keep web pages from using the browser as a way in."""
+        host = headers.get("host", "").lower()
+        name = _split(f"//{host}")[1]
+        if (
+            (self._local or self._hosts)
+            and host
+            and not is_loopback(name)
+            and name not in self._hosts
+        ):
+            raise ForbiddenError(
+                f"Host: a server without tokens does not answer to {shown(host)}; "
+                "use 127.0.0.1, make a token, or list the name in ASKTELL_ALLOWED_HOSTS"
+            )
+        origin = headers.get("origin")
+        if origin is not None and (not host or _split(origin.lower())[0] != host):
+            raise ForbiddenError(f"Origin: requests from the site {shown(origin)} are refused")
+
+
+def _split(url: str) -> tuple[str, str]:
+    """A URL's authority and host name; empty if it has none."""
+    try:
+        parts = urlsplit(url)
+        return parts.netloc, "" if "@" in parts.netloc else parts.hostname or ""
+    except ValueError:
+        return "", ""

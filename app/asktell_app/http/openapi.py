@@ -1,0 +1,121 @@
+"""The OpenAPI description, built from the routes' declarations."""
+
+from collections.abc import Sequence
+from http import HTTPStatus
+from importlib.metadata import version
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from asktell_app.contract.answers import Problem
+from asktell_app.http import problems
+from asktell_app.http.calls import KEY_PATTERN
+from asktell_app.http.routing import Route
+
+_SUMMARY = (
+    "An ask/tell optimisation service. Create a session, ask it for points, evaluate them "
+    "yourself and tell it the values."
+)
+_SESSION = {
+    "name": "id",
+    "in": "path",
+    "required": True,
+    "description": "The session's id or name.",
+    "schema": {"type": "string"},
+    "example": "wing",
+}
+_KEY = {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "description": "A retry with the same key gets the first answer and changes nothing more.",
+    "schema": {"type": "string", "pattern": f"^{KEY_PATTERN}$"},
+}
+_PROBLEM_EXAMPLE = {
+    "type": "about:blank",
+    "title": "Unprocessable Entity",
+    "status": 422,
+    "detail": "budgt: unknown field; did you mean 'budget'?",
+    "field": "budgt",
+}
+
+
+def describe(routes: Sequence[Route]) -> dict[str, Any]:
+    types = {Problem, *(t for route in routes for t in (route.body, *route.answers.values()) if t)}
+    schemas, components = TypeAdapter.json_schemas(
+        [(t, "validation", TypeAdapter(t)) for t in sorted(types, key=lambda t: t.__name__)],
+        ref_template="#/components/schemas/{model}",
+    )
+    references = {t: schema for (t, _), schema in schemas.items()}
+    paths: dict[str, dict[str, Any]] = {}
+    for route in routes:
+        paths.setdefault(route.path, {})[route.method.lower()] = _operation(route, references)
+    refusal = {"schema": references[Problem], "example": _PROBLEM_EXAMPLE}
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "asktell", "version": version("asktell"), "description": _SUMMARY},
+        "paths": paths,
+        "components": {
+            "schemas": components["$defs"],
+            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+            "responses": {
+                "Refused": {
+                    "description": "The request was refused and changed nothing.",
+                    "content": {problems.MEDIA_TYPE: refusal},
+                },
+                "Unavailable": {
+                    "description": "The server is overloaded or its database is out of reach.",
+                    "headers": {"Retry-After": {"schema": {"type": "integer"}}},
+                    "content": {problems.MEDIA_TYPE: {"schema": references[Problem]}},
+                },
+            },
+        },
+    }
+
+
+def _operation(route: Route, references: dict[Any, Any]) -> dict[str, Any]:
+    summary, _, description = route.text.partition("\n\n")
+    operation: dict[str, Any] = {
+        "operationId": route.handler.__name__,
+        "tags": [route.handler.__module__.rpartition(".")[2]],
+        "summary": summary.rstrip("."),
+        "description": description,
+        "parameters": _parameters(route),
+        "security": [] if route.need == "nothing" else [{"token": []}, {}],
+        "responses": {
+            "4XX": {"$ref": "#/components/responses/Refused"},
+            "503": {"$ref": "#/components/responses/Unavailable"},
+        },
+    }
+    for status, answer in route.answers.items():
+        content = _json(references[answer], route.answer_example) if answer else {}
+        response: dict[str, Any] = {"description": HTTPStatus(status).phrase}
+        if content or route.other_answers:
+            response["content"] = {**content, **route.other_answers}
+        operation["responses"][str(status)] = response
+    if route.body or route.other_bodies:
+        content = _json(references[route.body], route.request_example) if route.body else {}
+        fields = route.body.model_fields.values() if route.body else ()
+        operation["requestBody"] = {
+            "required": not route.body or any(field.is_required() for field in fields),
+            "content": {**content, **route.other_bodies},
+        }
+    return operation
+
+
+def _json(schema: Any, example: Any) -> dict[str, Any]:
+    return {"application/json": {"schema": schema} | ({"example": example} if example else {})}
+
+
+def _parameters(route: Route) -> list[dict[str, Any]]:
+    parameters: list[dict[str, Any]] = [_SESSION] if "{id}" in route.path else []
+    if route.body:
+        parameters.append(_KEY)
+    properties = route.query.model_json_schema()["properties"] if route.query else {}
+    for name, schema in properties.items():
+        description = schema.pop("description", "")
+        if "anyOf" in schema:  # a query has no null: an optional parameter is left out
+            schema = schema["anyOf"][0]
+        parameters.append(
+            {"name": name, "in": "query", "description": description, "schema": schema}
+        )
+    return parameters

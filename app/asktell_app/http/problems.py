@@ -1,0 +1,52 @@
+"""Every refusal as an RFC 9457 problem document."""
+
+import json
+from collections.abc import Mapping
+from http import HTTPStatus
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+
+from asktell_algorithms.codec import StateError
+from asktell_algorithms.validation import InputError
+from asktell_app.contract.answers import Problem
+from asktell_app.errors import RefusalError
+from asktell_app.telemetry import log
+from asktell_storage.errors import DatabaseUnavailableError
+
+MEDIA_TYPE = "application/problem+json"
+EXPECTED = (InputError, RefusalError, DatabaseUnavailableError, StateError, HTTPException)
+
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
+
+
+def problem(
+    status: int, detail: str, field: str = "", headers: Mapping[str, str] | None = None
+) -> Response:
+    document: Problem = {
+        "type": "about:blank",
+        "title": HTTPStatus(status).phrase,
+        "status": status,
+        "detail": detail,
+    }
+    if field:
+        document["field"] = field
+    all_headers = {**_HEADERS.get(status, {}), **(headers or {})}
+    return Response(json.dumps(document), status, all_headers, MEDIA_TYPE)
+
+
+async def refuse(request: Request, error: Exception) -> Response:
+    """The answer to one of the `EXPECTED` errors."""
+    if isinstance(error, InputError):
+        return problem(422, str(error), error.field)
+    if isinstance(error, RefusalError):
+        return problem(error.status, str(error))
+    if isinstance(error, HTTPException):
+        detail = f"{request.method} {request.url.path[:200]}: {error.detail.lower()}; see /docs"
+        return problem(error.status_code, detail, headers=error.headers)
+    if isinstance(error, StateError):
+        log.error("a session's state cannot be read: %s", error)
+        return problem(409, f"{error}. The session's trials can still be listed and exported")
+    log.warning("%s: %s", error, getattr(error.__cause__, "orig", "no lock came free"))
+    return problem(503, f"{error}; send the request again with the same Idempotency-Key")

@@ -1,0 +1,70 @@
+"""Starting and stopping the server."""
+
+import os
+import socket
+import sys
+import tempfile
+from typing import Any
+
+import uvicorn
+from uvicorn.supervisors import Multiprocess
+
+from asktell_app.config import Config, is_loopback
+from asktell_app.errors import RefusalError
+from asktell_app.http.app import build
+from asktell_app.telemetry import log, start_logging
+from asktell_app.usecases.access import tokens_exist
+from asktell_app.usecases.service import Service
+
+
+def serve(service: Service) -> None:
+    """Serve until SIGINT or SIGTERM, then answer the requests in progress and return."""
+    config = service.config
+    if config.auth == "auto" and not is_loopback(config.host) and not tokens_exist(service):
+        raise RefusalError(
+            f"refusing to listen on {config.host} without tokens. Make one with "
+            "`asktell token create`, or pass `--auth none` to let in anyone who can reach the port"
+        )
+    listener = _listen(config)
+    start_logging(config.log_level)
+    host = f"[{config.host}]" if ":" in config.host else config.host
+    url = f"http://{host}:{listener.getsockname()[1]}"
+    log.info("serving", extra={"fields": {"url": url, "database": service.database.location}})
+    print(f"asktell is serving on {url}", file=sys.stdout, flush=True)
+    options: dict[str, Any] = {
+        "log_config": None,
+        "access_log": False,
+        "server_header": False,
+        "proxy_headers": False,
+        "ws": "none",
+        "timeout_keep_alive": 75,  # longer than a proxy's, so that the proxy closes first
+        "timeout_graceful_shutdown": config.shutdown_seconds,
+    }
+    if config.workers == 1:
+        uvicorn.Server(uvicorn.Config(build(service), **options)).run([listener])
+        return
+    service.database.close()
+    with tempfile.TemporaryDirectory(prefix="asktell-metrics-") as metrics:
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = metrics
+        os.environ.update({f"ASKTELL_{name.upper()}": str(value) for name, value in config})
+        settings = uvicorn.Config(
+            "asktell_app.http.app:from_environment",
+            factory=True,
+            workers=config.workers,
+            timeout_worker_healthcheck=60,
+            **options,
+        )
+        Multiprocess(settings, sockets=[listener]).run()
+
+
+def _listen(config: Config) -> socket.socket:
+    family = socket.AF_INET6 if ":" in config.host else socket.AF_INET
+    try:
+        listener = socket.create_server((config.host, config.port), family=family, backlog=2048)
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
+        raise RefusalError(
+            f"cannot listen on {config.host}:{config.port}: {reason}; set --host or --port"
+        ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -1,0 +1,64 @@
+"""A fault in an algorithm must not block a session or cost a result.
+
+The fault is logged and counted, and the algorithm starts afresh from the best point so far.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from asktell_algorithms.driver import Driver
+from asktell_algorithms.interface import Batch, Results
+from asktell_algorithms.ledger import Ledger
+from asktell_algorithms.ranking import fitness_of
+from asktell_algorithms.settings import Plan
+from asktell_algorithms.shelf import Shelf
+from asktell_app.telemetry import log
+
+
+class GuardedDriver(Driver):
+    def __init__(self, plan: Plan, ledger: Ledger, shelf: Shelf, events: Counter[str]) -> None:
+        super().__init__(plan, ledger, shelf)
+        self._events = events
+
+    def propose(self, pending: int) -> Batch:
+        rng = self.rng  # loads the state; a fault of the database is not the algorithm's
+        try:
+            return super().propose(pending)
+        except Exception:
+            self._restart()
+        try:
+            return super().propose(pending)
+        except Exception:
+            tickets = np.zeros((1, self.plan.algorithm.ticket_width))
+            return Batch(rng.random((1, self.plan.space.dimension)), tickets)
+
+    def absorb(self, results: Results) -> None:
+        self._guard(super().absorb, results)
+
+    def observe(self, results: Results) -> None:
+        self._guard(super().observe, results)
+
+    def _guard(self, step: Callable[[Results], None], results: Results) -> None:
+        _ = self.rng
+        try:
+            step(results)
+        except Exception:
+            self._restart()
+
+    def _restart(self) -> None:
+        plan, best = self.plan, self.ledger.best
+        log.exception("%s failed and was restarted", plan.recipe.name)
+        self._events["algorithm_restarted"] += 1
+        self._live = self.revive(None, int(self.rng.integers(2**63)))
+        if best is None:
+            return
+        point = plan.space.encode(np.array([best.numbers]))
+        objective, violation = np.array([plan.sign * best.value]), np.array([[best.violation]])
+        tickets = np.zeros((1, plan.algorithm.ticket_width))
+        fitness = fitness_of(objective, violation)
+        try:
+            super().observe(Results(point, tickets, fitness, objective, np.empty((1, 0))))
+        except Exception:
+            self._live = self.revive(None, int(self.rng.integers(2**63)))

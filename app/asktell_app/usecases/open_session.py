@@ -1,0 +1,77 @@
+"""One change to one session: lock its row, change it, commit, answer."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import BaseModel
+
+from asktell_algorithms.search import Search
+from asktell_app.telemetry import EVENTS
+from asktell_app.usecases.guarded_driver import GuardedDriver
+from asktell_app.usecases.idempotency import Reply, once, prune_if_due
+from asktell_app.usecases.records import LEDGER
+from asktell_app.usecases.service import Caller, Definition, Service
+from asktell_app.usecases.table_shelf import TableShelf
+from asktell_storage import buffers, sessions
+from asktell_storage.database import Transaction
+from asktell_storage.sessions import SessionRow
+
+
+class OpenSession:
+    """A locked session and its search."""
+
+    def __init__(
+        self, service: Service, tx: Transaction, row: SessionRow, definition: Definition
+    ) -> None:
+        self.service = service
+        self.tx = tx
+        self.row = row
+        self.definition = definition
+        self.plan = definition.plan
+        self.ledger = LEDGER.validate_json(row.ledger)
+        self.events: Counter[str] = Counter()
+        """What happened, for the metrics. The session is saved only if something did."""
+        self._shelf = TableShelf(tx, row.pk, self.ledger)
+        self._driver = GuardedDriver(self.plan, self.ledger, self._shelf, self.events)
+        self.search = Search(self.plan, self.ledger, self._shelf, self._driver)
+
+    def note_lease(self, expires_at: float) -> None:
+        earliest = self.row.next_expiry
+        self.row.next_expiry = expires_at if earliest is None else min(earliest, expires_at)
+
+    def save(self) -> None:
+        ledger = LEDGER.dump_json(self.ledger).decode()
+        if self.events.total():
+            self.row.updated_at = self.row.now
+        elif ledger == self.row.ledger and not self._driver.changed:
+            return
+        self._shelf.flush()
+        if self._driver.changed:
+            buffers.save_state(self.tx, self.row.pk, self._driver.dump())
+        self.row.ledger = ledger
+        sessions.save(self.tx, self.row)
+
+
+def change(
+    service: Service,
+    caller: Caller,
+    reference: str,
+    request: BaseModel,
+    key: str | None,
+    act: Callable[[OpenSession], Any],
+) -> Reply:
+    """Run `act` on the locked session. What it returns is answered only once it is durable."""
+    with service.database.write() as tx:
+        session = OpenSession(service, tx, *service.find(tx, caller, reference, lock=True))
+
+        def act_and_save() -> Reply:
+            answer = act(session)
+            session.save()
+            return Reply.of(answer)
+
+        reply = once(tx, session.row.id, key, request, act_and_save)
+    for event, count in session.events.items():
+        EVENTS.labels(event).inc(count)
+    prune_if_due(service)
+    return reply

@@ -1,0 +1,62 @@
+"""The search's shelf, kept in tables. Writes wait for `flush`, as many are undone before it."""
+
+from collections.abc import Sequence
+
+from asktell_algorithms.arrays import Floats
+from asktell_algorithms.ledger import Ledger
+from asktell_algorithms.shelf import Known, MemoryShelf
+from asktell_app.usecases.records import pack, pack_rows, unpack, unpack_list, unpack_rows
+from asktell_storage import buffers, trials
+from asktell_storage.database import Transaction
+
+
+class TableShelf:
+    def __init__(self, tx: Transaction, session: int, ledger: Ledger) -> None:
+        self._tx = tx
+        self._session = session
+        self._ledger = ledger
+        self._stored_queue = ledger.queued
+        self._stored_gathered = ledger.gathered
+        self._unwritten = MemoryShelf()
+
+    def saved_state(self) -> bytes | None:
+        return buffers.load_state(self._tx, self._session)
+
+    def enqueue(self, rows: Floats) -> None:
+        self._unwritten.enqueue(rows)
+
+    def dequeue(self, count: int) -> Floats:
+        if not self._stored_queue:
+            return self._unwritten.dequeue(count)
+        self._stored_queue -= count
+        return unpack_rows(buffers.dequeue(self._tx, self._session, self._stored_queue))
+
+    def clear_queue(self) -> None:
+        self._unwritten.clear_queue()
+        if self._stored_queue:
+            buffers.clear_queue(self._tx, self._session)
+            self._stored_queue = 0
+
+    def gather(self, rows: Floats) -> None:
+        self._unwritten.gather(rows)
+
+    def take_gathered(self) -> list[Floats]:
+        stored = buffers.take_gathered(self._tx, self._session) if self._stored_gathered else []
+        self._stored_gathered = 0
+        return [unpack(data, width) for width, data in stored] + self._unwritten.take_gathered()
+
+    def recall(self, keys: Sequence[int]) -> dict[int, Known]:
+        return {
+            row.point_key: Known(
+                row.state == "pending", row.value, unpack_list(row.constraint_values)
+            )
+            for row in trials.by_point_key(self._tx, self._session, keys)
+            if row.point_key is not None
+        }
+
+    def flush(self) -> None:
+        if queued := self._ledger.queued - self._stored_queue:
+            buffers.enqueue(self._tx, self._session, pack_rows(self._unwritten.dequeue(queued)))
+        if chunks := self._unwritten.take_gathered():
+            packed = [(chunk.shape[1], pack(chunk)) for chunk in chunks]
+            buffers.gather(self._tx, self._session, self._stored_gathered, packed)
