@@ -1,5 +1,5 @@
 """Differential evolution."""
 
-from asktell_algorithms.interface import Entry
+from asktell_algorithms.de.presets import ENTRIES
 
-ENTRIES: tuple[Entry, ...] = ()
+__all__ = ["ENTRIES"]

@@ -1,0 +1,61 @@
+"""What a parameter control method is: it draws F and CR, and learns from how they fared."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from asktell_algorithms.arrays import Floats, Ints
+from asktell_algorithms.de.generation import Generation, Parents, Selection
+from asktell_algorithms.de.options import DeOptions
+
+
+@dataclass
+class Memory:
+    """A method's means, slots, pool or members' own values; empty where it has none."""
+
+    f: Floats = field(default_factory=lambda: np.zeros(0))
+    cr: Floats = field(default_factory=lambda: np.zeros(0))
+
+
+M = TypeVar("M", bound=Memory)
+
+
+class Draw(NamedTuple):
+    f: Floats
+    cr: Floats
+    tags: Ints | int = 0
+    """Anything the method wants back with the result, as `Selection.tags`."""
+
+
+class Control(ABC, Generic[M]):
+    defaults: ClassVar[dict[str, float]] = {}
+    """The options that it reads, with their default values."""
+
+    def __init__(self, options: DeOptions, slots: int, strategies: int) -> None:
+        self.slots = slots
+        self.strategies = strategies
+        given = {name: getattr(options, name) for name in self.defaults}
+        self.settings = self.defaults | {k: v for k, v in given.items() if v is not None}
+
+    @abstractmethod
+    def start(self, rng: np.random.Generator) -> M: ...
+
+    @abstractmethod
+    def draw(self, memory: M, generation: Generation, parents: Parents) -> Draw: ...
+
+    def learn(self, memory: M, selection: Selection) -> None:
+        return
+
+    def follow(self, memory: M, survivors: Ints) -> None:
+        """The population has shrunk, and slot i now holds the member from `survivors[i]`."""
+        return
+
+    def describe(self, memory: M, size: int) -> dict[str, Any]:
+        return {name: value for name, value in vars(memory).items() if np.size(value)}
+
+
+class Memoryless(Control[Memory]):
+    def start(self, rng: np.random.Generator) -> Memory:
+        return Memory()

@@ -1,0 +1,163 @@
+"""Methods that keep count of successes: of pairs in a pool, or over recent generations.
+
+Equation numbers are those of Tanabe and Fukunaga (2020).
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from asktell_algorithms.arrays import Floats, Ints
+from asktell_algorithms.de.control.base import Control, Draw, Memory
+from asktell_algorithms.de.generation import Generation, Parents, Selection
+from asktell_algorithms.de.sampling import below, clipped_normal, roulette, truncated_normal, unit
+from asktell_algorithms.de.strategies import LEARNING_PERIOD
+
+
+@dataclass(kw_only=True)
+class Pairs(Memory):
+    """Pair k is (f[k], cr[k])."""
+
+    uses: Ints
+    successes: Ints
+    pool: Ints
+    """The pairs still in use."""
+
+    @classmethod
+    def of(cls, f: list[float], cr: list[float]) -> "Pairs":
+        pool = np.arange(len(f) * len(cr))
+        grid = np.repeat(f, len(cr)), np.tile(cr, len(f))
+        return cls(*grid, uses=np.zeros_like(pool), successes=np.zeros_like(pool), pool=pool)
+
+    def count(self, selection: Selection) -> None:
+        uses, successes = selection.tally(selection.tags, len(self.f))
+        self.uses += uses
+        self.successes += successes
+
+    def forget(self) -> None:
+        self.uses[:] = self.successes[:] = 0
+
+
+class Competitive(Control[Pairs]):
+    def start(self, rng: np.random.Generator) -> Pairs:
+        return Pairs.of([0.5, 0.8, 1.0], [0.0, 0.5, 1.0])
+
+    def draw(self, memory: Pairs, generation: Generation, parents: Parents) -> Draw:
+        pairs = roulette(generation.rng, memory.successes + 2.0, len(parents))  # (10)
+        return Draw(memory.f[pairs], memory.cr[pairs], pairs)
+
+    def learn(self, memory: Pairs, selection: Selection) -> None:
+        memory.count(selection)
+        weights = memory.successes + 2
+        if 45 * weights.min() <= weights.sum():  # a probability has fallen to δ = 1/45
+            memory.forget()
+
+
+class Dedps(Control[Pairs]):
+    def start(self, rng: np.random.Generator) -> Pairs:
+        values = [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99]
+        return Pairs.of(values[2:], values)
+
+    def draw(self, memory: Pairs, generation: Generation, parents: Parents) -> Draw:
+        rng, pool = generation.rng, memory.pool
+        extra = pool[below(len(pool), rng.random(max(0, len(parents) - len(pool))))]
+        pairs = rng.permutation(np.concatenate([pool, extra]))[: len(parents)]
+        return Draw(memory.f[pairs], memory.cr[pairs], pairs)
+
+    def learn(self, memory: Pairs, selection: Selection) -> None:
+        memory.count(selection)
+        if selection.number in (50, 100, 150, 200):
+            pool = memory.pool
+            scores = memory.successes[pool] / np.maximum(memory.uses[pool], 1)
+            memory.pool = pool[(-scores).argsort(kind="stable")[: (len(pool) + 1) // 2]]
+            memory.forget()
+
+
+@dataclass(kw_only=True)
+class Recent(Memory):
+    history: Floats
+    """The learning period's successes, each as [generation; CR; a value the method chooses]."""
+
+    def remember(self, selection: Selection, values: Floats | Ints) -> tuple[Floats, Floats]:
+        """Add a generation, and return the period's CRs and values."""
+        numbers = np.full(len(values), selection.number)
+        new = np.column_stack([numbers, selection.cr, values])[selection.success]
+        kept = self.history[:, 0] > selection.number - LEARNING_PERIOD
+        self.history = np.concatenate([self.history[kept], new])
+        return self.history[:, 1], self.history[:, 2]
+
+
+class Sade(Control[Recent]):
+    """One median of CR for each strategy."""
+
+    def start(self, rng: np.random.Generator) -> Recent:
+        means = np.full(self.strategies, 0.5)
+        return Recent(np.full(1, 0.5), means, history=np.empty((0, 3)))
+
+    def draw(self, memory: Recent, generation: Generation, parents: Parents) -> Draw:
+        f = generation.rng.normal(memory.f[0], 0.3, len(parents))
+        return Draw(f, self.draw_cr(generation.rng, memory.cr[parents.strategies]))
+
+    def draw_cr(self, rng: np.random.Generator, means: Floats) -> Floats:
+        return clipped_normal(rng, means, len(means))
+
+    def learn(self, memory: Recent, selection: Selection) -> None:
+        rates, strategies = memory.remember(selection, selection.strategies)
+        if selection.number < LEARNING_PERIOD:
+            return
+        for strategy in range(self.strategies):
+            own = np.sort(rates[strategies == strategy])
+            if len(own):
+                memory.cr[strategy] = (own[len(own) // 2] + own[(len(own) - 1) // 2]) / 2
+            else:
+                memory.cr[strategy] = self.without_successes(memory.cr[strategy], selection.rng)
+
+    def without_successes(self, median: float, rng: np.random.Generator) -> float:
+        return median
+
+    def describe(self, memory: Recent, size: int) -> dict[str, Any]:
+        return {"f": memory.f, "cr": memory.cr}
+
+
+class OriginalSade(Sade):
+    """Qin et al. (2009)."""
+
+    def draw_cr(self, rng: np.random.Generator, means: Floats) -> Floats:
+        return truncated_normal(rng, means, len(means))
+
+    def without_successes(self, median: float, rng: np.random.Generator) -> float:
+        return rng.random()
+
+
+@dataclass(kw_only=True)
+class TwoDistributions(Recent):
+    tally: Ints
+    """The uses, then the successes, of the normal and the Cauchy distribution."""
+    normal_probability: float = 0.5
+
+
+class Sansde(Control[TwoDistributions]):
+    def start(self, rng: np.random.Generator) -> TwoDistributions:
+        tally = np.zeros((2, 2), dtype=np.int64)
+        return TwoDistributions(cr=np.full(1, 0.5), history=np.empty((0, 3)), tally=tally)
+
+    def draw(self, memory: TwoDistributions, generation: Generation, parents: Parents) -> Draw:
+        rng, count = generation.rng, len(parents)
+        cauchy = rng.random(count) >= memory.normal_probability
+        f = np.where(cauchy, rng.standard_cauchy(count), rng.normal(0.5, 0.3, count))  # (11)
+        return Draw(unit(f), clipped_normal(rng, memory.cr[0], count), cauchy.astype(np.int64))
+
+    def learn(self, memory: TwoDistributions, selection: Selection) -> None:
+        rates, gains = memory.remember(selection, selection.gain)
+        memory.tally += selection.tally(selection.tags, 2)
+        if selection.number >= LEARNING_PERIOD and gains.any():
+            memory.cr[0] = (gains / gains.sum() * rates).sum()  # (13)
+        if selection.number % LEARNING_PERIOD == 0:
+            merits = memory.tally[1] * memory.tally[0, ::-1]
+            if merits.any():
+                memory.normal_probability = float(merits[0] / merits.sum())  # (12)
+            memory.tally[:] = 0
+
+    def describe(self, memory: TwoDistributions, size: int) -> dict[str, Any]:
+        return {"cr": memory.cr, "normal_probability": memory.normal_probability}
