@@ -67,6 +67,17 @@ def _room(plan: Plan, ledger: Ledger) -> int:
     return room
 
 
+def note_best(plan: Plan, ledger: Ledger, told: Told) -> None:
+    """Keep the best result: the smallest violation, then the best value, then the first id."""
+    sign, best = plan.sign, ledger.best
+    violation = np.where(np.isnan(told.values), np.inf, violation_of(told.constraints))
+    row = np.lexsort((told.ids, sign * told.values, violation))[0]
+    rank = (float(violation[row]), sign * float(told.values[row]), int(told.ids[row]))
+    if rank[0] < np.inf and (best is None or rank < (best.violation, sign * best.value, best.id)):
+        numbers = told.numbers[row].tolist()
+        ledger.best = Incumbent(rank[2], numbers, float(told.values[row]), rank[0])
+
+
 def cargo_width(plan: Plan) -> int:
     return 1 + plan.space.dimension + plan.algorithm.ticket_width
 
@@ -118,7 +129,7 @@ class Search:
         ledger.pending -= len(cargo)
         ledger.evaluations += len(cargo)
         ledger.failures += int(np.isnan(told.values).sum())
-        self._note_best(told)
+        note_best(self.plan, self.ledger, told)
         rows = self._rows(told.ids, told.values, cargo, told.constraints)
         if not self.plan.lockstep and not cargo[:, 0].all():
             self._steer(rows[cargo[:, 0] == 0])  # start points do not wait for a generation
@@ -144,7 +155,7 @@ class Search:
         self._take_foreign(told)
 
     def _take_foreign(self, told: Told) -> None:
-        self._note_best(told)
+        note_best(self.plan, self.ledger, told)
         cargo = self._foreign_cargo(told.numbers)
         self._steer(self._rows(told.ids, told.values, cargo, told.constraints))
 
@@ -234,17 +245,6 @@ class Search:
         if self.ledger.queued:
             self._shelf.clear_queue()
         self.ledger.queued, self.ledger.proposed = 0, False
-
-    def _note_best(self, told: Told) -> None:
-        sign, best = self.plan.sign, self.ledger.best
-        violation = np.where(np.isnan(told.values), np.inf, violation_of(told.constraints))
-        row = np.lexsort((told.ids, sign * told.values, violation))[0]
-        rank = (float(violation[row]), sign * float(told.values[row]), int(told.ids[row]))
-        if rank[0] < np.inf and (
-            best is None or rank < (best.violation, sign * best.value, best.id)
-        ):
-            numbers = told.numbers[row].tolist()
-            self.ledger.best = Incumbent(rank[2], numbers, float(told.values[row]), rank[0])
 
 
 def _stack_padded(chunks: list[Floats]) -> Floats:

@@ -50,13 +50,14 @@ class Shelf(Protocol):
 
 
 class MemoryShelf:
-    def __init__(self) -> None:
+    def __init__(self, saved_state: bytes | None = None) -> None:
+        self._saved_state = saved_state
         self.known: dict[int, Known] = {}
         self._queue: Floats = np.empty((0, 0))
         self._gathered: list[Floats] = []
 
     def saved_state(self) -> bytes | None:
-        return None
+        return self._saved_state
 
     def enqueue(self, rows: Floats) -> None:
         self._queue = rows

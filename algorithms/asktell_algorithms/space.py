@@ -83,6 +83,14 @@ class Space:
             return unit.copy()
         return np.where(self.levels > 0, self.encode(self.decode(unit)), unit)
 
+    def holds(self, numbers: Floats) -> bool:
+        """Whether these are all points of the space."""
+        low, high = np.array([parameter.span for parameter in self.parameters]).T
+        if not ((numbers >= low) & (numbers <= high)).all():
+            return False
+        whole = numbers[:, [column for column, _ in self._typed]]
+        return bool((whole == np.rint(whole)).all())
+
     def listed(self, start: int, count: int) -> Floats:
         """Numbers of `count` points from place `start` in the cyclic list of a discrete space."""
         places = np.arange(start, start + count)

@@ -47,6 +47,11 @@ def dequeue(tx: Transaction, session: int, leave: int) -> list[bytes]:
     return [data for _, data in sorted(map(tuple, rows), reverse=True)]
 
 
+def read_queue(tx: Transaction, session: int) -> list[bytes]:
+    query = select(queue.c.data).where(queue.c.session == session).order_by(queue.c.position.desc())
+    return list(tx.scalars(query))
+
+
 def clear_queue(tx: Transaction, session: int) -> None:
     tx.execute(_CLEAR_QUEUE, {"owner": session})
 
@@ -58,6 +63,11 @@ def gather(tx: Transaction, session: int, first: int, chunks: Sequence[tuple[int
         for position, (width, data) in enumerate(chunks, first)
     ]
     tx.execute(_GATHER, rows)
+
+
+def read_gathered(tx: Transaction, session: int) -> list[tuple[int, bytes]]:
+    query = select(gathered.c.width, gathered.c.data).where(gathered.c.session == session)
+    return [(width, data) for width, data in tx.execute(query.order_by(gathered.c.position))]
 
 
 def take_gathered(tx: Transaction, session: int) -> list[tuple[int, bytes]]:

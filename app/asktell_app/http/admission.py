@@ -34,7 +34,7 @@ class Admission:
     def __init__(self, config: Config) -> None:
         self._threads = ThreadPoolExecutor(config.threads, "asktell")
         self._most_waiting = config.max_waiting
-        self._body_room = _BODIES_IN_MEMORY * config.max_body_bytes
+        self._body_room = max(_BODIES_IN_MEMORY * config.max_body_bytes, config.max_snapshot_bytes)
         self._waiting = 0
         self._lanes: dict[Hashable, _Lane] = {}
         self._large = asyncio.Lock()

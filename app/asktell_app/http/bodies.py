@@ -14,13 +14,17 @@ from asktell_app.errors import MalformedError, TooLargeError, TooSlowError
 
 _FIELDS_PER_POINT = 10
 _CONTAINERS_PER_POINT = 20
+_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))
+_NOT_MARKS = _NOT_BRACKETS.translate(None, b'",')
 
 
 async def receive(
-    request: Request, limit: int, seconds: float, reserve: Callable[[int], None]
+    request: Request, config: Config, setting: str, reserve: Callable[[int], None]
 ) -> bytes:
     """The body, refused as soon as it is known to be too large."""
-    too_large = f"the body is over the limit of {limit} bytes; split the request"
+    limit, seconds = getattr(config, setting), config.body_seconds
+    too_large = f"the body is over the limit of {limit} bytes (ASKTELL_{setting.upper()})"
     if int(request.headers.get("content-length", 0)) > limit:
         raise TooLargeError(too_large)
     if request.headers.get("content-encoding", "identity").lower() != "identity":
@@ -73,7 +77,8 @@ def _check_structure(body: bytes, config: Config) -> None:
     if body.count(b"[") + body.count(b"{") <= config.max_depth and len(body) <= config.max_numbers:
         return
     # Without its escapes, a text's quotation marks take turns to open and close strings.
-    plain = np.frombuffer(body.replace(b"\\\\", b"").replace(b'\\"', b""), dtype=np.uint8)
+    marks = body.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_MARKS)
+    plain = np.frombuffer(marks, dtype=np.uint8)
     outside = plain[~np.logical_xor.accumulate(plain == ord('"'))].tobytes()
     containers = outside.count(b"[") + outside.count(b"{")
     check_size(config, depth=0, containers=containers, values=outside.count(b","))
@@ -81,7 +86,3 @@ def _check_structure(body: bytes, config: Config) -> None:
     brackets = outside.translate(_STEPS, _NOT_BRACKETS)[: 2 * containers]
     depth = np.frombuffer(brackets, dtype=np.int8).cumsum().max(initial=0)
     check_size(config, depth=int(depth), containers=0, values=0)
-
-
-_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
-_NOT_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))

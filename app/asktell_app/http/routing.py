@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from starlette.requests import Request
 from starlette.responses import Response
@@ -34,6 +34,7 @@ class Route:
     other_bodies: Mapping[str, Any] = field(default_factory=dict)
     """Media types beside JSON that it reads, each with its OpenAPI description."""
     other_answers: Mapping[str, Any] = field(default_factory=dict)
+    body_limit: Literal["max_body_bytes", "max_snapshot_bytes"] = "max_body_bytes"
     instant: bool = False
     """Answered at once, however busy the server is. Only for a handler that does no work."""
 
@@ -53,8 +54,7 @@ class Route:
                 self._refuse_query(request)
             body, lane = b"", None
             if self.method != "GET":
-                limit, seconds = config.max_body_bytes, config.body_seconds
-                body = await bodies.receive(request, limit, seconds, reserve)
+                body = await bodies.receive(request, config, self.body_limit, reserve)
                 lane = caller.project, request.path_params.get("id")
             call = Call(runtime, request, caller, body)
             return await runtime.admission.run(lambda: self._answer(call), lane, len(body))

@@ -1,0 +1,1 @@
+"""Saving a whole session as one document, and restoring it."""

@@ -1,0 +1,77 @@
+"""Trying out a restored algorithm state before it is trusted.
+
+Its numbers could make the algorithm fail, loop or allocate without bound, so a few steps run in a
+child process that has limited time and memory.
+"""
+
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+
+from asktell_algorithms.codec import StateError
+from asktell_algorithms.driver import Driver
+from asktell_algorithms.interface import Results
+from asktell_algorithms.ledger import Ledger
+from asktell_algorithms.settings import Plan, SearchSettings
+from asktell_algorithms.shelf import MemoryShelf
+from asktell_algorithms.validation import InputError
+
+_SECONDS = 60
+_SPARE_BYTES = 768 * 1024 * 1024
+_STEPS = 3
+
+
+def rehearse(plan: Plan, ledger: Ledger, state: bytes, most_state_bytes: int) -> None:
+    try:
+        Driver(plan, ledger, MemoryShelf()).revive(state, plan.seed)
+    except StateError as error:
+        raise InputError("state", str(error)) from None
+    job = {
+        "settings": plan.settings.model_dump(mode="json", include=set(SearchSettings.model_fields)),
+        "ledger": {"budget": ledger.budget, "evaluations": ledger.evaluations},
+        "most_bytes": most_state_bytes,
+    }
+    try:
+        subprocess.run(
+            [sys.executable, "-P", "-m", __name__],
+            input=json.dumps(job).encode() + b"\n" + state,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+            capture_output=True,
+            timeout=_SECONDS,
+            check=True,
+        )
+    except subprocess.SubprocessError:
+        reason = f"{plan.recipe.name} cannot go on from this state; the snapshot is damaged"
+        raise InputError("state", reason) from None
+
+
+def _limit_memory(most: int) -> None:
+    if sys.platform == "linux":
+        import resource
+
+        _, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
+        most = most if ceiling == resource.RLIM_INFINITY else min(most, ceiling)
+        resource.setrlimit(resource.RLIMIT_DATA, (most, ceiling))
+
+
+def _run_steps() -> None:
+    job = json.loads(sys.stdin.buffer.readline())
+    _limit_memory(_SPARE_BYTES + 8 * job["most_bytes"])
+    plan = Plan(SearchSettings.parse(job["settings"]))
+    driver = Driver(plan, Ledger(**job["ledger"]), MemoryShelf(sys.stdin.buffer.read()))
+    driver.describe()
+    for _ in range(_STEPS):
+        batch = driver.propose(0)
+        if batch.points.shape[1] != plan.space.dimension or batch.points.nbytes > job["most_bytes"]:
+            sys.exit(1)
+        values = batch.points.sum(axis=1)
+        driver.absorb(
+            Results(batch.points, batch.tickets, values, values, np.empty((len(batch), 0)))
+        )
+
+
+if __name__ == "__main__":
+    _run_steps()
