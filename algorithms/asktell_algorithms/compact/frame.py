@@ -1,5 +1,6 @@
 """What every compact algorithm shares: the elite, its competitions, and restarts."""
 
+import math
 from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -22,14 +23,16 @@ TRIAL, SEED = 0, 1
 """Kinds of point. An algorithm numbers its own from 2."""
 
 _PUBLISHED_BUDGET = 50_000
+_PUBLISHED_SIGMA = 5.0
 
 
 class CompactOptions(Options):
     virtual_population: Whole | None = Field(None, ge=1, le=10**9)
     """Np: a competition moves the probability vector by 1/Np. By default the published value,
-    reduced in proportion for budgets under 50,000."""
-    initial_sigma: Number = Field(5.0, ge=1e-6, le=1000)
-    """The first standard deviation, in widths of the range. 5 is the papers' λ = 10."""
+    or less if the budget is under 50,000."""
+    initial_sigma: Number | None = Field(None, ge=1e-6, le=1000)
+    """The first standard deviation, in widths of the range. By default 5, the papers' λ = 10, or
+    less if the budget is under 50,000."""
     resampled_inheritance: bool = False
     """Restart at intervals, from a random point that inherits part of the best one."""
     restart_share: Number = Field(0.25, gt=0, le=1)
@@ -61,6 +64,15 @@ class Entrant(Scored):
     """Updates of the probability vector since it was proposed."""
 
 
+def no_point() -> Floats:
+    """The value of a vector in the state while it is not in use."""
+    return np.empty(0)
+
+
+def no_result() -> Scored:
+    return Scored(no_point())
+
+
 @dataclass
 class CompactState:
     vector: ProbabilityVector
@@ -87,9 +99,10 @@ class Compact(Host[State]):
     def __init__(self, options: CompactOptions, problem: Problem) -> None:
         self.shared = options
         self.dimension = problem.dimension
-        # The model takes about 100·Np steps to narrow, and until then the search is random.
-        scaled = self.published_size() * min(1.0, problem.budget / _PUBLISHED_BUDGET)
-        self.size = options.virtual_population or max(2, round(scaled))
+        # The model takes some 12·σ²·Np steps to narrow, and until then the search is random.
+        scale = math.sqrt(min(1.0, problem.budget / _PUBLISHED_BUDGET))
+        self.size = options.virtual_population or max(2, round(scale * self.published_size()))
+        self.sigma = options.initial_sigma or max(0.5, scale * _PUBLISHED_SIGMA)
 
     def published_size(self) -> int:
         return 300
@@ -116,7 +129,7 @@ class Compact(Host[State]):
         return 10 * self.dimension + 64
 
     def start(self, rng: np.random.Generator) -> State:
-        vector = ProbabilityVector.wide(self.dimension, self.shared.initial_sigma)
+        vector = ProbabilityVector.wide(self.dimension, self.sigma)
         best = Scored(vector.mean) if self.shared.resampled_inheritance else None
         return self.state_type(vector, Scored(vector.mean), best, Schedule())
 
@@ -124,7 +137,7 @@ class Compact(Host[State]):
         renewed = state.schedule.advance(run, self.shared.restart_share if state.best else 1.0)
         if renewed and state.best:
             self._restart(state, run.rng)
-        step = Step(run.rng, guide)
+        step = Step(run.rng, guide, run.pending)
         if state.seeds < 2 or state.elite.fitness >= FAILED:
             step.kinds, points = (SEED,), self._seed_point(state, run.rng)
         else:
@@ -191,10 +204,14 @@ class Compact(Host[State]):
         if state.restarts and state.best and state.best.fitness < FAILED:
             mask = exponential_mask(self.dimension, self.shared.restart_crossover_rate, rng)
             return np.where(mask, rng.random(self.dimension), state.best.point)
-        return state.vector.sample(rng, 1)
+        return rng.random(self.dimension)
 
 
-MODEL_INTERPRETATIONS = (
+SHARED_INTERPRETATIONS = (
+    "The published σ and Np are the defaults from a budget of 50,000, the smallest on the cSM "
+    "study's CEC problems. Below that both are multiplied by √(budget / 50,000), with σ at least "
+    "half the range and cSM's Np left at 1, or the model would stay uniform for the whole run. "
+    "The first two points are uniform, as samples at the published σ nearly are.",
     "An update that would make a variance negative leaves it as it was, and the mean is clipped "
     "to the range.",
     "With several workers each further trial is another draw from the present state. A result "
@@ -203,10 +220,4 @@ MODEL_INTERPRETATIONS = (
     "Under CSM the pool's operators offer the point that a step starts from, and the algorithm's "
     "own move follows. Under ACoS its masks and random factors apply along the eigenvectors. "
     "Both are extensions.",
-)
-SHARED_INTERPRETATIONS = (
-    "The published virtual population is the default from a budget of 50,000, the smallest on "
-    "the cSM study's CEC problems. Below that it shrinks in proportion, to 2 at the least, since "
-    "the model would otherwise stay uniform for the whole run.",
-    *MODEL_INTERPRETATIONS,
 )

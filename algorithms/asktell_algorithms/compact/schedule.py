@@ -7,7 +7,7 @@ from asktell_algorithms.interface import Run
 
 RAISED_BUDGET = (
     "When the budget is raised, the schedule of step sizes runs to its old end and then starts "
-    "again over the added evaluations, from the best point found."
+    "again over the added evaluations."
 )
 
 

@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
 from pydantic import Field
 
 from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.frame import (
-    MODEL_INTERPRETATIONS,
+    SHARED_INTERPRETATIONS,
     Compact,
     CompactOptions,
     CompactState,
     Entrant,
     Scored,
+    no_result,
 )
 from asktell_algorithms.compact.operators import non_uniform, one_coordinate
 from asktell_algorithms.compact.schedule import RAISED_BUDGET
@@ -39,7 +39,7 @@ class SmOptions(MnumOptions):
 
 @dataclass
 class SmState(CompactState):
-    local_best: Scored = field(default_factory=lambda: Scored(np.empty(0)))
+    local_best: Scored = field(default_factory=no_result)
     module: int = 1
 
 
@@ -88,7 +88,7 @@ class CompactSm(Compact[SmState]):
 _INTERPRETATIONS = (
     "The mutation's progress t/T is counted within each module.",
     RAISED_BUDGET,
-    *MODEL_INTERPRETATIONS,
+    *SHARED_INTERPRETATIONS,
 )
 
 SM = Entry(

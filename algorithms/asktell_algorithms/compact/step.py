@@ -24,6 +24,7 @@ DRAWS: dict[str, Callable[[Floats, Floats, float], Floats]] = {
 class Step:
     rng: np.random.Generator
     guide: Guide
+    pending: int = 0
     kinds: tuple[int, ...] = (0,)
     """What each of the step's points is for. The algorithm gets this back with the result."""
     operator: float = NONE

@@ -44,20 +44,23 @@ class FlyingSwarm(Swarm[State]):
         state.in_flight[members] = False
 
     def follow(self, state: State, members: Ints, results: Results, run: Run) -> None:
-        state.positions[members] = results.points
-        state.velocities[members] = results.tickets[:, self.velocity_columns]
+        self.land(state, members, results.points, results.tickets)
+
+    def land(self, state: State, members: Ints, points: Floats, tickets: Floats) -> None:
+        state.positions[members] = points
+        state.velocities[members] = tickets[:, self.velocity_columns]
         state.in_flight[members] = False
 
-    def take_off(self, state: State, members: Ints, rng: np.random.Generator) -> Floats:
+    def take_off(self, state: State, rng: np.random.Generator) -> Floats:
         """A factor (n, 1) for each member's velocity: 1, unless it is already in flight.
 
         A member at its leader, or at its speed limit, would otherwise repeat its last move.
         """
-        factors = np.ones((len(members), 1))
-        again = state.in_flight[members]
+        factors = np.ones((self.slots, 1))
+        again = state.in_flight
         if again.any():
             factors[again, 0] = rng.uniform(0.5, 1, np.count_nonzero(again))
-        state.in_flight[members] = True
+        state.in_flight[:] = True
         return factors
 
 

@@ -54,10 +54,9 @@ def ring_leaders(fitness: Floats) -> Ints:
 LEADERS: dict[str, Callable[[Floats], Ints]] = {"global": swarm_leaders, "ring": ring_leaders}
 
 
-def other_members(members: Ints, among: Ints, rng: np.random.Generator) -> Ints:
-    """For each member a random different one of `among`, which is sorted and includes it."""
-    offsets = rng.integers(1, max(2, len(among)), len(members))
-    return among[(np.searchsorted(among, members) + offsets) % len(among)]
+def other_members(size: int, rng: np.random.Generator) -> Ints:
+    """For each member a random different one."""
+    return (np.arange(size) + rng.integers(1, size, size)) % size
 
 
 def best_rows(members: Ints, fitness: Floats) -> Ints:
@@ -77,9 +76,13 @@ class Swarm(Host[State]):
         self.slots = size
         self.dimension = problem.dimension
 
+    @property
+    def members(self) -> Ints:
+        return np.arange(self.slots)
+
     @abstractmethod
-    def move(self, state: State, members: Ints, run: Run, guide: Guide) -> Batch:
-        """New points for the members that have had a result."""
+    def move(self, state: State, run: Run, guide: Guide) -> Batch:
+        """The next generation, once every member has had a result."""
 
     def follow(self, state: State, members: Ints, results: Results, run: Run) -> None:
         """Take one result of `move` for each of these members, before the bests are updated."""
@@ -101,14 +104,11 @@ class Swarm(Host[State]):
         # While every result has failed there is nothing to fly towards.
         waiting = (state.fitness == UNSEEN) | (state.fitness.min() >= FAILED)
         if not waiting.any():
-            return self.move(state, np.arange(self.slots), run, guide)
+            return self.move(state, run, guide)
         members = np.flatnonzero(waiting)
         tickets = blank_tickets(len(members), self.ticket_width)
         tickets[:, MEMBER] = members
-        first = Batch(run.rng.random((len(members), self.dimension)), tickets)
-        if waiting.all() or not run.pending:
-            return first
-        return joined(first, self.move(state, np.flatnonzero(~waiting), run, guide))
+        return Batch(run.rng.random((len(members), self.dimension)), tickets)
 
     def select(self, state: State, results: Results, run: Run) -> Bools:
         members = results.tickets[:, MEMBER].astype(np.int64)
@@ -156,26 +156,20 @@ class Swarm(Host[State]):
         population, rest["fitness"] = self.population(state)
         return {"population": population} | rest
 
-    def tickets(self, members: Ints, basis: Basis, guide: Guide, chosen: Ints) -> Floats:
-        tickets = blank_tickets(len(members), self.ticket_width)
-        tickets[:, SLOT] = tickets[:, MEMBER] = members
+    def tickets(self, basis: Basis, guide: Guide, chosen: Ints) -> Floats:
+        tickets = blank_tickets(self.slots, self.ticket_width)
+        tickets[:, SLOT] = tickets[:, MEMBER] = self.members
         tickets[:, EIGEN] = basis.eigen
         if guide.pool:
             tickets[:, OPERATOR] = chosen
         return tickets
 
 
-def choice(guide: Guide, candidates: Floats) -> tuple[Ints, Ints]:
-    """The index of the guide's pick for each member in (operators, n, ...) arrays."""
-    rows = np.arange(candidates.shape[1])
-    return guide.choose(candidates) if guide.pool else np.zeros_like(rows), rows
-
-
-def joined(first: Batch, second: Batch) -> Batch:
-    return Batch(
-        np.concatenate([first.points, second.points]),
-        np.concatenate([first.tickets, second.tickets]),
-    )
+def choose(guide: Guide, candidates: Floats) -> Ints:
+    """The guide's pick for each member, from (operators, members, D) candidates."""
+    if guide.pool:
+        return guide.choose(candidates)
+    return np.zeros(candidates.shape[1], dtype=np.int64)
 
 
 GENERATIONAL = (

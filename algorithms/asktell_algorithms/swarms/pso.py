@@ -5,7 +5,6 @@ from abc import abstractmethod
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.arrays import Ints
 from asktell_algorithms.interface import Batch, Entry, Options, Problem, Run
 from asktell_algorithms.repair import Repair, repair
 from asktell_algorithms.swarms.flight import (
@@ -14,7 +13,7 @@ from asktell_algorithms.swarms.flight import (
     FlyingSwarm,
     falling_inertia,
 )
-from asktell_algorithms.swarms.frame import GENERATIONAL, LEADERS, TOPOLOGY_POOL, choice
+from asktell_algorithms.swarms.frame import GENERATIONAL, LEADERS, TOPOLOGY_POOL, choose
 from asktell_algorithms.validation import Number, Whole
 from asktell_algorithms.wrappers.host import Guide
 
@@ -59,27 +58,27 @@ class Pso(FlyingSwarm[FlightState]):
     def start(self, rng: np.random.Generator) -> FlightState:
         return FlightState(*self.at_rest())
 
-    def move(self, state: FlightState, members: Ints, run: Run, guide: Guide) -> Batch:
-        options, rng, basis = self.options, run.rng, guide.basis(members)
+    def move(self, state: FlightState, run: Run, guide: Guide) -> Batch:
+        options, rng, basis = self.options, run.rng, guide.basis(self.members)
         inertia, gain = self.weights(run)
-        positions = state.positions[members]
+        positions = state.positions
         own, social = rng.random((2, *positions.shape))
 
         # Equations 5 and 6 of the ACoS paper, and 18 in the eigen basis.
-        own_pull = options.cognitive * basis.scale(own, state.bests[members] - positions)
-        leaders = [LEADERS[name](state.fitness)[members] for name in guide.pool or ("global",)]
+        own_pull = options.cognitive * basis.scale(own, state.bests - positions)
+        leaders = [LEADERS[name](state.fitness) for name in guide.pool or ("global",)]
         pulls = np.array([basis.scale(social, state.bests[row] - positions) for row in leaders])
         pulls = own_pull + options.social * pulls
-        velocities = inertia * state.velocities[members] + gain * pulls
+        velocities = inertia * state.velocities + gain * pulls
         if options.max_speed:
             velocities = np.clip(velocities, -options.max_speed, options.max_speed)
-        velocities *= self.take_off(state, members, rng)
+        velocities *= self.take_off(state, rng)
 
         candidates = repair(options.repair, positions + velocities, positions, rng)
-        chosen = choice(guide, candidates)
-        tickets = self.tickets(members, basis, guide, chosen[0])
-        tickets[:, self.velocity_columns] = velocities[chosen]
-        return Batch(candidates[chosen], tickets)
+        chosen = choose(guide, candidates)
+        tickets = self.tickets(basis, guide, chosen)
+        tickets[:, self.velocity_columns] = velocities[chosen, self.members]
+        return Batch(candidates[chosen, self.members], tickets)
 
 
 class InertiaPso(Pso):

@@ -1,0 +1,90 @@
+"""Compact particle swarm optimisation: one particle, whose personal best is a sample."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from pydantic import Field
+
+from asktell_algorithms.arrays import Floats
+from asktell_algorithms.compact.frame import (
+    SHARED_INTERPRETATIONS,
+    TRIAL,
+    Compact,
+    CompactOptions,
+    CompactState,
+    Entrant,
+    Scored,
+    no_point,
+    no_result,
+)
+from asktell_algorithms.compact.step import Step
+from asktell_algorithms.compact.vector import wrapped
+from asktell_algorithms.interface import Entry, Problem
+from asktell_algorithms.validation import Number
+
+
+class CompactPsoOptions(CompactOptions):
+    inertia: Number = Field(-0.2, gt=-1, lt=1)
+    """The weight of the old velocity."""
+    cognitive: Number = Field(-0.07, ge=-10, le=10)
+    """c1: the pull towards the sample that stands for the personal best."""
+    social: Number = Field(3.74, ge=-10, le=10)
+    """c2: the pull towards the elite."""
+
+
+@dataclass
+class CompactPsoState(CompactState):
+    position: Floats = field(default_factory=no_point)
+    velocity: Floats = field(default_factory=no_point)
+    unpaired: Scored = field(default_factory=no_result)
+    """A result that waits for the next one to compete with."""
+
+
+class CompactPso(Compact[CompactPsoState]):
+    state_type = CompactPsoState
+
+    def __init__(self, options: CompactPsoOptions, problem: Problem) -> None:
+        super().__init__(options, problem)
+        self.options = options
+
+    def trial(self, state: CompactPsoState, step: Step) -> Floats:
+        options = self.options
+        if not state.position.size:
+            position, sample = state.vector.sample(step.rng, 2)
+            state.position, state.velocity = position, 0.1 * (sample - 0.5)
+        personal = step.draw(state.vector, state.elite.point)
+        own, social = step.rng.random((2, self.dimension))
+        state.velocity = (
+            options.inertia * state.velocity
+            + options.cognitive * step.scale(own, personal - state.position)
+            + options.social * step.scale(social, state.elite.point - state.position)
+        )
+        state.position = wrapped(state.position + state.velocity)
+        step.kinds = (TRIAL, TRIAL)
+        return np.array([state.position, personal])
+
+    def judge(self, state: CompactPsoState, entrant: Entrant) -> bool:
+        if state.unpaired.point.size:
+            self.compete(state, entrant, state.unpaired)
+            state.unpaired = no_result()
+        else:
+            state.unpaired = Scored(entrant.point, entrant.fitness)
+        return state.elite.take(entrant)
+
+
+PSO = Entry(
+    name="compact-pso",
+    family="compact",
+    summary="A single particle drawn to the best point, with a probability vector in place of "
+    "the swarm's personal bests.",
+    source="Neri, Mininno & Iacca 2013",
+    fidelity="published",
+    options=CompactPsoOptions,
+    build=CompactPso,
+    interpretations=(
+        "The virtual population is the cSM study's 300; the SOS platform uses 50.",
+        "A step evaluates the particle and the sample. With several workers the particle flies "
+        "on at once, and results compete in pairs as they arrive.",
+        *SHARED_INTERPRETATIONS,
+    ),
+)

@@ -1,0 +1,85 @@
+"""Simulated annealing with non-uniform mutation."""
+
+import math
+from dataclasses import dataclass
+
+from pydantic import Field
+
+from asktell_algorithms.arrays import Floats
+from asktell_algorithms.compact.operators import non_uniform
+from asktell_algorithms.compact.schedule import RAISED_BUDGET
+from asktell_algorithms.interface import Entry, Problem, Run
+from asktell_algorithms.ranking import INFEASIBLE
+from asktell_algorithms.single.frame import NO_WRAPPERS, SingleSolution
+from asktell_algorithms.single.snum import SnumOptions, SnumState
+from asktell_algorithms.validation import Number, Whole
+
+_FIRST_ACCEPTANCE = 0.9
+
+
+class NusaOptions(SnumOptions):
+    cooling: Number = Field(0.9, gt=0, lt=1)
+    """α: the factor on the temperature after each stage."""
+    stage_length: Whole = Field(3, ge=1, le=10**6)
+    """The number of trials at each temperature."""
+    initial_solutions: Whole = Field(10, ge=1, le=10**6)
+    """How many random points, after the first, set the starting temperature."""
+
+
+@dataclass
+class NusaState(SnumState):
+    temperature: float = 0.0
+    first_fitness: float = INFEASIBLE
+    trials: int = 0
+
+
+class Nusa(SingleSolution[NusaState]):
+    state_type = NusaState
+
+    def __init__(self, options: NusaOptions, problem: Problem) -> None:
+        super().__init__(problem)
+        self.options = options
+        self.random_starts = 1 + options.initial_solutions
+
+    def begin(self, state: NusaState, point: Floats, fitness: float) -> None:
+        super().begin(state, point, fitness)
+        if fitness < INFEASIBLE and not state.trials:
+            if state.first_fitness >= INFEASIBLE:
+                state.first_fitness = fitness
+            heat = (state.first_fitness - fitness) / math.log(_FIRST_ACCEPTANCE)
+            state.temperature = max(state.temperature, heat)
+
+    def trial(self, state: NusaState, run: Run) -> Floats:
+        schedule, options = state.schedule, self.options
+        schedule.advance(run)
+        progress = (schedule.used - schedule.used % options.stage_length) / schedule.length
+        return non_uniform(state.point, progress, options.non_uniformity, run.rng)
+
+    def judge(self, state: NusaState, point: Floats, fitness: float, run: Run) -> None:
+        # U < exp(−rise/Θ), in a form that needs no guard for Θ = 0.
+        if fitness - state.fitness <= state.temperature * run.rng.standard_exponential():
+            state.point, state.fitness = point, fitness
+        state.trials += 1
+        if state.trials % self.options.stage_length == 0:
+            state.temperature *= self.options.cooling
+
+
+NUSA = Entry(
+    name="nusa",
+    family="single",
+    summary="Simulated annealing that mutates all coordinates at once, by steps that shrink over "
+    "the budget.",
+    source="Xinchao 2011",
+    fidelity="published",
+    options=NusaOptions,
+    build=Nusa,
+    preset={"non_uniformity": 5.0},
+    refusals=NO_WRAPPERS,
+    interpretations=(
+        "The starting temperature accepts, with probability 0.9, the rise from the first random "
+        "point to the worst. Failed and infeasible points are left out of this.",
+        "Each further worker gets another mutation of the present point, and a late result is "
+        "judged against the point that is held when it arrives.",
+        RAISED_BUDGET,
+    ),
+)
