@@ -1,0 +1,68 @@
+"""What the docs and the catalogue say of the wrappers."""
+
+from dataclasses import dataclass
+
+from asktell_algorithms.interface import Options
+from asktell_algorithms.wrappers.acos import AcosOptions
+from asktell_algorithms.wrappers.csm import CsmOptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class WrapperEntry:
+    """The fields mean what they do in `Entry`."""
+
+    name: str
+    summary: str
+    source: str
+    options: type[Options]
+    interpretations: tuple[str, ...]
+
+
+_RESTARTS = "When the algorithm restarts, so does what the wrapper has learnt."
+
+CSM = WrapperEntry(
+    name="csm",
+    summary="Several operators each offer a candidate for every parent, and only the one that "
+    "lies where good members are densest is evaluated. It trades exploration for faster "
+    "convergence, at no cost in evaluations.",
+    source="Gong, Zhou & Cai 2015",
+    options=CsmOptions,
+    interpretations=(
+        "A parent's candidates share one F and one crossover rate. With a draw for each, the "
+        "density prefers the smallest step and the search stalls.",
+        "As in the authors' program, DE's mutants are scored before crossover, and distances are "
+        "divided by √D. The Epanechnikov kernel then picks the candidate nearest the members' "
+        "weighted centroid, which is how it is computed.",
+        "The box behind the window width starts from the population in each generation, and grows "
+        "with each parent's candidates. Of equally dense candidates the first is taken.",
+        "The density is that of the population at the start of the generation.",
+        "For a compact algorithm, an extension, the latest results that did not fail stand in for "
+        "the population.",
+        _RESTARTS,
+    ),
+)
+
+ACOS = WrapperEntry(
+    name="acos",
+    summary="Learns the covariance of recent offspring, and lets each member find out whether "
+    "breeding along its eigenvectors pays. For parameters that interact. It keeps D × D matrices.",
+    source="Liu, Wang, Yang & Tang, An Adaptive Framework to Tune the Coordinate Systems in "
+    "Nature-Inspired Optimization Algorithms",
+    options=AcosOptions,
+    interpretations=(
+        "The n in equation 33 is μ, and equation 34 is centred on the previous mean.",
+        "The learning rate is capped at 1, which it exceeds with few parameters, and each "
+        "probability is kept within [0, 1].",
+        "Bounds are repaired after rotating back. The covariance is that of the unit cube, so the "
+        "parameters' units do not matter.",
+        "The first population, failed trials and observations stay out of the archive.",
+        "The basis is renewed once as many offspring have come back as the population has "
+        "members. The archive shrinks with the population, and a probability belongs to a place "
+        "in the population.",
+        "For a compact algorithm, an extension, there is one probability, and a window of results "
+        "counts as a generation.",
+        _RESTARTS,
+    ),
+)
+
+WRAPPERS = {entry.name: entry for entry in (CSM, ACOS)}
