@@ -174,7 +174,9 @@ def best_of(plan: Plan, ledger: Ledger) -> Best | None:
 
 def recommendation_of(plan: Plan, ledger: Ledger) -> Recommendation | None:
     if (found := ledger.recommendation) is None:
-        return None
+        # The algorithm hears of no result until its first generation is complete.
+        best = best_of(plan, ledger) if plan.settings.noisy else None
+        return None if best is None else Recommendation(best.x, best.params, best.value, 1, None)
     [x] = plan.space.values(np.array([found.numbers]))
     return Recommendation(
         x, plan.space.params(x), found.value, found.measurements, found.standard_error

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from asktell_algorithms.interface import Problem
+from asktell_algorithms.noise import Noisy
 from asktell_algorithms.parameters import LARGEST_WHOLE, Parameter, check_range
 from asktell_algorithms.registry import AlgorithmChoice, resolve
 from asktell_algorithms.space import Space
@@ -84,17 +85,18 @@ class Plan:
         self.start_points = np.array(
             [self.space.read(p, f"start_points[{i}]") for i, p in enumerate(settings.start_points)]
         ).reshape(-1, len(parameters))
-        self.algorithm = self.recipe.build(
-            Problem(
-                dimension=self.space.dimension,
-                budget=settings.budget,
-                levels=self.space.levels,
-                categorical=self.space.categorical,
-                snap=self.space.snap,
-                start_points=self.space.encode(self.start_points),
-                noisy=settings.noisy,
-            )
+        problem = Problem(
+            dimension=self.space.dimension,
+            budget=settings.budget,
+            levels=self.space.levels,
+            categorical=self.space.categorical,
+            snap=self.space.snap,
+            start_points=self.space.encode(self.start_points),
+            noisy=settings.noisy,
         )
+        self.algorithm = self.recipe.build(problem)
+        if settings.noisy:
+            self.algorithm = Noisy(self.algorithm, problem)
         self.lockstep = settings.synchronous or self.algorithm.sequential
         self.settings = settings.model_copy(
             update={
