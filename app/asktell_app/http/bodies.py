@@ -55,6 +55,10 @@ def parse_json(body: bytes, config: Config) -> Any:
         _check_structure(body, config)
         return from_json(body, allow_inf_nan=True)
     except ValueError as error:
+        if b"\xa0" <= body[:1] <= b"\xbf":  # how a CBOR map starts, and no text does
+            raise MalformedError(
+                "the body is not valid JSON; for CBOR, send Content-Type: application/cbor"
+            ) from None
         raise MalformedError(f"the body is not valid JSON: {error}") from None
 
 

@@ -11,7 +11,9 @@ from starlette.requests import Request
 from asktell_algorithms.validation import InputError, Model
 from asktell_app.http.admission import Admission
 from asktell_app.http.bodies import parse_json
+from asktell_app.http.cbor import parse_cbor
 from asktell_app.http.gate import Gate
+from asktell_app.http.negotiation import sends_cbor
 from asktell_app.usecases.idempotency import Reply
 from asktell_app.usecases.open_session import OpenSession, change
 from asktell_app.usecases.service import Caller, Service
@@ -54,7 +56,8 @@ class Call:
         return key
 
     def document(self) -> Any:
-        return parse_json(self.body, self.service.config)
+        parse = parse_cbor if sends_cbor(self.request) else parse_json
+        return parse(self.body, self.service.config)
 
     def query(self, model: type[M]) -> M:
         """The query string. A parameter left empty counts as absent."""

@@ -8,13 +8,15 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from asktell_app.contract.answers import Problem
+from asktell_app.contract.lean import LeanAnswer
 from asktell_app.http import problems
 from asktell_app.http.calls import KEY_PATTERN
+from asktell_app.http.negotiation import CBOR, JSON, LEAN
 from asktell_app.http.routing import Route
 
 _SUMMARY = (
     "An ask/tell optimisation service. Create a session, ask it for points, evaluate them "
-    "yourself and tell it the values."
+    "yourself and tell it the values. Bodies are JSON, or CBOR by Content-Type and Accept."
 )
 _SESSION = {
     "name": "id",
@@ -30,6 +32,12 @@ _KEY = {
     "description": "A retry with the same key gets the first answer and changes nothing more.",
     "schema": {"type": "string", "pattern": f"^{KEY_PATTERN}$"},
 }
+_PREFER = {
+    "name": "Prefer",
+    "in": "header",
+    "description": f"`{LEAN}` gets the `LeanAnswer`, which holds only what a device needs.",
+    "schema": {"type": "string"},
+}
 _PROBLEM_EXAMPLE = {
     "type": "about:blank",
     "title": "Unprocessable Entity",
@@ -40,7 +48,8 @@ _PROBLEM_EXAMPLE = {
 
 
 def describe(routes: Sequence[Route]) -> dict[str, Any]:
-    types = {Problem, *(t for route in routes for t in (route.body, *route.answers.values()) if t)}
+    types = {t for route in routes for t in (route.body, *route.answers.values()) if t}
+    types |= {Problem, LeanAnswer}
     schemas, components = TypeAdapter.json_schemas(
         [(t, "validation", TypeAdapter(t)) for t in sorted(types, key=lambda t: t.__name__)],
         ref_template="#/components/schemas/{model}",
@@ -49,7 +58,8 @@ def describe(routes: Sequence[Route]) -> dict[str, Any]:
     paths: dict[str, dict[str, Any]] = {}
     for route in routes:
         paths.setdefault(route.path, {})[route.method.lower()] = _operation(route, references)
-    refusal = {"schema": references[Problem], "example": _PROBLEM_EXAMPLE}
+    problem = {"schema": references[Problem]}
+    refusal = {**problem, "example": _PROBLEM_EXAMPLE}
     return {
         "openapi": "3.1.0",
         "info": {"title": "asktell", "version": version("asktell"), "description": _SUMMARY},
@@ -60,12 +70,12 @@ def describe(routes: Sequence[Route]) -> dict[str, Any]:
             "responses": {
                 "Refused": {
                     "description": "The request was refused and changed nothing.",
-                    "content": {problems.MEDIA_TYPE: refusal},
+                    "content": {problems.MEDIA_TYPE: refusal, CBOR: problem},
                 },
                 "Unavailable": {
                     "description": "The server is overloaded or its database is out of reach.",
                     "headers": {"Retry-After": {"schema": {"type": "integer"}}},
-                    "content": {problems.MEDIA_TYPE: {"schema": references[Problem]}},
+                    "content": {problems.MEDIA_TYPE: problem, CBOR: problem},
                 },
             },
         },
@@ -87,13 +97,13 @@ def _operation(route: Route, references: dict[Any, Any]) -> dict[str, Any]:
         },
     }
     for status, answer in route.answers.items():
-        content = _json(references[answer], route.answer_example) if answer else {}
+        content = _answer_content(route, references[answer], references) if answer else {}
         response: dict[str, Any] = {"description": HTTPStatus(status).phrase}
         if content or route.other_answers:
             response["content"] = {**content, **route.other_answers}
         operation["responses"][str(status)] = response
     if route.body or route.other_bodies:
-        content = _json(references[route.body], route.request_example) if route.body else {}
+        content = _content(references[route.body], route.request_example) if route.body else {}
         fields = route.body.model_fields.values() if route.body else ()
         operation["requestBody"] = {
             "required": not route.body or any(field.is_required() for field in fields),
@@ -102,14 +112,24 @@ def _operation(route: Route, references: dict[Any, Any]) -> dict[str, Any]:
     return operation
 
 
-def _json(schema: Any, example: Any) -> dict[str, Any]:
-    return {"application/json": {"schema": schema} | ({"example": example} if example else {})}
+def _answer_content(route: Route, schema: Any, references: dict[Any, Any]) -> dict[str, Any]:
+    if route.has_lean_answer:
+        schema = {"anyOf": [schema, references[LeanAnswer]]}
+    content = _content(schema, route.answer_example)
+    return content if route.negotiates else {JSON: content[JSON]}
+
+
+def _content(schema: Any, example: Any) -> dict[str, Any]:
+    described = {"schema": schema}
+    return {JSON: described | ({"example": example} if example else {}), CBOR: described}
 
 
 def _parameters(route: Route) -> list[dict[str, Any]]:
     parameters: list[dict[str, Any]] = [_SESSION] if "{id}" in route.path else []
     if route.body:
         parameters.append(_KEY)
+    if route.has_lean_answer:
+        parameters.append(_PREFER)
     properties = route.query.model_json_schema()["properties"] if route.query else {}
     for name, schema in properties.items():
         description = schema.pop("description", "")

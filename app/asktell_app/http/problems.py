@@ -2,8 +2,10 @@
 
 import json
 from collections.abc import Mapping
+from functools import partial
 from http import HTTPStatus
 
+import cbor2
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
@@ -12,6 +14,7 @@ from asktell_algorithms.codec import StateError
 from asktell_algorithms.validation import InputError
 from asktell_app.contract.answers import Problem
 from asktell_app.errors import RefusalError
+from asktell_app.http.negotiation import CBOR, wants_cbor
 from asktell_app.telemetry import log
 from asktell_storage.errors import DatabaseUnavailableError
 
@@ -22,7 +25,12 @@ _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
 
 
 def problem(
-    status: int, detail: str, field: str = "", headers: Mapping[str, str] | None = None
+    status: int,
+    detail: str,
+    field: str = "",
+    headers: Mapping[str, str] | None = None,
+    *,
+    as_cbor: bool = False,
 ) -> Response:
     document: Problem = {
         "type": "about:blank",
@@ -32,21 +40,24 @@ def problem(
     }
     if field:
         document["field"] = field
-    all_headers = {**_HEADERS.get(status, {}), **(headers or {})}
+    all_headers = {"Vary": "Accept", **_HEADERS.get(status, {}), **(headers or {})}
+    if as_cbor:
+        return Response(cbor2.dumps(document), status, all_headers, CBOR)
     return Response(json.dumps(document), status, all_headers, MEDIA_TYPE)
 
 
 async def refuse(request: Request, error: Exception) -> Response:
     """The answer to one of the `EXPECTED` errors."""
+    answer = partial(problem, as_cbor=wants_cbor(request))
     if isinstance(error, InputError):
-        return problem(422, str(error), error.field)
+        return answer(422, str(error), error.field)
     if isinstance(error, RefusalError):
-        return problem(error.status, str(error))
+        return answer(error.status, str(error))
     if isinstance(error, HTTPException):
         detail = f"{request.method} {request.url.path[:200]}: {error.detail.lower()}; see /docs"
-        return problem(error.status_code, detail, headers=error.headers)
+        return answer(error.status_code, detail, headers=error.headers)
     if isinstance(error, StateError):
         log.error("a session's state cannot be read: %s", error)
-        return problem(409, f"{error}. The session's trials can still be listed and exported")
+        return answer(409, f"{error}. The session's trials can still be listed and exported")
     log.warning("%s: %s", error, getattr(error.__cause__, "orig", "no lock came free"))
-    return problem(503, f"{error}; send the request again with the same Idempotency-Key")
+    return answer(503, f"{error}; send the request again with the same Idempotency-Key")

@@ -5,15 +5,20 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import cbor2
+from pydantic_core import from_json
 from starlette.requests import Request
 from starlette.responses import Response
 
 from asktell_algorithms.validation import Model, suggestion
+from asktell_app.contract.lean import lean
 from asktell_app.errors import MalformedError
 from asktell_app.http import bodies
 from asktell_app.http.calls import Call, Runtime
 from asktell_app.http.gate import Need
+from asktell_app.http.negotiation import CBOR, JSON, LEAN, wants_cbor, wants_lean
 from asktell_app.usecases.idempotency import Reply
+from asktell_app.usecases.records import strict_json
 
 Handler = Callable[[Call], Any]
 """Runs on a thread, and returns a `Response`, a `Reply` or a document."""
@@ -32,15 +37,21 @@ class Route:
     request_example: Any = None
     answer_example: Any = None
     other_bodies: Mapping[str, Any] = field(default_factory=dict)
-    """Media types beside JSON that it reads, each with its OpenAPI description."""
+    """Media types beside JSON and CBOR that it reads, each with its OpenAPI description."""
     other_answers: Mapping[str, Any] = field(default_factory=dict)
     body_limit: Literal["max_body_bytes", "max_snapshot_bytes"] = "max_body_bytes"
     instant: bool = False
     """Answered at once, however busy the server is. Only for a handler that does no work."""
+    has_lean_answer: bool = False
 
     @property
     def text(self) -> str:
         return inspect.getdoc(self.handler) or ""
+
+    @property
+    def negotiates(self) -> bool:
+        """False if the handler always makes its own `Response`, which is sent as it is."""
+        return inspect.signature(self.handler).return_annotation is not Response
 
     async def serve(self, request: Request) -> Response:
         runtime: Runtime = request.app.state.runtime
@@ -63,9 +74,21 @@ class Route:
         answer = self.handler(call)
         if isinstance(answer, Response):
             return answer
-        reply = answer if isinstance(answer, Reply) else Reply.of(answer)
-        headers = {"Idempotent-Replayed": "true"} if reply.replayed else None
-        return Response(reply.body, reply.status, headers, "application/json")
+        return self._render(answer if isinstance(answer, Reply) else Reply.of(answer), call.request)
+
+    def _render(self, reply: Reply, request: Request) -> Response:
+        """Every form is made from the full JSON, so a retry may ask for another than the first."""
+        body, as_cbor = reply.body, wants_cbor(request)
+        headers = {"Vary": "Accept, Prefer" if self.has_lean_answer else "Accept"}
+        if reply.replayed:
+            headers["Idempotent-Replayed"] = "true"
+        if self.has_lean_answer and wants_lean(request):
+            headers["Preference-Applied"] = LEAN
+            document = lean(from_json(body))
+            body = cbor2.dumps(document) if as_cbor else strict_json(document)
+        elif as_cbor:
+            body = cbor2.dumps(from_json(body))
+        return Response(body, reply.status, headers, CBOR if as_cbor else JSON)
 
     def _refuse_query(self, request: Request) -> None:
         """`ask?count=5` must not quietly hand out one trial."""

@@ -17,6 +17,7 @@ routes = Routes()
     "work",
     {200: answers.TellAnswer},
     body=TellRequest,
+    has_lean_answer=True,
     request_example={
         "results": [{"id": 7, "value": 0.42}, {"id": 8, "failed": True, "message": "mesh error"}],
         "ask": 1,
@@ -45,6 +46,7 @@ def tell(call: Call) -> Reply:
     "work",
     {200: answers.AskAnswer},
     body=AskRequest,
+    has_lean_answer=True,
     request_example={"count": 1, "worker": "rig-1"},
     answer_example={
         "status": "running",
