@@ -1,0 +1,37 @@
+"""The Python client of asktell, an ask/tell optimisation service."""
+
+from asktell._awaiting import AsyncClient, AsyncSession
+from asktell._blocking import Client, Session
+from asktell._errors import (
+    AccessError,
+    AsktellError,
+    ConflictError,
+    EvaluationError,
+    InvalidRequestError,
+    NotFoundError,
+    ServerError,
+    UnavailableError,
+)
+from asktell._records import Batch, Best, Receipt, Recommendation
+from asktell._trial import AsyncTrial, Trial
+
+__all__ = [
+    "AccessError",
+    "AsktellError",
+    "AsyncClient",
+    "AsyncSession",
+    "AsyncTrial",
+    "Batch",
+    "Best",
+    "Client",
+    "ConflictError",
+    "EvaluationError",
+    "InvalidRequestError",
+    "NotFoundError",
+    "Receipt",
+    "Recommendation",
+    "ServerError",
+    "Session",
+    "Trial",
+    "UnavailableError",
+]

@@ -1,0 +1,130 @@
+"""The service's own routes: what blocking and awaited clients share."""
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, Generic, Literal, TypeVar
+from urllib.parse import quote
+
+import httpx
+
+from asktell._errors import InvalidRequestError
+from asktell._link import Link
+from asktell._operations import operation
+from asktell._values import Json, given
+
+S = TypeVar("S")
+Transport = TypeVar("Transport", httpx.BaseTransport, httpx.AsyncBaseTransport)
+
+
+class BaseClient(Generic[S, Transport]):
+    _link_class: type[Link]
+    _session_class: Callable[[Link, Json], S]
+
+    def __init__(
+        self,
+        url: str | None = None,
+        *,
+        token: str | None = None,
+        timeout: float = 120.0,
+        retry_seconds: float | None = None,
+        transport: Transport | None = None,
+    ) -> None:
+        """`url` and `token` default to ASKTELL_URL (or 127.0.0.1:8000) and ASKTELL_TOKEN.
+
+        `timeout` limits one attempt, and `retry_seconds` how long a request is retried. By
+        default that is 3 seconds until the service first answers; from then on asks and tells
+        are retried without end, and other calls for a minute.
+        """
+        self._link = self._link_class(url, token, timeout, retry_seconds, transport)
+        self.url = self._link.url
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.url!r})"
+
+    @operation
+    async def close(self) -> None:
+        """Give back the trials that loops left untold, and close the connections."""
+        await self._link.close()
+
+    @operation
+    async def create_session(
+        self,
+        name: str | None = None,
+        *,
+        bounds: Any = None,
+        space: Any = None,
+        budget: int | None = None,
+        algorithm: str | Mapping[str, Any] | None = None,
+        direction: Literal["minimize", "maximize"] | None = None,
+        seed: int | None = None,
+        **settings: Any,
+    ) -> S:
+        """Create a session, or join the one with the same name and settings.
+
+        It takes every field of `POST /v1/sessions`, such as `target`, `start_points`, `noisy`,
+        `synchronous` and `lease_seconds`. Arrays may stand for lists.
+        """
+        body = given(
+            name=name,
+            bounds=bounds,
+            space=space,
+            budget=budget,
+            algorithm=algorithm,
+            direction=direction,
+            seed=seed,
+            **settings,
+        )
+        return self._session(await self._link.call("POST", "/v1/sessions", body))
+
+    @operation
+    async def get_session(self, id_or_name: str) -> S:
+        """A session that exists."""
+        if not isinstance(id_or_name, str) or id_or_name in ("", ".", ".."):
+            raise InvalidRequestError(f"give a session's id or name, not {id_or_name!r}")
+        path = "/v1/sessions/" + quote(id_or_name, safe="", errors="replace")
+        return self._session(await self._link.call("GET", path))
+
+    @operation
+    async def list_sessions(self, *, limit: int | None = None) -> list[S]:
+        """Every session or the first `limit`, newest first."""
+        found = await self._link.pages("/v1/sessions", "sessions", {}, limit)
+        return [self._session(info) for info in found]
+
+    @operation
+    async def restore_session(
+        self, snapshot: bytes | str | os.PathLike[str], *, name: str | None = None
+    ) -> S:
+        """A new session from a snapshot, given as its bytes or by its path."""
+        content = snapshot if isinstance(snapshot, bytes) else Path(snapshot).read_bytes()
+        query = given(name=name)
+        return self._session(
+            await self._link.call("POST", "/v1/sessions/restore", content, query=query)
+        )
+
+    @operation
+    async def list_algorithms(self) -> list[Json]:
+        """The algorithms, each with its name, family, options and source."""
+        return list((await self._link.call("GET", "/v1/algorithms"))["algorithms"])
+
+    @operation
+    async def request(
+        self,
+        method: str,
+        path: str,
+        body: Any = None,
+        *,
+        query: Mapping[str, Any] | None = None,
+        content_type: str | None = None,
+    ) -> Any:
+        """Call any route that answers in JSON, with the same retries and errors.
+
+        `body` is sent as JSON, or as it is if it is bytes.
+        """
+        path = "/" + path.lstrip("/")
+        return await self._link.call(
+            method.upper(), path, body, query=given(**(query or {})), content_type=content_type
+        )
+
+    def _session(self, info: Json) -> S:
+        return self._session_class(self._link, info)

@@ -1,0 +1,106 @@
+"""A session's results, in and out."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from asktell._operations import operation
+from asktell._remote import Remote
+from asktell._values import Json, given, report
+
+if TYPE_CHECKING:
+    import pandas
+
+_COLUMNS = ["id", "state", "value", "feasible"]
+_LATER_COLUMNS = ["constraints", "message", "metadata", "worker", "observed", "asked_at", "told_at"]
+
+
+class History:
+    _remote: Remote
+
+    @operation
+    async def trials(
+        self,
+        *,
+        state: Literal["pending", "completed", "failed"] | None = None,
+        order: Literal["oldest", "newest"] = "oldest",
+        limit: int | None = None,
+    ) -> list[Json]:
+        """Every trial and observation, or the first `limit`, as the service lists them."""
+        return await self._trials(limit, given(state=state, order=order))
+
+    @operation
+    async def to_dataframe(self) -> "pandas.DataFrame":
+        """One row for each trial and one column for each parameter. It needs pandas.
+
+        A parameter that is named like another column, such as `value`, becomes `params.value`.
+        """
+        return _frame(await self._trials(None, {}), self._remote.info)
+
+    @operation
+    async def observe(self, observations: Iterable[Mapping[str, Any]]) -> int:
+        """Import results measured elsewhere, each with `x` or `params` and a `value`.
+
+        They steer the search and count for `best`, but not for the budget. Either all are
+        imported or none. Returns how many were.
+        """
+        items = [report(item) if isinstance(item, Mapping) else item for item in observations]
+        return await self._import({"observations": items})
+
+    @operation
+    async def import_csv(self, file: str | os.PathLike[str] | bytes) -> int:
+        """`observe` the rows of a CSV file, given by its path or as its bytes."""
+        content = file if isinstance(file, bytes) else Path(file).read_bytes()
+        return await self._import(content, content_type="text/csv")
+
+    @operation
+    async def export_csv(self, file: str | os.PathLike[str] | None = None) -> bytes:
+        """Every trial as CSV, which is also written to `file` if one is given."""
+        link, path = self._remote.link, self._remote.path
+        content = (await link.fetch("GET", f"{path}/trials", query={"format": "csv"})).content
+        if file is not None:
+            Path(file).write_bytes(content)
+        return content
+
+    @operation
+    async def state(self) -> Json:
+        """The search's state by name: population, covariance, probability vector and so on."""
+        return dict(await self._remote.link.call("GET", f"{self._remote.path}/state"))
+
+    @operation
+    async def snapshot(self) -> bytes:
+        """The whole session as one JSON document, for `Client.restore_session`."""
+        return (await self._remote.link.fetch("GET", f"{self._remote.path}/snapshot")).content
+
+    async def _import(self, body: Json | bytes, **options: str) -> int:
+        remote = self._remote
+        answer = await remote.link.call("POST", f"{remote.path}/observations", body, **options)
+        remote.note(answer)
+        return int(answer["imported"])
+
+    async def _trials(self, limit: int | None, query: Json) -> list[Json]:
+        remote = self._remote
+        return await remote.link.pages(f"{remote.path}/trials", "trials", query, limit)
+
+
+def _frame(trials: list[Json], info: Json) -> "pandas.DataFrame":
+    try:
+        import pandas
+    except ImportError as error:
+        raise ImportError("to_dataframe needs pandas: pip install pandas") from error
+
+    space = info["space"] or [{"name": f"x{index}"} for index in range(len(info["bounds"]))]
+    columns: Json = {name: [trial[name] for trial in trials] for name in _COLUMNS}
+    for index, parameter in enumerate(space):
+        name = parameter["name"]
+        while name in columns or name in _LATER_COLUMNS:
+            name = f"params.{name}"
+        # Left to itself, pandas would turn the choices [1, None] into 1.0 and NaN.
+        mixed = len(set(map(type, parameter.get("choices", ())))) > 1
+        values = [trial["x"][index] for trial in trials]
+        columns[name] = pandas.Series(values, dtype=object) if mixed else values
+    columns |= {name: [trial[name] for trial in trials] for name in _LATER_COLUMNS}
+    for name in ("asked_at", "told_at"):
+        columns[name] = pandas.to_datetime(columns[name], utc=True, format="ISO8601")
+    return pandas.DataFrame(columns).astype({"value": float, "feasible": "boolean"})

@@ -1,0 +1,253 @@
+"""Sending requests until they are answered."""
+
+import json
+import logging
+import math
+import os
+import random
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from email.utils import parsedate_to_datetime
+from functools import lru_cache
+from typing import Any
+
+import httpx
+
+from asktell import _address
+from asktell._errors import AsktellError, ServerError, UnavailableError, refusal
+from asktell._operations import Steps
+from asktell._values import Json, encode
+
+log = logging.getLogger("asktell")
+
+Chore = Callable[[], Steps[None]]
+
+_PASSING = frozenset({408, 429, 502, 503, 504})
+_FIRST_CONTACT_SECONDS = 3.0
+_USUAL_SECONDS = 60.0
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 5.0
+_QUIET_SECONDS, _WARNING_SECONDS = 5.0, 60.0
+_CONNECT_SECONDS = 10.0
+_PAGE = 5000
+_jitter = random.SystemRandom()  # leaves the user's seeded generator alone
+
+
+def new_key() -> str:
+    return os.urandom(16).hex()
+
+
+class Link(ABC):
+    """The way to one service. Subclasses say how to send and how to wait."""
+
+    def __init__(
+        self,
+        url: str | None,
+        token: str | None,
+        timeout: float,
+        retry_seconds: float | None,
+        transport: Any,
+    ) -> None:
+        self._base = _address.base_url(url)
+        self.url = str(self._base).rstrip("/")
+        self.closed = False
+        self._headers = {"Content-Type": "application/json", **_address.authorization(token)}
+        self._timeout = timeout
+        self._retry_seconds = retry_seconds
+        self._given_transport = transport
+        self._reached = False
+        self._transports: dict[int, Any] = {}
+        self._farewells: dict[Chore, int] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_transports": {}, "_farewells": {}}
+
+    @abstractmethod
+    def _new_transport(self, **options: Any) -> Any: ...
+
+    @abstractmethod
+    async def _close_transport(self, transport: Any) -> None: ...
+
+    @abstractmethod
+    async def _send(self, transport: Any, request: httpx.Request) -> httpx.Response: ...
+
+    @abstractmethod
+    async def sleep(self, seconds: float) -> None: ...
+
+    @abstractmethod
+    def repeat(self, seconds: float, chore: Chore) -> Callable[[], object]:
+        """Do `chore` in the background at intervals, until the returned function is called."""
+
+    def _transport(self) -> Any:
+        """One for each process, since a forked child must not share its parent's connections."""
+        if self.closed:
+            raise AsktellError("the client is closed; make this call inside its `with` block")
+        pid = os.getpid()
+        return self._transports.get(pid) or self._transports.setdefault(
+            pid,
+            self._given_transport or self._new_transport(**_address.transport_options(self._base)),
+        )
+
+    def before_closing(self, chore: Chore) -> None:
+        self._farewells[chore] = os.getpid()
+
+    def forget(self, chore: Chore) -> None:
+        self._farewells.pop(chore, None)
+
+    async def close(self) -> None:
+        try:
+            for chore, pid in list(self._farewells.items()):
+                if pid == os.getpid():
+                    await chore()
+        finally:
+            self.closed = True
+            if transport := self._transports.pop(os.getpid(), None):
+                await self._close_transport(transport)
+
+    async def call(self, method: str, path: str, body: Any = None, **options: Any) -> Any:
+        """Send `body` as JSON, or as it is if it is bytes, and read the JSON answer."""
+        content = body if isinstance(body, bytes | None) else encode(body)
+        response = await self.fetch(method, path, content, **options)
+        try:
+            return None if response.status_code == 204 else json.loads(response.content)
+        except ValueError:
+            raise ServerError(f"{self.url} is not an asktell service: {_gist(response)}") from None
+
+    async def pages(
+        self, path: str, name: str, query: Mapping[str, Any], limit: int | None
+    ) -> list[Json]:
+        """The items of a paged list: all of them, or the first `limit`."""
+        items: list[Json] = []
+        most = math.inf if limit is None else limit
+        while len(items) < most:
+            size = min(_PAGE, most - len(items))
+            page = await self.call("GET", path, query={**query, "limit": size})
+            items += page[name]
+            if page["next"] is None:
+                break
+            query = {**query, "after": page["next"]}
+        return items
+
+    async def fetch(
+        self,
+        method: str,
+        path: str,
+        content: bytes | None = None,
+        *,
+        query: Mapping[str, Any] | None = None,
+        content_type: str | None = None,
+        key: str | None = None,
+        patience: float = _USUAL_SECONDS,
+    ) -> httpx.Response:
+        """The successful answer. Every attempt carries the same key, so the work is done once.
+
+        `patience` is how many seconds to retry for. A client's own `retry_seconds` replaces it,
+        except in clean-up, which asks for less than usual and must not be held up.
+        """
+        headers = dict(self._headers)
+        if method != "GET":
+            headers["Idempotency-Key"] = key or new_key()
+        if content_type:
+            headers["Content-Type"] = content_type
+        url = _parsed(self.url + path)
+        timeout = self._timeout if patience >= _USUAL_SECONDS else min(self._timeout, 10.0)
+        limits = {"connect": min(timeout, _CONNECT_SECONDS), "read": timeout, "write": timeout}
+        request = httpx.Request(
+            method,
+            url.copy_merge_params(query) if query else url,
+            headers=headers,
+            content=content,
+            extensions={"timeout": limits},
+        )
+        return await self._deliver(request, self._patience(patience))
+
+    def _patience(self, wanted: float) -> float:
+        if self._retry_seconds is None:
+            # A mistyped address should fail at once; a service that was there will be back.
+            return wanted if self._reached else min(wanted, _FIRST_CONTACT_SECONDS)
+        return self._retry_seconds if wanted >= _USUAL_SECONDS else min(wanted, self._retry_seconds)
+
+    async def _deliver(self, request: httpx.Request, patience: float) -> httpx.Response:
+        retries: _Retries | None = None
+        while True:
+            response = None
+            try:
+                response = await self._send(self._transport(), request)
+            except httpx.RequestError as error:
+                reason = str(error) or type(error).__name__
+            else:
+                if response.status_code not in _PASSING:
+                    return self._accept(request, response, retried=retries is not None)
+                reason = _gist(response)
+            retries = retries or _Retries(self.url, patience)
+            await self.sleep(retries.pause(reason, response))
+
+    def _accept(
+        self, request: httpx.Request, response: httpx.Response, *, retried: bool
+    ) -> httpx.Response:
+        self._reached = True
+        status = response.status_code
+        if response.is_success:
+            return response
+        if retried and (request.method, status) == ("DELETE", 404):
+            return httpx.Response(204)  # the attempt whose answer was lost deleted it
+        if problem := _problem(response):
+            raise refusal(status, problem["detail"], problem.get("field"))
+        raise refusal(status, f"{self.url} did not answer as asktell does: {_gist(response)}", None)
+
+
+class _Retries:
+    """Exponential back-off with jitter, for one request."""
+
+    def __init__(self, url: str, patience: float) -> None:
+        now = time.monotonic()
+        self._url = url
+        self._deadline = now + patience
+        self._warn_at = now + _QUIET_SECONDS
+        self._pause = _FIRST_PAUSE
+
+    def pause(self, reason: str, response: httpx.Response | None) -> float:
+        """Seconds until the next attempt. Raises when there is to be none."""
+        now, asked = time.monotonic(), _retry_after(response)
+        if now + asked >= self._deadline:
+            hint = "" if response else "; is `asktell serve` running there?"
+            error = UnavailableError(f"cannot reach {self._url}: {reason}{hint}")
+            error.status = response.status_code if response else None
+            raise error
+        if now >= self._warn_at:
+            log.warning("cannot reach %s: %s; still trying", self._url, reason)
+            self._warn_at = now + _WARNING_SECONDS
+        pause = asked + self._pause * _jitter.uniform(0.5, 1.0)
+        self._pause = min(2 * self._pause, _LONGEST_PAUSE)
+        return min(pause, self._deadline - now)
+
+
+@lru_cache(maxsize=256)
+def _parsed(url: str) -> httpx.URL:
+    return httpx.URL(url)
+
+
+def _retry_after(response: httpx.Response | None) -> float:
+    text = response.headers.get("retry-after", "") if response else ""
+    with suppress(ValueError):
+        return seconds if 0 <= (seconds := float(text)) < math.inf else 0.0
+    with suppress(ValueError):
+        return max(parsedate_to_datetime(text).timestamp() - time.time(), 0.0)
+    return 0.0
+
+
+def _problem(response: httpx.Response) -> dict[str, Any] | None:
+    with suppress(ValueError):
+        document = json.loads(response.content)
+        if isinstance(document, dict) and {"status", "detail"} <= document.keys():
+            return document
+    return None
+
+
+def _gist(response: httpx.Response) -> str:
+    if problem := _problem(response):
+        return f"{response.status_code} {problem['detail']}"
+    if location := response.headers.get("location"):
+        return f"{response.status_code}, moved to {location!r}"
+    return f"{response.status_code} {response.text[:120]!r}"

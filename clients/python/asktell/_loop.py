@@ -1,0 +1,68 @@
+"""Iterating over a session."""
+
+from asktell._holding import Holder
+from asktell._link import log
+from asktell._remote import Remote
+from asktell._values import Json
+
+
+class Loop:
+    """Hands out batches until the session is finished.
+
+    The tell that completes a batch also asks for the next, so an evaluation costs one request.
+    """
+
+    def __init__(self, remote: Remote, size: int) -> None:
+        self._remote = remote
+        self._size = size
+        self.holder = Holder(remote, None)
+        self._ahead: list[Json] = []
+        self._current: frozenset[int] = frozenset()
+        self._warned = False
+        self.holder.start()
+
+    async def next(self) -> Json | None:
+        """The next answer that has trials."""
+        self._current = self.holder.busy = frozenset()
+        while not (answer := await self._ask())["trials"]:
+            if answer["status"] == "finished":
+                await self._remote.refresh()
+                return None
+            self._warn_of_own_trials()
+            await self._remote.link.sleep(answer["retry_after"])
+        self._current = self.holder.busy = _ids(answer)
+        return answer
+
+    async def _ask(self) -> Json:
+        return self._ahead.pop() if self._ahead else await self.holder.exchange([], self._size)
+
+    async def tell(self, results: list[Json]) -> Json:
+        untold = self._current & self.holder.open.copy()
+        completes = bool(untold) and untold <= {result["id"] for result in results}
+        answer = await self.holder.exchange(results, self._size if completes else 0)
+        if completes:
+            self._ahead.append(answer)
+            self.holder.busy |= _ids(answer)
+        return answer
+
+    def covers(self, results: list[Json]) -> bool:
+        return any(type(r.get("id")) is int and r["id"] in self.holder.open for r in results)
+
+    async def end(self) -> None:
+        """Trials that the caller has seen stay open: it may yet tell them."""
+        self._current = frozenset()
+        unseen = {trial_id for answer in self._ahead for trial_id in _ids(answer)}
+        await self.holder.release(unseen & self.holder.open)
+        self.holder.stop()
+
+    def _warn_of_own_trials(self) -> None:
+        if self.holder.open and not self._warned:
+            self._warned = True
+            log.warning(
+                "waiting, while trials %s of this loop have no result; tell or fail each trial",
+                sorted(self.holder.open)[:10],
+            )
+
+
+def _ids(answer: Json) -> frozenset[int]:
+    return frozenset(trial["id"] for trial in answer["trials"])

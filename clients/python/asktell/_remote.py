@@ -1,0 +1,56 @@
+"""One session's routes for workers, and what its answers last said."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from asktell._errors import UnavailableError
+from asktell._link import Link
+from asktell._values import Json, given, trial_id
+
+_PROGRESS = ("status", "best", "recommendation", "evaluations", "observations")
+
+
+class Remote:
+    def __init__(self, link: Link, info: Json) -> None:
+        self.link = link
+        self.info = info
+        self.path = f"/v1/sessions/{info['id']}"
+
+    async def refresh(self) -> Json:
+        self.info = await self.link.call("GET", self.path)
+        return self.info
+
+    def note(self, answer: Json) -> None:
+        """Keep the progress that an answer reports, unless a later one has overtaken it."""
+        seen = self.info["evaluations"]
+        if answer.get("evaluations", seen) >= seen:
+            news = {name: answer[name] for name in _PROGRESS if name in answer}
+            if news["status"] == "waiting":
+                news["status"] = "running"
+            self.info = {**self.info, **news}
+
+    async def exchange(self, results: list[Json], count: int, terms: Json, **options: Any) -> Json:
+        """Tell the results and ask for `count` trials, in one request.
+
+        It is retried without end by default: a worker has nothing better to do, and a result may
+        have taken days.
+        """
+        route, body = "ask", {"count": count, **terms}
+        if results or not count:
+            route, body = "tell", {"results": results, "ask": count, **terms}
+        options.setdefault("patience", math.inf)
+        try:
+            answer: Json = await self.link.call("POST", f"{self.path}/{route}", body, **options)
+        except UnavailableError as error:
+            error.results = tuple(results)
+            raise
+        self.note(answer)
+        return answer
+
+    async def change_leases(
+        self, route: str, trials: Iterable[Any], terms: Json, **options: Any
+    ) -> list[Json]:
+        body = {"ids": [trial_id(trial) for trial in trials], **given(**terms)}
+        answer = await self.link.call("POST", f"{self.path}/{route}", body, **options)
+        return list(answer["trials"])

@@ -1,0 +1,90 @@
+"""From users' Python values to JSON, without importing numpy."""
+
+import json
+import math
+import reprlib
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from asktell._errors import InvalidRequestError
+
+Json = dict[str, Any]
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist") and not isinstance(plain := value.tolist(), type(value)):
+        return plain
+    if hasattr(value, "to_numpy"):  # a data frame, which would iterate over its column names
+        return value.to_numpy()
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, Iterable) and not isinstance(value, bytes):
+        return list(value)
+    if hasattr(value, "__float__"):
+        return float(value)
+    raise TypeError(f"{reprlib.repr(value)} is not a number, text, list or dict")
+
+
+_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=_plain)
+
+
+def encode(document: Any) -> bytes:
+    """JSON in which NaN and infinities stand bare, as the service accepts them."""
+    try:
+        return _ENCODER.encode(document).encode(errors="replace")
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InvalidRequestError(f"this cannot be sent as JSON: {error}") from None
+
+
+def given(**fields: Any) -> Json:
+    """The fields that are not None, which leaves the defaults to the service."""
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def number(value: Any, field: str) -> float:
+    """One measured number, which may be a numpy scalar or a tensor. None reads as NaN."""
+    if type(value) is float:
+        return value
+    if value is None:
+        return math.nan
+    with suppress(TypeError, ValueError, RuntimeError):
+        single = value.item() if hasattr(value, "item") else value
+        if not isinstance(single, bool | bytes):
+            try:
+                return float(single)
+            except OverflowError:
+                return math.inf if single > 0 else -math.inf
+    error = InvalidRequestError(f"{field}: give one number, not {reprlib.repr(value)}")
+    error.field = field
+    raise error
+
+
+def report(outcome: Any) -> Json:
+    """A result's fields, from a number or from a mapping with `value` or `failed`."""
+    if not isinstance(outcome, Mapping):
+        return {"value": number(outcome, "value")}
+    fields = dict(outcome)
+    if "value" in fields:
+        fields["value"] = number(fields["value"], "value")
+    if (constraints := fields.get("constraints")) is not None:
+        several = isinstance(constraints, Iterable) and getattr(constraints, "ndim", 1)
+        if isinstance(constraints, str | Mapping) or not several:
+            constraints = [constraints]
+        fields["constraints"] = [number(item, "constraints") for item in constraints]
+    return fields
+
+
+def trial_id(trial: Any) -> Any:
+    return getattr(trial, "id", trial)
+
+
+def results(told: Mapping[Any, Any] | Iterable[Mapping[str, Any]]) -> list[Json]:
+    if isinstance(told, Mapping):
+        return [{**report(outcome), "id": trial_id(trial)} for trial, outcome in told.items()]
+    items = list(told) if isinstance(told, Iterable) else [told]
+    if not all(isinstance(item, Mapping) for item in items):
+        raise InvalidRequestError(
+            'results: give {trial: value, ...} or [{"id": ..., "value": ...}, ...]'
+        )
+    return [report(item) for item in items]
