@@ -1,5 +1,7 @@
 """Importing results that were measured elsewhere."""
 
+from typing import Any
+
 import numpy as np
 
 from asktell_algorithms.arrays import Floats
@@ -8,6 +10,8 @@ from asktell_algorithms.space import Space
 from asktell_algorithms.validation import InputError
 from asktell_app.contract import answers
 from asktell_app.contract.requests import Observation, ObservationsRequest
+from asktell_app.files import FileError
+from asktell_app.files.results import Reading, read_observations
 from asktell_app.usecases import views
 from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.records import pack_rows, result_arrays, result_columns
@@ -50,3 +54,26 @@ def _read_point(space: Space, observation: Observation, where: str) -> Floats:
     if observation.x is not None and (numbers != space.read(observation.x, f"{where}.x")).any():
         raise InputError(f"{where}.x", "it differs from params; give only one of them")
     return numbers
+
+
+def read_table(
+    data: bytes, space: Space, reading: Reading, most_metadata: int
+) -> ObservationsRequest:
+    """The request that a CSV file stands for. Whatever `observe` would refuse is refused by row."""
+    parameters = dict(zip(space.names, space.parameters, strict=True))
+
+    def check(name: str, value: Any) -> None:
+        try:
+            space.read_value(parameters[name], value)
+        except InputError as error:
+            raise FileError(f"it {error.reason}") from None
+
+    choices = {name: parameter.choices for name, parameter in parameters.items()}
+    observations = []
+    for row, fields in read_observations(data, choices, reading, check):
+        try:
+            observations.append(Observation.parse(fields))
+            result_columns(observations[-1], most_metadata, "")
+        except InputError as error:
+            raise FileError(f"row {row}, column {str(error).lstrip('.')}") from None
+    return ObservationsRequest(observations=observations)
