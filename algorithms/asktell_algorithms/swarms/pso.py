@@ -31,6 +31,9 @@ class PsoOptions(Options):
     """The limit on each component of a velocity, as a share of the range. Null for none."""
     repair: Repair = "clip"
     """How a particle that leaves the bounds is brought back."""
+    wall_factor: Number = Field(-0.5, ge=-1, le=1)
+    """The factor on a velocity component that led out of bounds. Below 0 the particle rebounds;
+    at 1 it keeps pressing outwards, and the swarm can stick to the bound."""
 
 
 class InertiaOptions(PsoOptions):
@@ -74,7 +77,9 @@ class Pso(FlyingSwarm[FlightState]):
             velocities = np.clip(velocities, -options.max_speed, options.max_speed)
         velocities *= self.take_off(state, rng)
 
-        candidates = repair(options.repair, positions + velocities, positions, rng)
+        targets = positions + velocities
+        candidates = repair(options.repair, targets, positions, rng)
+        velocities[candidates != targets] *= options.wall_factor
         chosen = choose(guide, candidates)
         tickets = self.tickets(basis, guide, chosen)
         tickets[:, self.velocity_columns] = velocities[chosen, self.members]
@@ -97,8 +102,10 @@ class ConstrictionPso(Pso):
 
 _INTERPRETATIONS = (
     "The default population follows the ACoS paper: 40 at 30 parameters and 60 at 50.",
-    "That paper names no bound handling. A particle is clipped to the bounds and keeps its "
-    "velocity, which starts uniform within the speed limit (half the range if there is none).",
+    "That paper names no speed limit and no bound handling. A particle is clipped to the bounds "
+    "and rebounds at half its speed. `max_speed` 0.5 with `wall_factor` 1 gives errors like the "
+    "paper's, since the swarm then often sticks to a bound.",
+    "Velocities start uniform within the speed limit, or half the range if there is none.",
     *GENERATIONAL,
     REPEATED_MOVES,
     TOPOLOGY_POOL,
@@ -124,6 +131,6 @@ PSO_CF = Entry(
     fidelity="published",
     options=ConstrictionOptions,
     build=ConstrictionPso,
-    preset={"cognitive": 2.05, "social": 2.05, "max_speed": None},
+    preset={"cognitive": 2.05, "social": 2.05},
     interpretations=_INTERPRETATIONS,
 )
