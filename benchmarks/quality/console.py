@@ -10,14 +10,19 @@ from benchmarks.quality.studies import Study
 
 def breakdown(study: Study, solvers: Sequence[str], budget: int) -> str:
     """A column for each solver whose runs are complete: score, then median final error."""
-    columns = {name: records for name in solvers if (records := records_of(study, name, budget))}
-    cases = study.cases()
+    columns = {
+        name: records
+        for name in solvers
+        if (records := records_of(study.given_to(name), name, budget))
+    }
 
     def line(title: str, cells: Sequence[str]) -> str:
         return f"{title:<16}" + "".join(f"{cell:>18}" for cell in cells)
 
-    def cell(records: list[Record], function: int) -> str:
-        own = [r for r, case in zip(records, cases, strict=True) if case.function == function]
+    def cell(name: str, function: int) -> str:
+        pairs = zip(columns[name], study.given_to(name).cases(), strict=True)
+        if not (own := [record for record, case in pairs if case.function == function]):
+            return ""
         # A run that went on past this budget knows its error only at its own end.
         if max(record.evaluations for record in own) > budget:
             return f"{_score(own, budget)}{'':9}"
@@ -25,8 +30,9 @@ def breakdown(study: Study, solvers: Sequence[str], budget: int) -> str:
 
     lines = [f"\n{study.name}, {budget} evaluations, instances {list(study.instances)}"]
     lines.append(line("", list(columns)))
-    lines += [line(f"f{f}", [cell(r, f) for r in columns.values()]) for f in study.functions]
+    lines += [line(f"f{f}", [cell(name, f) for name in columns]) for f in study.functions]
     lines.append(line("score", [f"{_score(r, budget)}{'':9}" for r in columns.values()]))
+    lines.append(line("problems", [f"{len(r)}{'':9}" for r in columns.values()]))
     lines.append(line("ms/evaluation", [f"{_milliseconds(r):.3f}{'':9}" for r in columns.values()]))
     for extra in sorted({name for records in columns.values() for name in records[0].extras}):
         lines.append(line(extra, [_extra(records, extra) for records in columns.values()]))

@@ -13,6 +13,10 @@ TARGETS: list[float] = np.logspace(2, -8, 51).tolist()
 CLOCK_EVERY = 100
 
 
+def share_reached(error: float) -> float:
+    return sum(error <= target for target in TARGETS) / len(TARGETS)
+
+
 class Done(BaseException):
     """Ends a run from inside any solver. Some of them catch and retry an `Exception`."""
 

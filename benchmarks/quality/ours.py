@@ -11,6 +11,7 @@ from benchmarks.quality.fingerprint import fingerprint
 from benchmarks.quality.objective import Objective
 from benchmarks.quality.solver import Solver
 
+DEFAULT = "auto"
 WORKERS = 16
 TIME_SIGMA = 1.0
 """Of the logarithm of an evaluation's duration: one in 20 takes over 5 times the median."""
@@ -78,11 +79,11 @@ def our_solver(name: str) -> Solver:
     if variant not in _VARIANTS:
         raise ValueError(f"{name!r} can end in +workers or +noisy, not +{variant}")
     suffix, solve = _VARIANTS[variant]
-    sources = ["auto/*.py", "cma/*.py"] if algorithm == "auto" else ["**/*.py"]
+    sources = ["auto/*.py", "cma/*.py"] if algorithm == DEFAULT else ["**/*.py"]
     return Solver(
         name,
         f"asktell `{algorithm}`{suffix}",
         partial(solve, algorithm=algorithm),
-        fingerprint(*sources),
         reads_budget=True,
+        revision=fingerprint(*sources),
     )

@@ -1,13 +1,12 @@
 """Other people's optimisers, each restarted until the budget is spent.
 
-Raise a peer's `revision` when you change how it is run, so that its cached runs are dropped.
+Give a peer a new `revision` when you change how it is run, so that its cached runs are dropped.
 """
 
 import itertools
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -133,61 +132,45 @@ def optuna_study(sampler: str, objective: Objective, seed: int, **options: Any) 
         study.tell(trial, objective([params[name] for name in space]))
 
 
-def _peer(
-    name: str,
-    label: str,
-    solve: Callable[[Objective, int], None],
-    packages: str,
-    settings: str,
-    *,
-    reads_budget: bool = False,
-    revision: int = 1,
-) -> Solver:
-    versions = [(package, version(package)) for package in packages.split()]
-    key = "-".join([*(number for _, number in versions), f"r{revision}"])
-    source = ", ".join(f"`{package}` {number}" for package, number in versions)
-    return Solver(name, label, solve, key, reads_budget, f"{source}: {settings}")
-
-
 _PEERS = (
-    _peer(
+    Solver(
         "slsqp",
         "SLSQP, restarted",
         slsqp,
         "scipy",
         "default finite differences, `ftol=1e-11`",
     ),
-    _peer(
+    Solver(
         "ipop",
         "IPOP-CMA-ES",
         cma_es,
         "cma",
         "`fmin2`, σ a fifth of the range, population doubled at each restart",
     ),
-    _peer(
+    Solver(
         "slsqp-ipop",
         "SLSQP, then IPOP-CMA-ES",
         slsqp_then_ipop,
         "scipy cma",
         "one SLSQP run, then IPOP-CMA-ES, both as above",
     ),
-    _peer(
+    Solver(
         "lq-cma",
         "lq-CMA-ES",
         partial(cma_es, surrogate=True),
         "cma",
         "`fmin_lq_surr2`, otherwise as IPOP-CMA-ES",
     ),
-    _peer("ngopt", "Nevergrad NGOpt", ngopt, "nevergrad", "defaults", reads_budget=True),
-    _peer("tpe", "Optuna TPE", partial(optuna_study, "TPESampler"), "optuna", "defaults"),
-    _peer(
+    Solver("ngopt", "Nevergrad NGOpt", ngopt, "nevergrad", "defaults", reads_budget=True),
+    Solver("tpe", "Optuna TPE", partial(optuna_study, "TPESampler"), "optuna", "defaults"),
+    Solver(
         "optuna-cma",
         "Optuna CMA-ES",
         partial(optuna_study, "CmaEsSampler"),
         "optuna cmaes",
         "defaults",
     ),
-    _peer(
+    Solver(
         "optuna-cma-margin",
         "Optuna CMA-ES with margin",
         partial(optuna_study, "CmaEsSampler", with_margin=True),
@@ -195,7 +178,7 @@ _PEERS = (
         "`with_margin=True`, its setting for integers",
     ),
     *(
-        _peer(
+        Solver(
             label.lower(),
             label,
             partial(minion, label.replace("-", "")),
@@ -205,13 +188,13 @@ _PEERS = (
         )
         for label in ("ARRDE", "jSO", "L-SHADE")
     ),
-    _peer(
+    Solver(
         "scipy-de",
         "SciPy differential evolution",
         scipy_de,
         "scipy",
         "defaults, `tol=0`, no polishing",
     ),
-    _peer("random", "Random search", random_search, "numpy", "uniform in the box"),
+    Solver("random", "Random search", random_search, "numpy", "uniform in the box"),
 )
 PEERS = {peer.name: peer for peer in _PEERS}

@@ -6,9 +6,8 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any
 
-import cocoex
-import minionpy
 import numpy as np
 
 from asktell_algorithms.arrays import Floats
@@ -49,6 +48,8 @@ class Problem:
 
 
 def bbob(case: Case) -> Problem:
+    import cocoex
+
     function = cocoex.BareProblem("bbob", case.function, case.dimension, case.instance)
     bound = np.full(case.dimension, 5.0)
     return Problem(function, function.best_value(), -bound, bound)
@@ -82,13 +83,17 @@ def cut_box(case: Case) -> Problem:
 
 def cec_2022(case: Case) -> Problem:
     """It has no instances: the instance number only seeds the solver."""
+    import minionpy
+
     function = minionpy.CEC2022Functions(case.function, case.dimension)
     bound, optimum = np.full(case.dimension, 100.0), _CEC_2022_OPTIMA[case.function - 1]
     return Problem(lambda x: function([x.tolist()])[0], optimum, -bound, bound)
 
 
 @cache
-def _mixint_suite(dimension: int, instance: int) -> cocoex.Suite:
+def _mixint_suite(dimension: int, instance: int) -> Any:
+    import cocoex
+
     return cocoex.Suite("bbob-mixint", f"instances:{instance}", f"dimensions:{dimension}")
 
 

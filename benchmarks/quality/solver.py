@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from importlib import metadata
 
 from benchmarks.quality.objective import Objective
 
@@ -12,8 +14,18 @@ class Solver:
     label: str
     solve: Callable[[Objective, int], None]
     """Takes the objective and a seed, and evaluates until the objective raises `Done`."""
-    version: str
-    """Cached runs are used only while this stays the same."""
+    packages: str = ""
+    """Where it comes from: names on the package index, with spaces between."""
+    settings: str = ""
     reads_budget: bool = False
     """If so it is run once for each budget. If not, one long run is scored at each."""
-    settings: str = ""
+    revision: str = "r1"
+
+    @cached_property
+    def releases(self) -> dict[str, str]:
+        return {package: metadata.version(package) for package in self.packages.split()}
+
+    @property
+    def version(self) -> str:
+        """Cached runs are used only while this stays the same."""
+        return "-".join([*self.releases.values(), self.revision])

@@ -1,7 +1,7 @@
 """Which solvers meet which problems, with which budgets."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from benchmarks.quality import designs, problems
 from benchmarks.quality.problems import Case, Problem
@@ -19,13 +19,28 @@ SUITES: dict[str, Callable[[Case], Problem]] = {
 
 
 @dataclass(frozen=True)
+class Subset:
+    """The problems of a peer that is too slow for all: the first instance of some functions."""
+
+    step: int
+    mark: str
+    description: str
+
+
+FIRST_INSTANCE = Subset(1, "†", "instance 1 only")
+EVERY_THIRD = Subset(3, "‡", "instance 1 of every third function (f1, f4 … f22)")
+
+
+@dataclass(frozen=True)
 class Study:
     name: str
+    title: str
     suite: str
     budgets: tuple[int, ...]
     peers: tuple[str, ...] = ()
     limits: Mapping[str, int] = field(default_factory=dict)
     """The largest budget that a slow peer is given."""
+    subsets: Mapping[str, Subset] = field(default_factory=dict)
     variants: tuple[str, ...] = ("",)
     """How our algorithm is run: endings of its name, as `our_solver` reads them."""
     dimension: int = 10
@@ -43,45 +58,100 @@ class Study:
     def budgets_of(self, solver: str) -> list[int]:
         return [budget for budget in self.budgets if budget <= self.limits.get(solver, budget)]
 
+    def given_to(self, solver: str) -> "Study":
+        """The part of the study that a solver runs, and on which we are compared with it."""
+        if (subset := self.subsets.get(solver)) is None:
+            return self
+        functions, instances = self.functions[:: subset.step], self.instances[:1]
+        return replace(self, functions=functions, instances=instances, subsets={})
 
-_FAST = ("slsqp", "ipop", "slsqp-ipop")
+
+_FAST = ("slsqp", "slsqp-ipop", "ipop")
 _STRONG = (*_FAST, "lq-cma")
-_EVOLUTION = ("arrde", "jso", "l-shade", "scipy-de", "random")
+_CLASSIC = (*_STRONG, "arrde", "jso", "l-shade", "scipy-de", "random")
+_ALL = (*_CLASSIC, "ngopt", "tpe")
+_SPARING_LQ = {"lq-cma": EVERY_THIRD}
 
 _STUDIES = (
     Study(
         "10d",
+        "10-D",
         "bbob",
         (200, 1000, 10_000),
-        (*_STRONG, *_EVOLUTION, "tpe", "ngopt"),
+        _ALL,
         limits={"lq-cma": 1000, "ngopt": 1000, "tpe": 200},
+        subsets={"ngopt": EVERY_THIRD, "tpe": FIRST_INSTANCE},
     ),
-    Study("2d", "bbob", (200,), (*_STRONG, *_EVOLUTION, "tpe", "ngopt"), dimension=2),
-    Study("5d", "bbob", (500,), (*_STRONG, *_EVOLUTION), dimension=5),
-    Study("20d", "bbob", (2000,), (*_STRONG, *_EVOLUTION), dimension=20, instances=(1,)),
-    Study("rounded", "rounded", (1000,), _FAST),
-    Study("noise", "noise-on-error", (1000,), _FAST),
+    Study(
+        "2d",
+        "2-D",
+        "bbob",
+        (200,),
+        _ALL,
+        subsets={"ngopt": FIRST_INSTANCE, "tpe": FIRST_INSTANCE},
+        dimension=2,
+    ),
+    Study("5d", "5-D", "bbob", (500,), _CLASSIC, dimension=5),
+    Study(
+        "20d", "20-D", "bbob", (2000,), _CLASSIC, subsets=_SPARING_LQ, dimension=20, instances=(1,)
+    ),
+    Study("rounded", "Rounded", "rounded", (1000,), _STRONG, subsets=_SPARING_LQ),
+    Study("noise", "Fading noise", "noise-on-error", (1000,), _STRONG, subsets=_SPARING_LQ),
     Study(
         "noise-floor",
+        "Lasting noise",
         "noise-on-value",
         (1000,),
         _FAST,
         variants=("", "+noisy"),
+        instances=(1, 2),
         stop_when_solved=False,
     ),
-    Study("mixint", "mixint", (1000,), ("optuna-cma", "optuna-cma-margin", "tpe"), instances=(1,)),
-    Study("designs", "designs", (5000,), dimension=0, functions=(1, 2, 3), instances=range(1, 6)),
-    Study("workers", "bbob", (10_000,), variants=("", "+workers")),
+    Study(
+        "mixint",
+        "Mixed integers",
+        "mixint",
+        (1000,),
+        ("tpe", "optuna-cma", "optuna-cma-margin"),
+        instances=(1,),
+    ),
+    Study(
+        "cut-box",
+        "Optimum on bounds",
+        "cut-box",
+        (1000,),
+        _STRONG,
+        subsets={"lq-cma": FIRST_INSTANCE},
+        instances=(1, 2),
+    ),
+    Study(
+        "cec2022",
+        "CEC 2022",
+        "cec2022",
+        (1000,),
+        _STRONG,
+        subsets={"lq-cma": FIRST_INSTANCE},
+        functions=range(1, 13),
+        instances=(1, 2),
+    ),
+    Study(
+        "designs",
+        "Designs",
+        "designs",
+        (5000,),
+        dimension=0,
+        functions=(1, 2, 3),
+        instances=range(1, 6),
+    ),
     Study(
         "cost",
+        "Cost",
         "bbob",
         (10_000,),
-        ("ipop",),
         functions=(8, 15, 21),
         instances=(1,),
         stop_when_solved=False,
     ),
-    Study("cut-box", "cut-box", (1000,), _STRONG, instances=(1, 2)),
-    Study("cec2022", "cec2022", (1000,), _STRONG, functions=range(1, 13), instances=(1, 2)),
+    Study("workers", "Workers", "bbob", (10_000,), variants=("", "+workers"), instances=(1,)),
 )
 STUDIES = {study.name: study for study in _STUDIES}
