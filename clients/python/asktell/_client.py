@@ -1,25 +1,25 @@
 """The service's own routes: what blocking and awaited clients share."""
 
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 from urllib.parse import quote
 
-import httpx
-
 from asktell._errors import InvalidRequestError
-from asktell._link import Link
 from asktell._operations import operation
 from asktell._values import Json, given
 
+if TYPE_CHECKING:
+    from asktell._link import Link
+
 S = TypeVar("S")
-Transport = TypeVar("Transport", httpx.BaseTransport, httpx.AsyncBaseTransport)
+Transport = TypeVar("Transport")
 
 
-class BaseClient(Generic[S, Transport]):
-    _link_class: type[Link]
-    _session_class: Callable[[Link, Json], S]
+class BaseClient(ABC, Generic[S, Transport]):
+    _session_class: Callable[["Link", Json], S]
 
     def __init__(
         self,
@@ -36,8 +36,12 @@ class BaseClient(Generic[S, Transport]):
         default that is 3 seconds until the service first answers; from then on asks and tells
         are retried without end, and other calls for a minute.
         """
-        self._link = self._link_class(url, token, timeout, retry_seconds, transport)
+        self._link = self._link_class()(url, token, timeout, retry_seconds, transport)
         self.url = self._link.url
+
+    @abstractmethod
+    def _link_class(self) -> "type[Link]":
+        """Imported on use: httpx is slow to load, and a script's worker processes never call."""
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.url!r})"
@@ -50,6 +54,7 @@ class BaseClient(Generic[S, Transport]):
     @operation
     async def create_session(
         self,
+        /,
         name: str | None = None,
         *,
         bounds: Any = None,

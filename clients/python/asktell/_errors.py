@@ -1,6 +1,9 @@
-"""What a call can raise, under one base."""
+"""What a call can raise, under one base, and the log for what is only worth a warning."""
 
+import logging
 from typing import Any
+
+log = logging.getLogger("asktell")
 
 
 class AsktellError(Exception):

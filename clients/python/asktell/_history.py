@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import IO, TYPE_CHECKING, Any, Literal
 
 from asktell._operations import operation
 from asktell._remote import Remote
@@ -12,6 +13,10 @@ from asktell._values import Json, given, report
 if TYPE_CHECKING:
     import pandas
 
+State = Literal["pending", "completed", "failed"]
+DecimalMark = Literal["point", "comma"]
+
+_MOST_IN_MEMORY = 4 * 1024 * 1024
 _COLUMNS = ["id", "state", "value", "feasible"]
 _LATER_COLUMNS = ["constraints", "message", "metadata", "worker", "observed", "asked_at", "told_at"]
 
@@ -23,7 +28,7 @@ class History:
     async def trials(
         self,
         *,
-        state: Literal["pending", "completed", "failed"] | None = None,
+        state: State | None = None,
         order: Literal["oldest", "newest"] = "oldest",
         limit: int | None = None,
     ) -> list[Json]:
@@ -49,19 +54,45 @@ class History:
         return await self._import({"observations": items})
 
     @operation
-    async def import_csv(self, file: str | os.PathLike[str] | bytes) -> int:
-        """`observe` the rows of a CSV file, given by its path or as its bytes."""
+    async def import_csv(
+        self,
+        file: str | os.PathLike[str] | bytes,
+        *,
+        value_column: str | None = None,
+        decimal: DecimalMark | None = None,
+        encoding: str | None = None,
+    ) -> int:
+        """`observe` the rows of a CSV file, given by its path or as its bytes.
+
+        The options are needed only where the file itself leaves them open.
+        """
         content = file if isinstance(file, bytes) else Path(file).read_bytes()
-        return await self._import(content, content_type="text/csv")
+        query = given(value_column=value_column, decimal=decimal, encoding=encoding)
+        return await self._import(content, query=query, content_type="text/csv")
 
     @operation
-    async def export_csv(self, file: str | os.PathLike[str] | None = None) -> bytes:
-        """Every trial as CSV, which is also written to `file` if one is given."""
-        link, path = self._remote.link, self._remote.path
-        content = (await link.fetch("GET", f"{path}/trials", query={"format": "csv"})).content
-        if file is not None:
-            Path(file).write_bytes(content)
-        return content
+    async def export_csv(
+        self,
+        file: str | os.PathLike[str] | IO[bytes],
+        *,
+        state: State | None = None,
+        decimal: DecimalMark | None = None,
+        bom: bool = False,
+    ) -> None:
+        """Write the trials to a path or a binary file. With `bom`, Excel reads it as UTF-8.
+
+        Nothing is written unless all of it has arrived.
+        """
+        import shutil
+        import tempfile
+
+        query = given(format="csv", state=state, decimal=decimal, bom=bom or None)
+        with tempfile.SpooledTemporaryFile(_MOST_IN_MEMORY) as spool:
+            path = f"{self._remote.path}/trials"
+            await self._remote.link.fetch("GET", path, query=query, into=spool)
+            spool.seek(0)
+            with _writing(file) as target:
+                shutil.copyfileobj(spool, target)
 
     @operation
     async def state(self) -> Json:
@@ -73,7 +104,7 @@ class History:
         """The whole session as one JSON document, for `Client.restore_session`."""
         return (await self._remote.link.fetch("GET", f"{self._remote.path}/snapshot")).content
 
-    async def _import(self, body: Json | bytes, **options: str) -> int:
+    async def _import(self, body: Json | bytes, **options: Any) -> int:
         remote = self._remote
         answer = await remote.link.call("POST", f"{remote.path}/observations", body, **options)
         remote.note(answer)
@@ -82,6 +113,10 @@ class History:
     async def _trials(self, limit: int | None, query: Json) -> list[Json]:
         remote = self._remote
         return await remote.link.pages(f"{remote.path}/trials", "trials", query, limit)
+
+
+def _writing(file: str | os.PathLike[str] | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
+    return Path(file).open("wb") if isinstance(file, str | os.PathLike) else nullcontext(file)
 
 
 def _frame(trials: list[Json], info: Json) -> "pandas.DataFrame":

@@ -4,10 +4,9 @@ import os
 import socket
 from collections.abc import Callable
 
-from asktell._errors import AsktellError
-from asktell._link import log, new_key
+from asktell._errors import AsktellError, log
 from asktell._remote import Remote
-from asktell._values import Json
+from asktell._values import Json, new_key
 
 _BEATS_PER_LEASE = 4
 _LONGEST_BEAT = 3600.0
@@ -17,8 +16,8 @@ _BRIEF_SECONDS = 3.0
 class Holder:
     """The open trials of one loop or one `optimize`."""
 
-    def __init__(self, remote: Remote, worker: str | None) -> None:
-        self.worker = worker or f"{socket.gethostname()[:100]}-{os.getpid()}"
+    def __init__(self, remote: Remote) -> None:
+        self.worker = f"{socket.gethostname()[:100]}-{os.getpid()}"
         self.open: set[int] = set()
         """Handed out and not yet told."""
         self.busy: frozenset[int] = frozenset()

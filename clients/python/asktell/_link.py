@@ -1,41 +1,27 @@
 """Sending requests until they are answered."""
 
 import json
-import logging
 import math
 import os
-import random
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from email.utils import parsedate_to_datetime
 from functools import lru_cache
-from typing import Any
+from typing import IO, Any
 
 import httpx
 
 from asktell import _address
-from asktell._errors import AsktellError, ServerError, UnavailableError, refusal
+from asktell._errors import AsktellError, ServerError, refusal
 from asktell._operations import Steps
-from asktell._values import Json, encode
-
-log = logging.getLogger("asktell")
+from asktell._retries import PASSING, Retries, gist, read_problem
+from asktell._values import Json, encode, new_key
 
 Chore = Callable[[], Steps[None]]
 
-_PASSING = frozenset({408, 429, 502, 503, 504})
 _FIRST_CONTACT_SECONDS = 3.0
 _USUAL_SECONDS = 60.0
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 5.0
-_QUIET_SECONDS, _WARNING_SECONDS = 5.0, 60.0
 _CONNECT_SECONDS = 10.0
 _PAGE = 5000
-_jitter = random.SystemRandom()  # leaves the user's seeded generator alone
-
-
-def new_key() -> str:
-    return os.urandom(16).hex()
 
 
 class Link(ABC):
@@ -70,7 +56,8 @@ class Link(ABC):
     async def _close_transport(self, transport: Any) -> None: ...
 
     @abstractmethod
-    async def _send(self, transport: Any, request: httpx.Request) -> httpx.Response: ...
+    async def _send(self, request: httpx.Request, into: IO[bytes] | None) -> httpx.Response:
+        """One attempt. A successful answer's body goes to `into`, if that is given."""
 
     @abstractmethod
     async def sleep(self, seconds: float) -> None: ...
@@ -112,7 +99,7 @@ class Link(ABC):
         try:
             return None if response.status_code == 204 else json.loads(response.content)
         except ValueError:
-            raise ServerError(f"{self.url} is not an asktell service: {_gist(response)}") from None
+            raise ServerError(f"{self.url} is not an asktell service: {gist(response)}") from None
 
     async def pages(
         self, path: str, name: str, query: Mapping[str, Any], limit: int | None
@@ -139,6 +126,7 @@ class Link(ABC):
         content_type: str | None = None,
         key: str | None = None,
         patience: float = _USUAL_SECONDS,
+        into: IO[bytes] | None = None,
     ) -> httpx.Response:
         """The successful answer. Every attempt carries the same key, so the work is done once.
 
@@ -160,7 +148,7 @@ class Link(ABC):
             content=content,
             extensions={"timeout": limits},
         )
-        return await self._deliver(request, self._patience(patience))
+        return await self._deliver(request, self._patience(patience), into)
 
     def _patience(self, wanted: float) -> float:
         if self._retry_seconds is None:
@@ -168,19 +156,24 @@ class Link(ABC):
             return wanted if self._reached else min(wanted, _FIRST_CONTACT_SECONDS)
         return self._retry_seconds if wanted >= _USUAL_SECONDS else min(wanted, self._retry_seconds)
 
-    async def _deliver(self, request: httpx.Request, patience: float) -> httpx.Response:
-        retries: _Retries | None = None
+    async def _deliver(
+        self, request: httpx.Request, patience: float, into: IO[bytes] | None
+    ) -> httpx.Response:
+        retries: Retries | None = None
         while True:
             response = None
+            if into:
+                into.seek(0)
+                into.truncate()
             try:
-                response = await self._send(self._transport(), request)
+                response = await self._send(request, into)
             except httpx.RequestError as error:
                 reason = str(error) or type(error).__name__
             else:
-                if response.status_code not in _PASSING:
+                if response.status_code not in PASSING:
                     return self._accept(request, response, retried=retries is not None)
-                reason = _gist(response)
-            retries = retries or _Retries(self.url, patience)
+                reason = gist(response)
+            retries = retries or Retries(self.url, patience)
             await self.sleep(retries.pause(reason, response))
 
     def _accept(
@@ -192,62 +185,11 @@ class Link(ABC):
             return response
         if retried and (request.method, status) == ("DELETE", 404):
             return httpx.Response(204)  # the attempt whose answer was lost deleted it
-        if problem := _problem(response):
+        if problem := read_problem(response):
             raise refusal(status, problem["detail"], problem.get("field"))
-        raise refusal(status, f"{self.url} did not answer as asktell does: {_gist(response)}", None)
-
-
-class _Retries:
-    """Exponential back-off with jitter, for one request."""
-
-    def __init__(self, url: str, patience: float) -> None:
-        now = time.monotonic()
-        self._url = url
-        self._deadline = now + patience
-        self._warn_at = now + _QUIET_SECONDS
-        self._pause = _FIRST_PAUSE
-
-    def pause(self, reason: str, response: httpx.Response | None) -> float:
-        """Seconds until the next attempt. Raises when there is to be none."""
-        now, asked = time.monotonic(), _retry_after(response)
-        if now + asked >= self._deadline:
-            hint = "" if response else "; is `asktell serve` running there?"
-            error = UnavailableError(f"cannot reach {self._url}: {reason}{hint}")
-            error.status = response.status_code if response else None
-            raise error
-        if now >= self._warn_at:
-            log.warning("cannot reach %s: %s; still trying", self._url, reason)
-            self._warn_at = now + _WARNING_SECONDS
-        pause = asked + self._pause * _jitter.uniform(0.5, 1.0)
-        self._pause = min(2 * self._pause, _LONGEST_PAUSE)
-        return min(pause, self._deadline - now)
+        raise refusal(status, f"{self.url} did not answer as asktell does: {gist(response)}", None)
 
 
 @lru_cache(maxsize=256)
 def _parsed(url: str) -> httpx.URL:
     return httpx.URL(url)
-
-
-def _retry_after(response: httpx.Response | None) -> float:
-    text = response.headers.get("retry-after", "") if response else ""
-    with suppress(ValueError):
-        return seconds if 0 <= (seconds := float(text)) < math.inf else 0.0
-    with suppress(ValueError):
-        return max(parsedate_to_datetime(text).timestamp() - time.time(), 0.0)
-    return 0.0
-
-
-def _problem(response: httpx.Response) -> dict[str, Any] | None:
-    with suppress(ValueError):
-        document = json.loads(response.content)
-        if isinstance(document, dict) and {"status", "detail"} <= document.keys():
-            return document
-    return None
-
-
-def _gist(response: httpx.Response) -> str:
-    if problem := _problem(response):
-        return f"{response.status_code} {problem['detail']}"
-    if location := response.headers.get("location"):
-        return f"{response.status_code}, moved to {location!r}"
-    return f"{response.status_code} {response.text[:120]!r}"

@@ -4,7 +4,7 @@ import atexit
 import threading
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import IO, Any
 
 import httpx
 
@@ -19,10 +19,14 @@ class BlockingLink(Link, Blocking):
     async def _close_transport(self, transport: httpx.BaseTransport) -> None:
         transport.close()
 
-    async def _send(self, transport: httpx.BaseTransport, request: httpx.Request) -> httpx.Response:
-        response = transport.handle_request(request)
+    async def _send(self, request: httpx.Request, into: IO[bytes] | None) -> httpx.Response:
+        response: httpx.Response = self._transport().handle_request(request)
         try:
-            response.read()
+            if into and response.is_success:
+                for piece in response.iter_bytes():
+                    into.write(piece)
+            else:
+                response.read()
         finally:
             response.close()
         return response
@@ -64,12 +68,14 @@ class AsyncLink(Link):
     async def _close_transport(self, transport: httpx.AsyncBaseTransport) -> None:
         await transport.aclose()
 
-    async def _send(
-        self, transport: httpx.AsyncBaseTransport, request: httpx.Request
-    ) -> httpx.Response:
-        response = await transport.handle_async_request(request)
+    async def _send(self, request: httpx.Request, into: IO[bytes] | None) -> httpx.Response:
+        response: httpx.Response = await self._transport().handle_async_request(request)
         try:
-            await response.aread()
+            if into and response.is_success:
+                async for piece in response.aiter_bytes():
+                    into.write(piece)
+            else:
+                await response.aread()
         finally:
             await response.aclose()
         return response

@@ -1,7 +1,7 @@
 """Iterating over a session."""
 
+from asktell._errors import log
 from asktell._holding import Holder
-from asktell._link import log
 from asktell._remote import Remote
 from asktell._values import Json
 
@@ -15,7 +15,7 @@ class Loop:
     def __init__(self, remote: Remote, size: int) -> None:
         self._remote = remote
         self._size = size
-        self.holder = Holder(remote, None)
+        self.holder = Holder(remote)
         self._ahead: list[Json] = []
         self._current: frozenset[int] = frozenset()
         self._warned = False

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from asktell._errors import UnavailableError
-from asktell._link import Link
 from asktell._values import Json, given, trial_id
+
+if TYPE_CHECKING:
+    from asktell._link import Link
 
 _PROGRESS = ("status", "best", "recommendation", "evaluations", "observations")
 
 
 class Remote:
-    def __init__(self, link: Link, info: Json) -> None:
+    def __init__(self, link: "Link", info: Json) -> None:
         self.link = link
         self.info = info
         self.path = f"/v1/sessions/{info['id']}"

@@ -1,11 +1,10 @@
 """One optimisation on the service: what blocking and awaited sessions share."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from asktell import _values
 from asktell._history import History
-from asktell._link import Link
 from asktell._loop import Loop
 from asktell._operations import operation
 from asktell._records import Batch, Best, Receipt, Recommendation, read_point
@@ -13,13 +12,16 @@ from asktell._remote import Remote
 from asktell._trial import BaseTrial
 from asktell._values import Json, given
 
+if TYPE_CHECKING:
+    from asktell._link import Link
+
 T = TypeVar("T", bound=BaseTrial)
 
 
 class BaseSession(History, Generic[T]):
     _trial_class: type[T]
 
-    def __init__(self, link: Link, info: Json) -> None:
+    def __init__(self, link: "Link", info: Json) -> None:
         self._remote = Remote(link, info)
         self._loops: list[Loop] = []
         self.id: str = info["id"]

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import reprlib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -37,6 +38,11 @@ def encode(document: Any) -> bytes:
         raise InvalidRequestError(f"this cannot be sent as JSON: {error}") from None
 
 
+def new_key() -> str:
+    """An idempotency key."""
+    return os.urandom(16).hex()
+
+
 def given(**fields: Any) -> Json:
     """The fields that are not None, which leaves the defaults to the service."""
     return {name: value for name, value in fields.items() if value is not None}
@@ -68,7 +74,7 @@ def report(outcome: Any) -> Json:
     if "value" in fields:
         fields["value"] = number(fields["value"], "value")
     if (constraints := fields.get("constraints")) is not None:
-        several = isinstance(constraints, Iterable) and getattr(constraints, "ndim", 1)
+        several = isinstance(constraints, Iterable) and getattr(constraints, "ndim", 1) > 0
         if isinstance(constraints, str | Mapping) or not several:
             constraints = [constraints]
         fields["constraints"] = [number(item, "constraints") for item in constraints]

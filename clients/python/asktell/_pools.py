@@ -1,0 +1,98 @@
+"""Where `optimize` runs evaluations, and how it waits for them."""
+
+import os
+import queue
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from typing import Any, Protocol
+
+from asktell._errors import InvalidRequestError
+
+Objective = Callable[[Any], Any]
+
+
+class Pool(Protocol):
+    """Its futures are those of `concurrent.futures` or of asyncio."""
+
+    workers: int
+
+    def submit(self, point: Any) -> Any: ...
+
+    async def wait(self, seconds: float) -> None:
+        """Return once an evaluation has ended since the last wait, or after `seconds`."""
+
+    def close(self) -> None: ...
+
+
+def count_workers(function: Objective, workers: int | None, executor: Executor | None) -> int:
+    """Check the arguments of `optimize`, and say how many evaluations to run at a time."""
+    if not callable(function):
+        raise InvalidRequestError(f"function: give something to call, not {function!r}")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InvalidRequestError(f"executor: give a concurrent.futures one, not {executor!r}")
+    if workers is None:
+        return getattr(executor, "_max_workers", os.cpu_count() or 1) if executor else 1
+    if not hasattr(workers, "__index__") or workers < 1:
+        raise InvalidRequestError(f"workers: give a whole number of at least 1, not {workers!r}")
+    return int(workers)
+
+
+def _settle(future: "Future[Any]", function: Objective, point: Any) -> None:
+    if future.set_running_or_notify_cancel():
+        try:
+            future.set_result(function(point))
+        except BaseException as error:
+            future.set_exception(error)
+
+
+class Threads:
+    """Unlike a `ThreadPoolExecutor`, these let the program end at once after Ctrl-C."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._started = 0
+        self._jobs: queue.SimpleQueue[tuple[Future[Any], Objective, Any] | None]
+        self._jobs = queue.SimpleQueue()
+
+    def submit(self, function: Objective, point: Any) -> "Future[Any]":
+        future: Future[Any] = Future()
+        self._jobs.put((future, function, point))
+        if self._started < self._most:
+            self._started += 1
+            threading.Thread(target=self._work, name="asktell-worker", daemon=True).start()
+        return future
+
+    def close(self) -> None:
+        for _ in range(self._started):
+            self._jobs.put(None)
+
+    def _work(self) -> None:
+        while job := self._jobs.get():
+            _settle(*job)
+
+
+class BlockingPool:
+    """With one worker and no executor, the function runs in the caller's own thread."""
+
+    def __init__(self, function: Objective, workers: int | None, executor: Executor | None) -> None:
+        self.workers = count_workers(function, workers, executor)
+        self._function = function
+        self._threads = Threads(self.workers)
+        self._executor = executor or (self._threads if self.workers > 1 else None)
+        self._ended = threading.Event()
+
+    def submit(self, point: Any) -> "Future[Any]":
+        if self._executor:
+            future = self._executor.submit(self._function, point)
+        else:
+            _settle(future := Future(), self._function, point)
+        future.add_done_callback(lambda _: self._ended.set())
+        return future
+
+    async def wait(self, seconds: float) -> None:
+        self._ended.wait(seconds)
+        self._ended.clear()
+
+    def close(self) -> None:
+        self._threads.close()
