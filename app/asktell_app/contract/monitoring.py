@@ -1,0 +1,86 @@
+"""Summaries of a session that stay small however long it has run."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from asktell_algorithms.validation import Model
+from asktell_app.contract.answers import Time, documented
+from asktell_app.contract.requests import Natural
+
+
+class HistoryQuery(Model):
+    limit: Annotated[int, Field(ge=0, le=10_000)] = 1000
+    """The most results in the sample."""
+    parameter_count: Annotated[int, Field(ge=0, le=100)] = 0
+    """How many parameters' values to give with the sample."""
+    parameter_offset: Natural = 0
+    """How many parameters to pass over first, in declared order."""
+
+
+@documented
+class Results(TypedDict):
+    """Results by rising id, as lists of equal length."""
+
+    ids: list[int]
+    values: list[float | None]
+    """Null for a failed trial."""
+    feasible: list[bool | None]
+
+
+@documented
+class Sample(Results):
+    params: dict[str, list[Any]]
+    """The values of the parameters that were asked for."""
+
+
+@documented
+class History(TypedDict):
+    results: int
+    """How many there are in all: evaluations and observations."""
+    infeasible: int
+    last_id: int
+    """The highest id with a result, or 0."""
+    improvements: Results
+    """Every result that is better than all with a lower id. The last one is the session's best."""
+    sample: Sample
+    """All results if they fit in `limit`. Otherwise an even spread, with the best one, in which
+    improvements, failed and infeasible results each have up to a tenth of the places reserved."""
+
+
+@documented
+class OpenLease(TypedDict):
+    id: int
+    asked_at: Time
+    lease_expires_at: Time
+    expired: bool
+    """True if the next ask may hand the trial to someone else."""
+
+
+@documented
+class Worker(TypedDict):
+    worker: str | None
+    """Its label. Workers that gave none are counted together under null."""
+    evaluations: int
+    failures: int
+    pending: int
+    leases: list[OpenLease]
+    """Of its pending trials, the 20 whose leases run out first."""
+    last_active_at: Time
+    """When it last took a trial or told a result."""
+
+
+class WorkersQuery(Model):
+    limit: Annotated[int, Field(ge=1, le=1000)] = 100
+    """The most workers to return."""
+    worker: str | None = None
+    """Only the worker with this label."""
+
+
+@documented
+class Workers(TypedDict):
+    workers: list[Worker]
+    """Those with pending trials first, then the most recently active."""
+    total: int
+    """How many there are, whatever the `limit`."""

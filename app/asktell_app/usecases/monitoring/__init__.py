@@ -1,0 +1,1 @@
+"""Watching a session: its thinned history and its workers."""

@@ -1,0 +1,107 @@
+"""A session's results in memory, so that watching it does not mean reading it again and again.
+
+A told result never changes and ids are committed in order. A digest is therefore brought up to date
+by reading only the new trials and those that had no result yet, on whichever replica they were
+told. It is only a cache: dropping it costs one full read.
+"""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from cachetools import LRUCache
+
+from asktell_algorithms.arrays import Floats
+from asktell_algorithms.outcome import constraint_matrix
+from asktell_algorithms.ranking import violation_of
+from asktell_app.usecases.records import LEDGER, unpack_list
+from asktell_storage import monitoring
+from asktell_storage.database import Database
+from asktell_storage.monitoring import ResultColumns
+from asktell_storage.sessions import SessionRow
+
+_CHUNK = 5000
+_CACHED_BYTES = 64 * 1024 * 1024
+
+
+@dataclass(slots=True)
+class Tally:
+    evaluations: int = 0
+    failures: int = 0
+    last_told_at: float = 0.0
+
+
+class Digest:
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.values: Floats = np.empty(0)
+        """By id - 1. NaN for a pending or failed trial."""
+        self.violations: Floats = np.empty(0)
+        """By id - 1. NaN for a pending trial, and infinite for a failed one."""
+        self.tallies: dict[str | None, Tally] = {}
+        self._untold: set[int] = set()
+        self._read = 0
+
+    @property
+    def size(self) -> int:
+        """Roughly the bytes that it takes."""
+        return 1000 + 16 * len(self.values) + 64 * len(self._untold) + 400 * len(self.tallies)
+
+    def catch_up(self, database: Database, row: SessionRow) -> None:
+        last_id = LEDGER.validate_json(row.ledger).last_id
+        if (more := last_id - len(self.values)) > 0:
+            self.values = np.append(self.values, np.full(more, np.nan))
+            self.violations = np.append(self.violations, np.full(more, np.nan))
+        with database.read() as tx:
+            if self._untold:
+                self._note(monitoring.results_by_id(tx, row.pk, self._untold))
+            while wanted := min(_CHUNK, len(self.values) - self._read):
+                self._note(monitoring.results_after(tx, row.pk, self._read, wanted))
+                self._read += wanted
+
+    def _note(self, results: ResultColumns) -> None:
+        places = np.array(results.ids, dtype=np.int64) - 1
+        self.values[places] = np.array(results.values, dtype=np.float64)
+        self.violations[places] = _violations(results)
+        for trial, value, worker, told_at in zip(
+            results.ids, results.values, results.workers, results.told_at, strict=True
+        ):
+            if told_at is None:  # pending, or given up and still open to a late result
+                self._untold.add(trial)
+                continue
+            self._untold.discard(trial)
+            if worker != "":
+                tally = self.tallies.get(worker) or self.tallies.setdefault(worker, Tally())
+                tally.evaluations += 1
+                tally.failures += value is None
+                if told_at > tally.last_told_at:
+                    tally.last_told_at = told_at
+
+
+def _violations(results: ResultColumns) -> Floats:
+    by_state = {"completed": 0.0, "failed": np.inf, "pending": np.nan}
+    violations = np.array([by_state[state] for state in results.states])
+    if broken := {i: unpack_list(c) for i, c in enumerate(results.broken_constraints) if c}:
+        violations[list(broken)] = violation_of(constraint_matrix(list(broken.values())))
+    return violations
+
+
+_digests = LRUCache[tuple[str, float], Digest](
+    _CACHED_BYTES, getsizeof=lambda digest: min(digest.size, _CACHED_BYTES // 2)
+)
+_digests_lock = threading.Lock()
+
+
+@contextmanager
+def digest_of(database: Database, row: SessionRow) -> Iterator[Digest]:
+    """The session's digest, at least as recent as `row`, for this thread alone."""
+    key = row.id, row.created_at
+    with _digests_lock:
+        digest = _digests.setdefault(key, Digest())
+    with digest.lock:
+        digest.catch_up(database, row)
+        with _digests_lock:
+            _digests[key] = digest  # weighs it again
+        yield digest
