@@ -35,9 +35,19 @@ class Session:
         if "space" not in settings:
             settings.setdefault("bounds", [[-5, 5]] * 2)
         settings = {"budget": 100, "algorithm": "jade", "seed": 1, **settings}
+        self._attach(http, strict(http.post("/v1/sessions", json=settings), 201))
+
+    @classmethod
+    def existing(cls, http, created):
+        """The session that `created` describes, through another client."""
+        session = cls.__new__(cls)
+        session._attach(http, created)
+        return session
+
+    def _attach(self, http, created):
         self.http = http
-        self.created = strict(http.post("/v1/sessions", json=settings), 201)
-        self.id = self.created["id"]
+        self.created = created
+        self.id = created["id"]
         self.path = f"/v1/sessions/{self.id}"
 
     def post(self, route, body=None, **options):

@@ -1,4 +1,4 @@
-"""The services of docker-compose.yml as plain processes: two replicas behind the same nginx file."""
+"""What docker-compose.yml runs, as plain processes: two replicas behind the same nginx file."""
 
 import socket
 import subprocess

@@ -1,0 +1,91 @@
+"""What cannot be seen from outside the server: its statements, its pruning, and faulty algorithms."""
+
+import json
+import time
+
+import pytest
+from sqlalchemy import event, text
+
+from asktell_algorithms.random_search import RandomSearch
+from asktell_app.config import Config
+from asktell_app.contract.requests import CreateRequest, TellRequest
+from asktell_app.usecases import creating, telling
+from asktell_app.usecases.open_session import change
+from asktell_app.usecases.service import Caller, Service
+from asktell_storage import schema
+from tests.support.api import sphere
+
+
+@pytest.fixture
+def service(database_url):
+    service = Service(Config(database=database_url))
+    schema.upgrade(service.database)
+    yield service
+    service.database.close()
+
+
+class Worker:
+    def __init__(self, service, algorithm):
+        settings = {"bounds": [[-5, 5]] * 3, "budget": 10**6, "algorithm": algorithm, "seed": 1}
+        reply = creating.create(service, Caller(), CreateRequest.parse(settings), None)
+        self.service, self.id, self.trials = service, json.loads(reply.body)["id"], []
+
+    def step(self, count, key=None):
+        results = [{"id": trial["id"], "value": sphere(trial["x"])} for trial in self.trials]
+        request = TellRequest.parse({"results": results, "ask": count})
+        reply = change(
+            self.service, Caller(), self.id, request, key, lambda s: telling.tell(s, request)
+        )
+        answer = json.loads(reply.body)
+        self.trials = answer["trials"]
+        return answer
+
+
+@pytest.mark.parametrize("algorithm", ["jade", "compact-de", "auto"])
+def test_statements_grow_neither_with_batch_size_nor_with_history(service, algorithm):
+    worker, statements = Worker(service, algorithm), []
+    worker.step(1)
+    event.listen(service.database.engine, "before_cursor_execute", lambda *a: statements.append(a))
+    for index, count in enumerate([1, 1, 10, 500, 500, 1, 1]):
+        statements.clear()
+        assert len(worker.step(count, key=str(index))["trials"]) == count
+        assert 5 <= len(statements) <= 20
+
+
+def test_the_large_state_is_touched_once_a_generation(service):
+    worker, statements = Worker(service, {"name": "jade", "options": {"population_size": 20}}), []
+    worker.step(1)
+    event.listen(
+        service.database.engine, "before_cursor_execute", lambda *a: statements.append(a[2])
+    )
+    for _ in range(40):
+        worker.step(1)
+    assert [s.split()[0] for s in statements if "asktell_states" in s] == ["SELECT", "UPDATE"] * 2
+
+
+def test_old_idempotency_records_are_pruned_in_passing(service):
+    def keys():
+        with service.database.read() as tx:
+            return sorted(tx.scalars(text("SELECT key FROM asktell_replies")))
+
+    worker = Worker(service, "random")
+    worker.step(1, key="old")
+    worker.step(1, key="recent")
+    with service.database.write() as tx:
+        tx.execute(
+            text("UPDATE asktell_replies SET created_at = created_at - 90000 WHERE key = 'old'")
+        )
+    assert keys() == ["old", "recent"]
+    service.prune_at = time.monotonic()
+    worker.step(1, key="new")
+    assert keys() == ["new", "recent"]
+
+
+@pytest.mark.parametrize("step", ["propose", "absorb"])
+def test_a_faulty_algorithm_costs_no_result(service, monkeypatch, caplog, step):
+    worker = Worker(service, "random")
+    worker.step(40)
+    monkeypatch.setattr(RandomSearch, step, lambda *_: 1 / 0)
+    answer = worker.step(2)
+    assert (answer["evaluations"], len(answer["trials"])) == (40, 2)
+    assert "random failed and was restarted" in caplog.text
