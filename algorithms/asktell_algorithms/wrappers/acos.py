@@ -24,6 +24,9 @@ class AcosOptions(Options):
     """ε: the largest reward, by which a success moves a member's probability."""
     eta: Number = Field(0.1, ge=0, le=1)
     """η: the punishment for a failure, as a share of the reward."""
+    learning_rate_factor: Number = Field(1.0, gt=0, le=1000)
+    """A factor on the covariance's learning rate, which the paper gives as μ_eff / 3D². The
+    higher, the sooner old generations are forgotten."""
     fixed_probability: Number | None = Field(None, ge=0, le=1)
     """Use the eigen basis with this probability throughout, instead of adapting it."""
     window: Whole | None = Field(None, ge=2, le=1000)
@@ -52,11 +55,13 @@ def rank_weights(count: int) -> Floats:
     return weights
 
 
-def rank_mu_update(mean: Floats, covariance: Floats, best: Floats) -> tuple[Floats, Floats]:
+def rank_mu_update(
+    mean: Floats, covariance: Floats, best: Floats, factor: float
+) -> tuple[Floats, Floats]:
     """The next mean and covariance, from the μ best points in order (equations 32 to 35)."""
     weights = rank_weights(len(best))
     offsets = best - mean
-    rate = min(1.0, 1 / (3 * (weights @ weights) * len(mean) ** 2))
+    rate = min(1.0, factor / (3 * (weights @ weights) * len(mean) ** 2))
     return weights @ best, (1 - rate) * covariance + rate * (offsets.T * weights) @ offsets
 
 
@@ -137,7 +142,9 @@ class Acos:
         archive = state.archive
         order = np.argsort(archive.fitness, kind="stable")
         best = archive.points[order[: max(1, len(order) // 2)]]
-        state.mean, state.covariance = rank_mu_update(state.mean, state.covariance, best)
+        state.mean, state.covariance = rank_mu_update(
+            state.mean, state.covariance, best, self.options.learning_rate_factor
+        )
         state.vectors = np.linalg.eigh(state.covariance)[1]  # equation 16
         state.fresh = 0
         state.updates += 1

@@ -13,6 +13,8 @@ from asktell_algorithms.wrappers.host import NONE, OPERATOR, Host
 from asktell_algorithms.wrappers.window import DEFAULT_WINDOW, Window
 
 _MOST_MEMBERS_FOR_NORMAL = 2_000
+_NARROWEST = 1e-150
+"""A window width whose square is still a normal double."""
 
 
 class CsmOptions(Options):
@@ -73,14 +75,19 @@ def epanechnikov_scores(members: Floats, weights: Floats, candidates: Floats) ->
 def normal_densities(members: Floats, weights: Floats, candidates: Floats) -> Floats:
     """Equation 3 with the kernel of equation 6, and distances divided by √D."""
     widths = window_widths(members, candidates)
-    widths[widths == 0] = 1.0  # every point is the same, so any width gives a tie
+    widths[widths < _NARROWEST] = 1.0  # every point is the same, so any width gives a tie
     # Centred, or a converged population's distances would drown in rounding.
     candidates, members = candidates - members[0], members - members[0]
-    squares = candidates @ (-2 * members.T)
-    squares += np.einsum("knd,knd->kn", candidates, candidates)[..., np.newaxis]
-    squares += np.einsum("md,md->m", members, members)
-    squares /= -2 * members.shape[1] * np.square(widths)[:, np.newaxis]
-    densities: Floats = np.exp(squares, out=squares) @ weights / (widths * np.sqrt(2 * np.pi))
+    member_halves = np.square(members).sum(axis=1) / 2
+    scales = 1 / (members.shape[1] * np.square(widths)[:, np.newaxis])
+    densities = np.empty(candidates.shape[:2])
+    for row, points in zip(densities, candidates, strict=True):  # one n × μ matrix at a time
+        exponents = points @ members.T
+        exponents -= member_halves
+        exponents -= np.square(points).sum(axis=1, keepdims=True) / 2
+        exponents *= scales
+        row[:] = np.exp(exponents, out=exponents) @ weights
+    densities /= widths * np.sqrt(2 * np.pi)
     return densities
 
 
