@@ -1,0 +1,62 @@
+/* What the client's source files share. None of it is for users. */
+#ifndef ASKTELL_INTERNAL_H
+#define ASKTELL_INTERNAL_H
+
+#include "asktell.h"
+
+/* The most bytes in one `send` or `receive`. They are on the stack during a request. */
+#ifndef ASKTELL_BUFFER_BYTES
+#define ASKTELL_BUFFER_BYTES 96
+#endif
+
+#define ASKTELL_LONGEST_WAIT_MS UINT32_C(3600000)
+
+/* Doubles are moved as bits, which keeps them exact and needs no floating-point library. */
+typedef char asktell_needs_64_bit_doubles[sizeof(double) == sizeof(uint64_t) ? 1 : -1];
+typedef union {
+    double value;
+    uint64_t bits;
+} asktell_double;
+
+/* The first bytes of CBOR items (RFC 8949). */
+enum {
+    CBOR_UNSIGNED = 0x00,
+    CBOR_NEGATIVE = 0x20,
+    CBOR_BYTES = 0x40,
+    CBOR_TEXT = 0x60,
+    CBOR_ARRAY = 0x80,
+    CBOR_MAP = 0xa0,
+    CBOR_TAG = 0xc0,
+    CBOR_FALSE = 0xf4,
+    CBOR_TRUE = 0xf5,
+    CBOR_NULL = 0xf6,
+    CBOR_DOUBLE = 0xfb,
+    CBOR_KIND_BITS = 0xe0
+};
+
+/* One request and its answer. Both pass through the buffer, so either can be of any length.
+ * Once it is `broken`, writes do nothing and reads give 0: check at the end, and in loops. */
+typedef struct {
+    asktell_client *client;
+    uint32_t chunk; /* The bytes left in the chunk. */
+    size_t at, end;
+    bool measuring, chunked, broken;
+    char word[32]; /* The body's length; later, the start of the last header line or map key. */
+    uint8_t buffer[ASKTELL_BUFFER_BYTES];
+} asktell_stream;
+
+/* asktell_http.c */
+void asktell_put(asktell_stream *stream, uint8_t byte);
+void asktell_put_all(asktell_stream *stream, const char *text);
+/* Ends the measuring, and writes the headers for a body of the length measured. */
+void asktell_put_headers(asktell_stream *stream, const char *route);
+/* Sends the rest of the request and reads the answer's headers. True if CBOR follows. */
+bool asktell_get_headers(asktell_stream *stream);
+uint8_t asktell_get(asktell_stream *stream);
+/* What follows `start` in the stream's word, or NULL if the word starts otherwise. */
+const char *asktell_after(const asktell_stream *stream, const char *start);
+
+/* asktell_answer.c. With a `trial`, reads the answer to an ask; with none, any other answer. */
+asktell_status asktell_get_answer(asktell_stream *stream, asktell_trial *trial);
+
+#endif
