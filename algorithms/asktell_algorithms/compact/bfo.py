@@ -118,7 +118,7 @@ BFO = Entry(
     family="compact",
     summary="Short straight runs in random directions from the mean of the probability vector, "
     "with a step length that adapts.",
-    source="Iacca, Neri & Mininno 2012",
+    source="Iacca, Neri and Mininno 2012",
     fidelity="published",
     options=CompactBfoOptions,
     build=CompactBfo,

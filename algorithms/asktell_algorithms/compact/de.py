@@ -24,15 +24,15 @@ _BINOMIAL_RATE = 0.3
 class CrossoverOptions(CompactOptions):
     crossover: Literal["exp", "bin"] = "exp"
     """Whether a trial takes a block of the mutant's coordinates, or each one independently."""
-    crossover_rate: Number | None = Field(None, ge=0, le=1)
-    """Cr. By default 0.3 for `bin`, and worked out from `mutant_share` for `exp`."""
+    cr: Number | None = Field(None, ge=0, le=1)
+    """The crossover rate. By default 0.3 for `bin`, and set by `mutant_share` for `exp`."""
     mutant_share: Number = Field(0.25, ge=0.001, le=1)
     """α_m: the share of the coordinates that `exp` typically takes from the mutant."""
 
 
 class DeOptions(CrossoverOptions):
-    scale_factor: Number = Field(0.5, gt=0, le=2)
-    """F: the weight of the difference between two samples."""
+    f: Number = Field(0.5, gt=0, le=2)
+    """The scale factor F: the weight of the difference between two samples."""
 
 
 class CrossingCompact(Compact[State]):
@@ -44,15 +44,15 @@ class CrossingCompact(Compact[State]):
         default = (
             _BINOMIAL_RATE if binomial else rate_for_share(self.dimension, options.mutant_share)
         )
-        self.rate = default if options.crossover_rate is None else options.crossover_rate
+        self.rate = default if options.cr is None else options.cr
         self.mask = binomial_mask if binomial else exponential_mask
 
     def crossed(self, state: State, step: Step, mutant: Floats) -> Floats:
         mask = self.mask(self.dimension, self.rate, step.rng)
         return step.cross(state.elite.point, mutant, mask)
 
-    def rand_1(self, state: State, step: Step, scale_factor: float) -> Floats:
-        mutant = step.draw(state.vector, state.elite.point, "rand/1", scale_factor)
+    def rand_1(self, state: State, step: Step, f: float) -> Floats:
+        mutant = step.draw(state.vector, state.elite.point, "rand/1", f)
         return self.crossed(state, step, mutant)
 
 
@@ -61,17 +61,17 @@ class CompactDe(CrossingCompact[CompactState]):
 
     def __init__(self, options: DeOptions, problem: Problem) -> None:
         super().__init__(options, problem)
-        self.scale_factor = options.scale_factor
+        self.f = options.f
 
     def trial(self, state: CompactState, step: Step) -> Floats:
-        return self.rand_1(state, step, self.scale_factor)
+        return self.rand_1(state, step, self.f)
 
 
 class CompactDeLight(CompactDe):
     def trial(self, state: CompactState, step: Step) -> Floats:
         # One sample with the variance that z1 + F·(z2 − z3) would have.
-        widening = math.sqrt(1 + 2 * self.scale_factor**2)
-        mutant = step.draw(state.vector, state.elite.point, "sample", self.scale_factor, widening)
+        widening = math.sqrt(1 + 2 * self.f**2)
+        mutant = step.draw(state.vector, state.elite.point, "sample", self.f, widening)
         return self.crossed(state, step, mutant)
 
 
@@ -87,7 +87,7 @@ DE = Entry(
     family="compact",
     summary="Differential evolution with the population replaced by a mean and a variance for "
     "each coordinate.",
-    source="Mininno, Neri, Cupertino & Naso 2011",
+    source="Mininno, Neri, Cupertino and Naso 2011",
     fidelity="published",
     options=DeOptions,
     build=CompactDe,
@@ -98,7 +98,7 @@ DE_LIGHT = Entry(
     name="compact-de-light",
     family="compact",
     summary="Compact DE with one wider sample in place of three, for the smallest devices.",
-    source="Iacca, Caraffini & Neri 2012",
+    source="Iacca, Caraffini and Neri 2012",
     fidelity="published",
     options=DeOptions,
     build=CompactDeLight,

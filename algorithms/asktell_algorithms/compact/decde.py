@@ -32,7 +32,7 @@ class DecdeState(CompactState):
 
 
 def trigonometric_mutant(points: Floats, fitness: Floats) -> Floats:
-    """Fan & Lampinen's mutant of three points: their centre, moved away from the worse."""
+    """Fan and Lampinen's mutant of three points: their centre, moved away from the worse."""
     weights = np.abs(fitness) / (np.abs(fitness).sum() or 1.0)
     mutant: Floats = points.mean(axis=0) + (np.roll(weights, -1) - weights) @ (
         points - np.roll(points, -1, axis=0)
@@ -58,7 +58,7 @@ class Decde(CrossingCompact[DecdeState]):
         if step.rng.random() < options.trigonometric_probability:
             step.kinds = (_PROBE,) * 3
             return state.vector.sample(step.rng, 3)
-        return self.rand_1(state, step, options.scale_factor)
+        return self.rand_1(state, step, options.f)
 
     def judge(self, state: DecdeState, entrant: Entrant) -> bool:
         if entrant.kind != _PROBE:
@@ -74,7 +74,7 @@ DECDE = Entry(
     family="compact",
     summary="Compact DE that now and then takes a step guided by values, or disturbs its "
     "probability vector to keep it from settling too early.",
-    source="Neri, Iacca & Mininno 2011",
+    source="Neri, Iacca and Mininno 2011",
     fidelity="reconstructed",
     options=DecdeOptions,
     build=Decde,

@@ -37,7 +37,7 @@ class CompactOptions(Options):
     """Restart at intervals, from a random point that inherits part of the best one."""
     restart_share: Number = Field(0.25, gt=0, le=1)
     """With re-sampled inheritance, the share of the budget between restarts."""
-    restart_crossover_rate: Number = Field(0.95, ge=0, le=1)
+    restart_cr: Number = Field(0.95, ge=0, le=1)
     """With re-sampled inheritance, the rate of the exponential crossover that overwrites the best
     point with random values."""
 
@@ -142,13 +142,12 @@ class Compact(Host[State]):
             step.kinds, points = (SEED,), self._seed_point(state, run.rng)
         else:
             points = wrapped(self.trial(state, step))
-        tickets = np.array(
-            [(NONE, NONE, NONE, kind, state.vector.updates, state.restarts) for kind in step.kinds]
-        )
+        tickets = [[NONE, NONE, NONE, k, state.vector.updates, state.restarts] for k in step.kinds]
         if step.kinds != (SEED,):
-            tickets[0, SLOT], tickets[0, OPERATOR] = 0, step.operator
-            tickets[0, EIGEN] = step.eigen if step.basis else NONE
-        return Batch(points.reshape(-1, self.dimension), tickets)
+            first = tickets[0]
+            first[SLOT], first[OPERATOR] = 0, step.operator
+            first[EIGEN] = step.eigen if step.basis else NONE
+        return Batch(points.reshape(-1, self.dimension), np.array(tickets, dtype=np.float64))
 
     def select(self, state: State, results: Results, run: Run) -> Bools:
         improved = np.zeros(len(results), dtype=np.bool_)
@@ -187,22 +186,23 @@ class Compact(Host[State]):
         return state.restarts
 
     def describe(self, state: State) -> dict[str, Any]:
-        rest = super().describe(state)
-        mean, variance = rest.pop("vector.mean"), rest.pop("vector.variance")
+        vector, found = state.vector, state.elite.fitness < FAILED
         return {
-            "probability_vector": {"mean": mean, "sigma": np.sqrt(variance)},
-            "elite": rest.pop("elite.point"),
+            "probability_vector": {"mean": vector.mean, "sigma": np.sqrt(vector.variance)},
             "virtual_population": self.size,
-        } | {name.removesuffix(".point").replace(".", "_"): value for name, value in rest.items()}
+            "elite": state.elite.point if found else None,
+            "elite_fitness": state.elite.fitness if found else None,
+            "restarts": state.restarts,
+        }
 
     def _restart(self, state: State, rng: np.random.Generator) -> None:
-        """Re-sampled inheritance (Iacca & Caraffini 2020): all but the best point is forgotten."""
+        """Re-sampled inheritance (Iacca and Caraffini 2020): only the best point is kept."""
         kept = {"best": state.best, "schedule": state.schedule, "restarts": state.restarts + 1}
         vars(state).update(vars(self.start(rng)), **kept, seeds=1)
 
     def _seed_point(self, state: State, rng: np.random.Generator) -> Floats:
         if state.restarts and state.best and state.best.fitness < FAILED:
-            mask = exponential_mask(self.dimension, self.shared.restart_crossover_rate, rng)
+            mask = exponential_mask(self.dimension, self.shared.restart_cr, rng)
             return np.where(mask, rng.random(self.dimension), state.best.point)
         return rng.random(self.dimension)
 

@@ -27,7 +27,7 @@ GA = Entry(
     family="compact",
     summary="The plainest compact algorithm: each trial is one sample of the probability vector. "
     "A baseline for the others.",
-    source="Mininno, Cupertino & Naso 2008",
+    source="Mininno, Cupertino and Naso 2008",
     fidelity="published",
     options=CompactOptions,
     build=CompactGa,

@@ -40,7 +40,7 @@ class Mcde(CrossingCompact[McdeState]):
     def trial(self, state: McdeState, step: Step) -> Floats:
         if not state.cube_side:
             if step.rng.random() >= self.options.local_search_probability:
-                return self.rand_1(state, step, self.options.scale_factor)
+                return self.rand_1(state, step, self.options.f)
             state.cube_side = self.options.cube_side
         step.kinds = (_LOCAL,)
         return state.elite.point + state.cube_side * (step.rng.random(self.dimension) - 0.5)
@@ -60,11 +60,11 @@ MCDE = Entry(
     name="mcde",
     family="compact",
     summary="Compact DE that now and then refines its best point by a random local search.",
-    source="Neri & Mininno 2010",
+    source="Neri and Mininno 2010",
     fidelity="reconstructed",
     options=McdeOptions,
     build=Mcde,
-    preset={"crossover": "bin", "crossover_rate": 0.7, "scale_factor": 0.7},
+    preset={"crossover": "bin", "cr": 0.7, "f": 0.7},
     interpretations=(
         "The local search samples one point at a time, shrinks its cube after each failure, and "
         "ends when the side is below 1 % of the first. It leaves the probability vector alone.",

@@ -21,8 +21,8 @@ def non_uniform(
     scale: Scale = np.multiply,
 ) -> Floats:
     """NUM, equations 1 and 2 of the cSM paper, on all coordinates or `only` some."""
-    rho, coin = rng.random((2, len(point)))
-    shares = 1 - rho ** ((1 - progress) ** non_uniformity)
+    rho, coin = rng.random(len(point)), rng.random(len(point))
+    shares = 1.0 - rho ** ((1 - progress) ** non_uniformity)
     if only is not None:
         shares *= only
     return point + scale(shares, (coin < 0.5) - point)

@@ -1,6 +1,7 @@
 """Compact particle swarm optimisation: one particle, whose personal best is a sample."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -71,13 +72,16 @@ class CompactPso(Compact[CompactPsoState]):
             state.unpaired = Scored(entrant.point, entrant.fitness)
         return state.elite.take(entrant)
 
+    def describe(self, state: CompactPsoState) -> dict[str, Any]:
+        return super().describe(state) | {"position": state.position, "velocity": state.velocity}
+
 
 PSO = Entry(
     name="compact-pso",
     family="compact",
     summary="A single particle drawn to the best point, with a probability vector in place of "
     "the swarm's personal bests.",
-    source="Neri, Mininno & Iacca 2013",
+    source="Neri, Mininno and Iacca 2013",
     fidelity="published",
     options=CompactPsoOptions,
     build=CompactPso,

@@ -1,6 +1,7 @@
 """cSM: single non-uniform mutation of the elite, then a compact search with MNUM."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from pydantic import Field
 
@@ -21,7 +22,7 @@ from asktell_algorithms.interface import Entry, Problem
 from asktell_algorithms.ranking import FAILED
 from asktell_algorithms.validation import Number, Whole
 
-SOURCE = "Khalfi, Iacca & Draa, the cSM paper"
+SOURCE = "Khalfi, Iacca and Draa 2022 (cSM)"
 _SINGLE = 2
 
 
@@ -83,6 +84,9 @@ class CompactSm(Compact[SmState]):
         unused_elite = state.module == 2 or not self.single_share
         if state.elite.take(entrant) and unused_elite:
             self.compete(state, entrant, state.local_best)
+
+    def describe(self, state: SmState) -> dict[str, Any]:
+        return super().describe(state) | {"module": state.module}
 
 
 _INTERPRETATIONS = (

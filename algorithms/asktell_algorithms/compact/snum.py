@@ -39,7 +39,7 @@ SNUM = Entry(
     family="compact",
     summary="Replaces one coordinate of the best point at a time by a mutated sample, which "
     "suits parameters that act independently.",
-    source="Khalfi, Iacca & Draa 2022",
+    source="Khalfi, Iacca and Draa 2022 (cSNUM)",
     fidelity="reconstructed",
     options=CompactSnumOptions,
     build=CompactSnum,

@@ -7,7 +7,7 @@ import numpy as np
 
 from asktell_algorithms.arrays import Bools, Floats
 from asktell_algorithms.compact.vector import ProbabilityVector, wrapped
-from asktell_algorithms.wrappers.host import NONE, Basis, Guide
+from asktell_algorithms.wrappers.host import NONE, UNGUIDED, Basis, Guide
 
 ONLY_SLOT = np.zeros(1, dtype=np.int64)
 
@@ -35,7 +35,7 @@ class Step:
         vector: ProbabilityVector,
         elite: Floats,
         own: str = "sample",
-        scale_factor: float = 0.5,
+        f: float = 0.5,
         widening: float = 1.0,
     ) -> Floats:
         """The point that the step starts from: by its `own` operator, or by CSM's choice."""
@@ -44,7 +44,7 @@ class Step:
             sample: Floats = vector.sample(self.rng, 1, widening)[0]
             return sample
         samples = vector.sample(self.rng, 3, widening)
-        points = wrapped(np.array([DRAWS[o](samples, elite, scale_factor) for o in pool or (own,)]))
+        points = wrapped(np.array([DRAWS[o](samples, elite, f) for o in pool or (own,)]))
         if pool:
             self.operator = int(self.guide.choose(points[:, np.newaxis])[0])
         chosen: Floats = points[int(self.operator) if pool else 0]
@@ -53,6 +53,8 @@ class Step:
     @property
     def eigen(self) -> bool:
         """Whether this step is bred in the eigen basis. The first use decides."""
+        if self.guide is UNGUIDED:
+            return False
         if self.basis is None:
             self.basis = self.guide.basis(ONLY_SLOT)
         return bool(self.basis.eigen[0])

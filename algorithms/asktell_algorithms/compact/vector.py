@@ -27,7 +27,7 @@ class ProbabilityVector:
     def sample(self, rng: np.random.Generator, count: int, widening: float = 1.0) -> Floats:
         """(count, D) points by the inverse distribution function. `widening` scales sigma."""
         sigma = np.sqrt(self.variance) * widening
-        low, high = ndtr(-self.mean / sigma), ndtr((1 - self.mean) / sigma)
+        low, high = ndtr(-self.mean / sigma), ndtr((1.0 - self.mean) / sigma)
         shares = low + rng.random((count, len(sigma))) * (high - low)
         return _clipped(self.mean + sigma * ndtri(shares))
 
@@ -38,8 +38,8 @@ class ProbabilityVector:
         """
         step = (winner - loser) / size
         # σ² + μ² − μ′² + (w² − l²)/Np, factored so that a small variance is not rounded away.
-        variance = self.variance + step * (winner + loser - 2 * self.mean - step)
-        self.variance = np.where(variance > 0, variance, self.variance)
+        variance = self.variance + step * (winner + loser - 2.0 * self.mean - step)
+        self.variance = np.where(variance > 0.0, variance, self.variance)
         if lag >= size:
             # Points drawn from a mean that has since moved would each correct the same error,
             # and together overshoot. The present mean stands in for the loser.
@@ -56,7 +56,7 @@ class ProbabilityVector:
 
 def wrapped(points: Floats) -> Floats:
     """Toroidal repair, which is what the compact and single-solution algorithms use."""
-    return np.where(points == 1, points, points - np.floor(points))
+    return np.where(points == 1.0, points, points - np.floor(points))
 
 
 def _clipped(points: Floats) -> Floats:

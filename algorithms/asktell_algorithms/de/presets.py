@@ -61,8 +61,9 @@ ENTRIES: tuple[Entry, ...] = (
             "`dedps` rounds up when it halves its pool: 63, 32, 16, 8 and 4 pairs.",
             "For `rde` and `ide`, the base vector is the best member in best/*, the parent in "
             "current-to-* and otherwise r1. Under CSM it is that of the pool's first operator.",
-            "`yade` gives the best member rank 1, starts both means at 0.5, keeps them in [0, 1] "
-            "and divides by 2N in S.9.",
+            "`yade` gives the best member rank 1, though the supplement says 'descending': its "
+            "indicator is 0 only when value and distance rise together. It starts both means at "
+            "0.5, keeps them in [0, 1] and divides by 2N in S.9.",
         ),
     ),
     _composed(

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -77,3 +77,11 @@ class SingleSolution(Algorithm[State]):
         row = results.fitness.argmin()
         self.begin(state, results.points[row].copy(), float(results.fitness[row]))
         state.starts += 1
+
+    def describe(self, state: State) -> dict[str, Any]:
+        """A population of one, or of none before the first success."""
+        count = int(state.fitness < FAILED)
+        return {
+            "population": state.point[np.newaxis][:count],
+            "fitness": np.full(count, state.fitness),
+        }

@@ -72,7 +72,7 @@ ISPO = Entry(
     family="single",
     summary="Searches along one coordinate after another, lengthening the steps that work. For "
     "parameters that act independently, with one worker.",
-    source="Zhou, Ji & Shen 2008",
+    source="Zhou, Ji and Shen 2008",
     fidelity="published",
     options=IspoOptions,
     build=Ispo,

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from pydantic import Field
 
@@ -63,12 +64,15 @@ class Nusa(SingleSolution[NusaState]):
         if state.trials % self.options.stage_length == 0:
             state.temperature *= self.options.cooling
 
+    def describe(self, state: NusaState) -> dict[str, Any]:
+        return super().describe(state) | {"temperature": state.temperature}
+
 
 NUSA = Entry(
     name="nusa",
     family="single",
     summary="Simulated annealing that mutates all coordinates at once, by steps that shrink over "
-    "the budget.",
+    "the budget. It needs some 1,000 evaluations to cool.",
     source="Xinchao 2011",
     fidelity="published",
     options=NusaOptions,

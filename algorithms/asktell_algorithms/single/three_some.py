@@ -1,6 +1,7 @@
 """3SOME: exploration at long, middle and short distance from one point."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -80,6 +81,9 @@ class ThreeSome(SingleSolution[ThreeSomeState]):
             self._enter(state, "middle")
         super().observe(state, results, run)
 
+    def describe(self, state: ThreeSomeState) -> dict[str, Any]:
+        return super().describe(state) | {"stage": state.stage}
+
     def _after_probe(self, state: ThreeSomeState, worse: bool) -> None:
         state.turned = worse and not state.turned
         if state.turned:
@@ -103,7 +107,7 @@ THREE_SOME = Entry(
     family="single",
     summary="Alternates between far random trials, nearby ones and a search along the "
     "coordinates, from a single point and with one worker.",
-    source="Iacca, Neri, Mininno, Ong & Lim 2012",
+    source="Iacca, Neri, Mininno, Ong and Lim 2012",
     fidelity="published",
     options=ThreeSomeOptions,
     build=ThreeSome,

@@ -1,6 +1,7 @@
 """The hybrid of the CSM paper: DE on the personal bests, OLPSO-L on the positions."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -85,6 +86,10 @@ class DePso(OrthogonalSwarm[DePsoState]):
         state.scale_factors[members[survives]] = results.tickets[survives, SCALE_FACTOR]
         state.crossover_rates[members[survives]] = results.tickets[survives, CROSSOVER_RATE]
 
+    def describe(self, state: DePsoState) -> dict[str, Any]:
+        memories = {"f": state.scale_factors, "cr": state.crossover_rates}
+        return super().describe(state) | {"memories": memories}
+
     def _controls(self, state: DePsoState, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """F and CR as in jDE (Brest et al. 2006): inherited, and now and then drawn anew."""
         changes = rng.random((2, self.slots)) < _CHANGE_PROBABILITY
@@ -99,7 +104,7 @@ DE_PSO = Entry(
     family="swarm",
     summary="Each member tries a DE step from its best point or an OLPSO-L move: at random, or "
     "under CSM whichever looks better.",
-    source="Gong, Zhou & Cai 2015",
+    source="Gong, Zhou and Cai 2015",
     fidelity="published",
     options=DePsoOptions,
     build=DePso,

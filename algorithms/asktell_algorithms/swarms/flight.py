@@ -1,13 +1,13 @@
 """Swarms whose members have a position and a velocity apart from their personal best."""
 
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from asktell_algorithms.arrays import Bools, Floats, Ints
 from asktell_algorithms.interface import Problem, Results, Run
-from asktell_algorithms.swarms.frame import MEMBER, Swarm, SwarmState
+from asktell_algorithms.swarms.frame import MEMBER, UNSEEN, Swarm, SwarmState
 
 
 @dataclass
@@ -50,6 +50,11 @@ class FlyingSwarm(Swarm[State]):
         state.positions[members] = points
         state.velocities[members] = tickets[:, self.velocity_columns]
         state.in_flight[members] = False
+
+    def describe(self, state: State) -> dict[str, Any]:
+        seen = state.fitness < UNSEEN
+        flight = {"positions": state.positions[seen], "velocities": state.velocities[seen]}
+        return super().describe(state) | flight
 
     def take_off(self, state: State, rng: np.random.Generator) -> Floats:
         """A factor (n, 1) for each member's velocity: 1, unless it is already in flight.

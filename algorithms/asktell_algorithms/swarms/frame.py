@@ -151,10 +151,8 @@ class Swarm(Host[State]):
         return state.bests[seen], state.fitness[seen]
 
     def describe(self, state: State) -> dict[str, Any]:
-        rest = super().describe(state)
-        del rest["bests"]
-        population, rest["fitness"] = self.population(state)
-        return {"population": population} | rest
+        population, fitness = self.population(state)
+        return {"population": population, "fitness": fitness}
 
     def tickets(self, basis: Basis, guide: Guide, chosen: Ints) -> Floats:
         tickets = blank_tickets(self.slots, self.ticket_width)

@@ -1,6 +1,7 @@
 """Orthogonal learning PSO: each particle follows a mix of two bests, found by experiment."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -159,9 +160,10 @@ class OrthogonalSwarm(FlyingSwarm[State]):
         state.stalls.reshape(len(FLIGHTS), -1)[:, improved] = 0
 
     def describe(self, state: State) -> dict[str, Any]:
-        described = super().describe(state)
-        del described["designs.fitness"], described["designs.deadlines"]
-        return described
+        """An exemplar's mask is true for the coordinates that it takes from the leader."""
+        masks = zip(FLIGHTS, np.split(state.designs.masks, len(FLIGHTS)), strict=True)
+        opened = state.designs.serials.reshape(len(FLIGHTS), -1).any(axis=1)
+        return super().describe(state) | {"exemplar_masks": dict(compress(masks, opened))}
 
     def _design_rows(self, state: State, run: Run, pool: tuple[str, ...]) -> Batch:
         designs = state.designs
@@ -212,7 +214,8 @@ def _entry(name: str, own: tuple[str, ...], summary: str, *interpretations: str)
         name=name,
         family="swarm",
         summary=summary,
-        source="Zhan, Zhang, Li & Shi 2011" + ("; Gong, Zhou & Cai 2015" if len(own) > 1 else ""),
+        source="Zhan, Zhang, Li and Shi 2011"
+        + ("; Gong, Zhou and Cai 2015" if len(own) > 1 else ""),
         fidelity="published",
         options=OlpsoOptions,
         build=lambda options, problem: Olpso(options, problem, own),

@@ -115,7 +115,7 @@ PSO_W = Entry(
     name="pso-w",
     family="swarm",
     summary="A particle swarm whose inertia falls over the budget, from exploring to refining.",
-    source="Shi & Eberhart 1998",
+    source="Shi and Eberhart 1998",
     fidelity="published",
     options=InertiaOptions,
     build=InertiaPso,
@@ -127,7 +127,7 @@ PSO_CF = Entry(
     family="swarm",
     summary="A particle swarm with a constriction factor, which converges at its own pace "
     "whatever the budget.",
-    source="Clerc & Kennedy 2002",
+    source="Clerc and Kennedy 2002",
     fidelity="published",
     options=ConstrictionOptions,
     build=ConstrictionPso,

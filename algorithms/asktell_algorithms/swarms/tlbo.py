@@ -86,7 +86,7 @@ TLBO = Entry(
     family="swarm",
     summary="Members move in turn towards the best one and relative to a random other. It has "
     "nothing to tune but its size.",
-    source="Rao, Savsani & Vakharia 2011",
+    source="Rao, Savsani and Vakharia 2011",
     fidelity="published",
     options=TlboOptions,
     build=Tlbo,

@@ -53,7 +53,8 @@ class Control(ABC, Generic[M]):
         return
 
     def describe(self, memory: M, size: int) -> dict[str, Any]:
-        return {name: value for name, value in vars(memory).items() if np.size(value)}
+        """Always `f` and `cr`, for a population that now has `size` members."""
+        return {"f": memory.f, "cr": memory.cr}
 
 
 class Memoryless(Control[Memory]):

@@ -39,7 +39,13 @@ class Pairs(Memory):
         self.uses[:] = self.successes[:] = 0
 
 
-class Competitive(Control[Pairs]):
+class Pooled(Control[Pairs]):
+    def describe(self, memory: Pairs, size: int) -> dict[str, Any]:
+        pool = memory.pool
+        return {"f": memory.f[pool], "cr": memory.cr[pool], "successes": memory.successes[pool]}
+
+
+class Competitive(Pooled):
     def start(self, rng: np.random.Generator) -> Pairs:
         return Pairs.of([0.5, 0.8, 1.0], [0.0, 0.5, 1.0])
 
@@ -54,7 +60,7 @@ class Competitive(Control[Pairs]):
             memory.forget()
 
 
-class Dedps(Control[Pairs]):
+class Dedps(Pooled):
     def start(self, rng: np.random.Generator) -> Pairs:
         values = [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99]
         return Pairs.of(values[2:], values)
@@ -116,9 +122,6 @@ class Sade(Control[Recent]):
     def without_successes(self, median: float, rng: np.random.Generator) -> float:
         return median
 
-    def describe(self, memory: Recent, size: int) -> dict[str, Any]:
-        return {"f": memory.f, "cr": memory.cr}
-
 
 class OriginalSade(Sade):
     """Qin et al. (2009)."""
@@ -160,4 +163,4 @@ class Sansde(Control[TwoDistributions]):
             memory.tally[:] = 0
 
     def describe(self, memory: TwoDistributions, size: int) -> dict[str, Any]:
-        return {"cr": memory.cr, "normal_probability": memory.normal_probability}
+        return super().describe(memory, size) | {"normal_probability": memory.normal_probability}
