@@ -9,6 +9,7 @@ from fastapi.routing import APIRoute
 
 from asktell_algorithms.blas import limit_threads
 from asktell_app.config import Config
+from asktell_app.dashboard.pages import PAGES
 from asktell_app.http import openapi, problems
 from asktell_app.http.admission import Admission
 from asktell_app.http.calls import Runtime
@@ -30,11 +31,14 @@ def build(service: Service) -> FastAPI:
         admission.close()
         service.database.close()
 
-    app = FastAPI(title="asktell", lifespan=lifespan, redoc_url=None, redirect_slashes=False)
+    app = FastAPI(
+        title="asktell", lifespan=lifespan, docs_url=None, redoc_url=None, redirect_slashes=False
+    )
     app.state.runtime = Runtime(service, admission, Gate(service, admission))
     app.openapi = cache(lambda: openapi.describe(ROUTES))  # type: ignore[method-assign]
     for route in ROUTES:
         app.router.routes.append(APIRoute(route.path, route.serve, methods=[route.method]))
+    app.router.routes.extend(PAGES)
     for error in problems.EXPECTED:
         app.add_exception_handler(error, problems.refuse)
     app.add_middleware(Envelope)

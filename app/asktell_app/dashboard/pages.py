@@ -1,0 +1,82 @@
+"""Serving the pages and their files. Links are relative, so a proxy may add a path prefix."""
+
+from functools import cache
+from string import Template
+
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response
+from starlette.routing import Route
+
+from asktell_app.dashboard import assets
+from asktell_app.errors import UnauthorizedError
+from asktell_app.http import problems
+from asktell_app.http.calls import Runtime
+
+# plotly.js fills an empty <style> element through the CSS object model.
+_EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
+_PAGE_HEADERS = {
+    "Content-Security-Policy": (
+        f"default-src 'none'; script-src 'self'; style-src 'self' {_EMPTY_STYLE}; "
+        "img-src 'self' data:; connect-src 'self'; base-uri 'none'; form-action 'none'; "
+        "frame-ancestors 'none'"
+    ),
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-cache",
+}
+
+
+def _page(name: str, **fields: str) -> str:
+    return Template((assets.STATIC / name).read_text(encoding="utf-8")).substitute(fields)
+
+
+@cache
+def _dashboard_page(needs_token: bool) -> str:
+    return _page(
+        "index.html",
+        plotly=assets.versioned_url("plotly.js"),
+        map_style_id=assets.plotly_map_style_id(),
+        token="required" if needs_token else "none",
+    )
+
+
+async def _needs_token(request: Request) -> bool:
+    """Known in advance, so that the page can ask for a token without being refused first."""
+    runtime: Runtime = request.app.state.runtime
+    try:
+        await runtime.gate.admit(request.headers, "token")
+    except problems.EXPECTED as error:  # the page meets any other refusal itself, and shows it
+        return isinstance(error, UnauthorizedError)
+    return False
+
+
+async def _dashboard(request: Request) -> Response:
+    page = await run_in_threadpool(_dashboard_page, await _needs_token(request))
+    return HTMLResponse(page, headers=_PAGE_HEADERS)
+
+
+def _reference(request: Request) -> Response:
+    script, style = map(assets.versioned_url, ("swagger-ui.js", "swagger-ui.css"))
+    return HTMLResponse(_page("reference.html", script=script, style=style), headers=_PAGE_HEADERS)
+
+
+def _file(request: Request) -> Response:
+    if (name := request.path_params["name"]) not in assets.paths():
+        raise HTTPException(404)
+    asset = assets.asset(name)
+    lasting = request.query_params.get("v") == asset.version
+    headers = {
+        "Cache-Control": "public, max-age=31536000, immutable" if lasting else "no-cache",
+        "ETag": f'W/"{asset.version}"',
+        "Vary": "Accept-Encoding",
+    }
+    if asset.version in request.headers.get("if-none-match", ""):
+        return Response(None, 304, headers)
+    if "gzip" in request.headers.get("accept-encoding", ""):
+        headers["Content-Encoding"] = "gzip"
+        return Response(asset.compressed, 200, headers, asset.media_type)
+    return Response(asset.content, 200, headers, asset.media_type)
+
+
+PAGES = [Route("/", _dashboard), Route("/docs", _reference), Route("/assets/{name:path}", _file)]

@@ -1,0 +1,61 @@
+// Numbers, times and sessions as text.
+
+export const NONE = "–";
+
+const grouped = new Intl.NumberFormat("en");
+
+export const count = (number) => grouped.format(number);
+
+export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+
+export const sentence = (name) => name[0].toUpperCase() + name.slice(1).replaceAll(/[_.]/g, " ");
+
+export const shorten = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+
+/** Any JSON scalar; numbers to `digits` significant digits. */
+export function brief(value, digits = 6) {
+  if (typeof value !== "number" || value === 0) return String(value);
+  const size = Math.abs(value);
+  if (Number.isInteger(value) && size < 1e9) return String(value);
+  const rounded = Number(value.toPrecision(digits));
+  const shown = Number.isFinite(rounded) ? rounded : value;
+  return size < 1e-4 || size >= 1e7 ? shown.toExponential() : String(shown);
+}
+
+const UNITS = [["d", 86400], ["h", 3600], ["min", 60], ["s", 1]];
+
+export function duration(seconds) {
+  const [unit, size] = UNITS.find(([, length]) => seconds >= length) ?? ["ms", 0.001];
+  const amount = seconds / size;
+  return `${Number(amount.toFixed(amount < 10 && size >= 1 ? 1 : 0))} ${unit}`;
+}
+
+export const secondsBetween = (from, to) => (new Date(to) - new Date(from)) / 1000;
+
+export function relative(time) {
+  const seconds = secondsBetween(time, Date.now());
+  if (Math.abs(seconds) < 3) return "just now";
+  const [unit, size] = UNITS.find(([, length]) => Math.abs(seconds) >= length);
+  const span = `${Math.round(Math.abs(seconds) / size)} ${unit}`;
+  return seconds > 0 ? `${span} ago` : `in ${span}`;
+}
+
+const clock = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
+
+export const moment = (time) => (time ? clock.format(new Date(time)) : NONE);
+
+export const titleOf = (session) => session.name ?? session.id;
+
+/** The declared parameters, whether the session was given `space` or `bounds`. */
+export const parametersOf = (session) =>
+  session.space ?? session.bounds.map(([low, high], i) => ({ name: `x${i}`, type: "float", low, high }));
+
+export const summaryOf = (session) =>
+  [session.algorithm.name, plural((session.space ?? session.bounds).length, "parameter"), session.direction].join(" · ");
+
+/** A point in full precision: an object in declared order for a named space, or else a list. */
+export function pointAsJson(session, x) {
+  if (!session.space) return JSON.stringify(x);
+  const members = session.space.map(({ name }, i) => `${JSON.stringify(name)}: ${JSON.stringify(x[i])}`);
+  return `{${members.join(", ")}}`;
+}

@@ -1,0 +1,70 @@
+// Fields, forms and dialogs.
+
+import { ApiError } from "./api.js";
+import { h } from "./dom.js";
+import { button } from "./widgets.js";
+
+/** Something typed that cannot be sent. */
+export class FormError extends Error {}
+
+let lastId = 0;
+
+export const input = (attributes = {}) =>
+  h("input", { type: "text", autocomplete: "off", autocapitalize: "off", spellcheck: "false", ...attributes });
+
+export const options = (choices) => Object.entries(choices).map(([value, text]) => h("option", { value }, text));
+
+export const select = (choices, attributes = {}) => h("select", attributes, options(choices));
+
+export const checkbox = (label, control) => h("label.check", control, label);
+
+export function field(label, control, hint) {
+  control.id = `field-${++lastId}`;
+  if (hint) control.setAttribute("aria-describedby", `${control.id}-hint`);
+  const help = hint && h("p.muted.small", { id: `${control.id}-hint` }, hint);
+  return h("div.field", h("label", { for: control.id }, label), control, help);
+}
+
+/** A finite decimal number, or undefined for no text. `parseFloat` would read "1,5" as 1. */
+export function readNumber(text, label) {
+  const plain = text.trim().replaceAll("−", "-");
+  if (!plain) return undefined;
+  if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) && Number.isFinite(Number(plain))) return Number(plain);
+  throw new FormError(`${label}: “${text.trim()}” is not a number. Write it like 1500, -0.25 or 3e-4.`);
+}
+
+/** A form that shows why `submit(submitter)` failed, keeps what was typed, and sends only once. */
+export function form(submit, body, buttons) {
+  const error = h("p.error", { role: "alert" });
+  let busy = false;
+
+  async function onsubmit(event) {
+    event.preventDefault();
+    if (busy) return;
+    busy = true;
+    error.replaceChildren();
+    try {
+      await submit(event.submitter);
+    } catch (problem) {
+      if (!(problem instanceof ApiError || problem instanceof FormError)) throw problem;
+      error.textContent = problem.message;
+    } finally {
+      busy = false;
+    }
+  }
+
+  return h("form.stack", { onsubmit }, body, error, h("div.row.end", buttons));
+}
+
+/** A modal dialog, which closes after `submit`. Without `submit` it only shows `body`. */
+export function dialog({ title, body, submit, action, style = "", danger = false }) {
+  const close = () => element.close();
+  const buttons = [
+    button(submit ? "Cancel" : "Close", close),
+    submit && h(`button.primary${danger ? ".danger" : ""}`, action),
+  ];
+  const content = form(() => submit().then(close), [h("h2", title), body], buttons);
+  const element = h(`dialog${style}`, { "aria-label": title, onclose: () => element.remove() }, content);
+  document.body.append(element);
+  element.showModal();
+}
