@@ -7,7 +7,7 @@ from typing import Any
 
 from asktell._errors import EvaluationError, InvalidRequestError, log
 from asktell._trial import describe
-from asktell._values import Json, report
+from asktell._values import Json, report, whole
 
 _LATER_FACTOR = 10
 
@@ -54,7 +54,7 @@ class Tally:
 
     def __init__(self, most: int | None) -> None:
         self.failures = 0
-        self._most = math.inf if most is None else most
+        self._most = math.inf if most is None else whole(most, "max_failures")
         self._streak = 0
         self._ever_succeeded = False
         self._message = ""
@@ -77,7 +77,7 @@ class Tally:
     @property
     def hopeless(self) -> bool:
         most = self._most * (_LATER_FACTOR if self._ever_succeeded else 1)
-        return self._streak >= max(most, 1) or isinstance(self._cause, BrokenExecutor)
+        return self._streak >= most or isinstance(self._cause, BrokenExecutor)
 
     def check(self, *, session_has_best: bool) -> None:
         """Raise, at the end of a run, if it stopped early or if nothing came of it."""

@@ -11,7 +11,7 @@ from typing import IO, Any
 import httpx
 
 from asktell import _address
-from asktell._errors import AsktellError, ServerError, refusal
+from asktell._errors import AccessError, AsktellError, InvalidRequestError, ServerError, refusal
 from asktell._operations import Steps
 from asktell._retries import PASSING, Retries, gist, read_problem
 from asktell._values import Json, encode, new_key
@@ -21,6 +21,7 @@ Chore = Callable[[], Steps[None]]
 _FIRST_CONTACT_SECONDS = 3.0
 _USUAL_SECONDS = 60.0
 _CONNECT_SECONDS = 10.0
+_LONGEST_TIMEOUT = 1e6
 _PAGE = 5000
 
 
@@ -39,8 +40,10 @@ class Link(ABC):
         self.url = str(self._base).rstrip("/")
         self.closed = False
         self._headers = {"Content-Type": "application/json", **_address.authorization(token)}
-        self._timeout = timeout
-        self._retry_seconds = retry_seconds
+        self._timeout = min(_seconds(timeout, "timeout", least=1e-3), _LONGEST_TIMEOUT)
+        self._retry_seconds = (
+            None if retry_seconds is None else _seconds(retry_seconds, "retry_seconds", least=0)
+        )
         self._given_transport = transport
         self._reached = False
         self._transports: dict[int, Any] = {}
@@ -187,7 +190,16 @@ class Link(ABC):
             return httpx.Response(204)  # the attempt whose answer was lost deleted it
         if problem := read_problem(response):
             raise refusal(status, problem["detail"], problem.get("field"))
-        raise refusal(status, f"{self.url} did not answer as asktell does: {gist(response)}", None)
+        stranger = AccessError if status in (401, 403) else ServerError  # as from a gateway
+        error = stranger(f"{self.url} did not answer as asktell does: {gist(response)}")
+        error.status = status
+        raise error
+
+
+def _seconds(value: float, field: str, *, least: float) -> float:
+    if not isinstance(value, int | float) or not value >= least:
+        raise InvalidRequestError(f"{field}: give at least {least} seconds, not {value!r}")
+    return value
 
 
 @lru_cache(maxsize=256)

@@ -1,10 +1,11 @@
 """Evaluating a function until its session is finished."""
 
 import time
+from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 from typing import Any
 
-from asktell._errors import InvalidRequestError, UnavailableError, log
+from asktell._errors import EvaluationError, InvalidRequestError, UnavailableError, log
 from asktell._evaluations import Tally, mend, read_future, succeeded
 from asktell._holding import Holder
 from asktell._pools import Pool
@@ -83,7 +84,13 @@ class Run:
         for trial in answer["trials"]:
             # A trial whose lease lapsed in an outage may come back while it is still running.
             if trial["id"] not in self._running and not self._tally.hopeless:
-                self._running[trial["id"]] = self._pool.submit(trial.get("params", trial["x"]))
+                self._start(trial)
+
+    def _start(self, trial: Json) -> None:
+        try:
+            self._running[trial["id"]] = self._pool.submit(trial.get("params", trial["x"]))
+        except BrokenExecutor as error:
+            raise EvaluationError(f"the executor broke: {error}") from error
 
     async def _deliver(self) -> Json:
         while True:

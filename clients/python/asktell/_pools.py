@@ -8,6 +8,7 @@ from concurrent.futures import Executor, Future
 from typing import Any, Protocol
 
 from asktell._errors import InvalidRequestError
+from asktell._values import whole
 
 Objective = Callable[[Any], Any]
 
@@ -33,9 +34,7 @@ def count_workers(function: Objective, workers: int | None, executor: Executor |
         raise InvalidRequestError(f"executor: give a concurrent.futures one, not {executor!r}")
     if workers is None:
         return getattr(executor, "_max_workers", os.cpu_count() or 1) if executor else 1
-    if not hasattr(workers, "__index__") or workers < 1:
-        raise InvalidRequestError(f"workers: give a whole number of at least 1, not {workers!r}")
-    return int(workers)
+    return whole(workers, "workers")
 
 
 def _settle(future: "Future[Any]", function: Objective, point: Any) -> None:

@@ -88,7 +88,9 @@ class BaseSession(History, Generic[T]):
         With `resume`, the trials that `worker` already holds come first.
         """
         terms = given(worker=worker, lease_seconds=lease_seconds, resume=resume or None)
-        return self._batch(await self._remote.exchange([], count, terms), worker)
+        return self._batch(
+            await self._remote.exchange([], _values.whole(count, "count"), terms), worker
+        )
 
     @operation
     async def tell(
@@ -167,7 +169,7 @@ class BaseSession(History, Generic[T]):
         return Batch(trials, answer)
 
     def _begin(self, size: int) -> Loop:
-        self._loops.append(loop := Loop(self._remote, size))
+        self._loops.append(loop := Loop(self._remote, _values.whole(size, "size")))
         return loop
 
     async def _next(self, loop: Loop) -> Batch[T] | None:

@@ -48,6 +48,12 @@ def given(**fields: Any) -> Json:
     return {name: value for name, value in fields.items() if value is not None}
 
 
+def whole(value: Any, field: str) -> int:
+    if not hasattr(value, "__index__") or value < 1:
+        raise InvalidRequestError(f"{field}: give a whole number of at least 1, not {value!r}")
+    return int(value)
+
+
 def number(value: Any, field: str) -> float:
     """One measured number, which may be a numpy scalar or a tensor. None reads as NaN."""
     if type(value) is float:

@@ -1,0 +1,156 @@
+"""The Optuna sampler."""
+
+import math
+import pickle
+
+import optuna
+import pytest
+
+from asktell.optuna import AsktellSampler
+
+optuna.logging.set_verbosity(optuna.logging.ERROR)
+SMALL = {"name": "jade", "options": {"population_size": 8}}
+
+
+def new_study(client, *, budget=200, algorithm=SMALL, **options):
+    sampler = AsktellSampler(client, budget=budget, algorithm=algorithm, seed=1)
+    return optuna.create_study(sampler=sampler, **options)
+
+
+def bowl(trial):
+    return (trial.suggest_float("x", -5, 5) - 1) ** 2 + (trial.suggest_float("y", -5, 5) + 2) ** 2
+
+
+def mirrored(study):
+    """The session's trials that have a result, by their number in the study."""
+    trials = study.sampler.session.trials()
+    return {trial["metadata"]["optuna_trial"]: trial for trial in trials if trial["metadata"]}
+
+
+def test_one_changed_line_optimises_a_study(client):
+    sampler = AsktellSampler(client.url, seed=1)
+    study = optuna.create_study(sampler=sampler, direction="maximize")
+    study.optimize(lambda trial: -bowl(trial), n_trials=120)
+    assert study.best_value > -0.02
+    assert (sampler.session.best.params, sampler.session.evaluations) == (study.best_params, 119)
+
+
+@pytest.mark.filterwarnings("ignore:Choices for a categorical")
+def test_every_kind_of_parameter_comes_from_the_session(client):
+    def objective(trial):
+        assert type(trial.suggest_int("layers", 1, 64, log=True)) is int
+        assert trial.suggest_int("units", 10, 50, step=20) in (10, 30, 50)
+        assert trial.suggest_categorical("shape", [(1, 2), (3, 4), math.inf]) != 0
+        trial.suggest_categorical("norm", [None, "l2", 0.5])
+        trial.suggest_float("fixed", 2, 2)
+        trial.suggest_float("drop", 0, 0.3, step=0.1)
+        return trial.suggest_float("rate", 1e-5, 0.1, log=True)
+
+    study = new_study(client)
+    study.optimize(objective, n_trials=12)
+    told = mirrored(study)
+    for trial in study.trials:
+        for name in ("layers", "units", "norm", "drop", "rate"):
+            assert trial.params[name] == pytest.approx(told[trial.number]["params"][name])
+
+
+def test_a_conditional_space_is_searched_in_every_branch(client):
+    def objective(trial):
+        if trial.suggest_categorical("model", ["tree", "net"]) == "tree":
+            return 0.05 + trial.suggest_int("depth", 1, 9) / 100
+        return abs(trial.suggest_float("rate", 0, 1) - 0.3)
+
+    study = new_study(client)
+    study.optimize(objective, n_trials=80)
+    assert study.best_value < 0.02
+    assert set(study.sampler.session.best.params) == {"model", "depth", "rate"}
+    assert sorted(mirrored(study)) == list(range(80))
+
+
+def test_a_range_that_depends_on_another_parameter_needs_few_sessions(client):
+    def objective(trial):
+        width = trial.suggest_float("width", 1, 10)
+        hole = trial.suggest_float("hole", 0, width)
+        count = trial.suggest_int("count", 1, int(width))
+        assert 0 <= hole <= width >= count
+        return -hole
+
+    study = new_study(client)
+    study.optimize(objective, n_trials=30)
+    assert len([s for s in client.list_sessions() if study.study_name in (s.name or "")]) <= 6
+    best = study.best_params
+    assert study.sampler.session.best.params["hole"] == pytest.approx(best["hole"] / best["width"])
+
+
+def test_pruned_and_failed_trials_rank_last_and_hold_nothing(client):
+    def objective(trial):
+        value = bowl(trial)
+        trial.report(-100, 1)
+        trial.should_prune()
+        if trial.number % 3 == 0:
+            raise optuna.TrialPruned
+        return value if trial.number % 3 == 1 else 1 / 0
+
+    study = new_study(client, pruner=optuna.pruners.HyperbandPruner(max_resource=9))
+    study.optimize(objective, n_trials=12, catch=[ZeroDivisionError])
+    messages = [trial["message"] for trial in study.sampler.session.trials()]
+    assert messages == ["pruned", None, "failed in Optuna"] * 4
+    assert study.sampler.session.best.value == study.best_value
+
+
+@pytest.mark.parametrize("algorithm", [SMALL, "nusa"], ids=["parallel", "sequential"])
+def test_parallel_jobs_go_on_beyond_the_budget(client, algorithm):
+    study = new_study(client, budget=4, algorithm=algorithm)
+    study.optimize(bowl, n_trials=1)
+    study.optimize(bowl, n_trials=23, n_jobs=4)
+    told = {number: trial["params"] for number, trial in mirrored(study).items()}
+    assert told == {trial.number: trial.params for trial in study.trials}
+
+
+def test_enqueued_values_are_recorded_as_they_were_evaluated(client):
+    study = new_study(client)
+    study.optimize(bowl, n_trials=2)
+    study.enqueue_trial({"x": 1.0, "y": -2.0})
+    study.enqueue_trial({"x": 3.0})
+    study.optimize(bowl, n_trials=3)
+    told = {number: trial["params"] for number, trial in mirrored(study).items()}
+    assert told == {trial.number: trial.params for trial in study.trials}
+
+
+def test_a_study_brings_its_history_and_other_processes_join_its_session(client):
+    storage = optuna.storages.InMemoryStorage()
+    same = {"storage": storage, "study_name": "sdk shared", "load_if_exists": True}
+    optuna.create_study(sampler=optuna.samplers.RandomSampler(1), **same).optimize(bowl, n_trials=5)
+    first, second = new_study(client, **same), new_study(client, **same)
+    second.sampler = pickle.loads(pickle.dumps(second.sampler))
+    for study in (first, second):
+        study.optimize(bowl, n_trials=2)
+    assert first.sampler.session.id == second.sampler.session.id
+    assert [trial["observed"] for trial in first.sampler.session.trials()] == [1] * 5 + [0] * 4
+
+    namesake = optuna.create_study(study_name="sdk shared", sampler=first.sampler)
+    namesake.optimize(bowl, n_trials=2)
+    assert len(namesake.sampler.session.trials()) == 2
+
+
+def test_a_small_space_may_run_out(client):
+    study = new_study(client, algorithm="auto")
+    study.optimize(lambda trial: trial.suggest_int("n", 0, 2), n_trials=8)
+    assert (study.best_value, len(mirrored(study))) == (0, 8)
+
+
+def test_constraints_are_passed_on(client):
+    def objective(trial):
+        x = trial.suggest_float("x", -5, 5)
+        trial.set_constraint("floor", -x)
+        return x
+
+    study = new_study(client)
+    study.optimize(objective, n_trials=10)
+    assert study.sampler.session.best.value == min(t.value for t in study.trials if t.value >= 0)
+
+
+def test_several_objectives_are_refused(client):
+    study = new_study(client, directions=["minimize", "minimize"])
+    with pytest.raises(ValueError, match="multi-objective"):
+        study.optimize(lambda trial: (bowl(trial), 0), n_trials=1)
