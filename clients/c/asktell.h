@@ -95,7 +95,7 @@ static inline const char *asktell_status_text(asktell_status status)
 {
     static const char *const texts[] = {
         "ok", "waiting", "paused", "finished", "lost", "unreachable", "refused", "wrong space",
-        "invalid",
+        "invalid host (give name:port), session, worker, token or prefix",
     };
     return (unsigned)status < sizeof texts / sizeof *texts ? texts[status] : "unknown";
 }

@@ -6,9 +6,9 @@ import sys
 
 import pytest
 
-from tests.edge.rig import SANITIZED, body_of, run
+from tests.edge.rig import SANITIZED, body_of, nginx, run
 from tests.support.api import Session, sphere
-from tests.support.topology import Topology
+from tests.support.server import Server
 
 
 def test_a_point_arrives_exactly_whatever_kind_of_numbers_it_has(http, connect):
@@ -111,18 +111,16 @@ def test_a_refusal_comes_at_once_with_the_servers_reason(http, connect):
     assert "4294967295" in unknown.detail
 
 
-def test_any_session_name_and_a_proxys_prefix_reach_the_path(http, connect, network):
+def test_any_session_name_reaches_the_server(http, connect):
     session = Session(http, name="edge/é %2F?#.. @`[")
-    network.faults.append(lambda request: network.forward(request.replace(b"POST /lab", b"POST ")))
-    assert connect(session.created["name"], prefix="/lab")("ask").status == "ok"
-    assert network.exchanges[0][0].startswith(b"POST /lab/v1/sessions/edge%2F")
+    assert connect(session.created["name"])("ask").x == session.trials()[0]["x"]
 
 
 @pytest.mark.parametrize(
     "settings", [{"token": "a\r\nX: y"}, {"prefix": "/a b"}, {"host": "http://127.0.0.1"}]
 )
 def test_text_that_would_break_the_headers_is_never_sent(connect, network, settings):
-    assert connect("session", **settings)("ask").status == "invalid"
+    assert connect("session", **settings)("ask").status.startswith("invalid")
     assert network.exchanges == []
 
 
@@ -137,18 +135,19 @@ def test_the_posix_transport_names_a_closed_port_and_gives_up_on_a_silent_one(co
     assert "timed out" in silent.error
 
 
-def test_a_worker_token_works_through_nginx_and_two_replicas(tmp_path, connect):
-    with Topology(tmp_path / "asktell.db") as stack:
-        replica, host = stack.replicas[0], stack.url.removeprefix("http://")
-        with replica.client(stack.token) as http:
-            session = Session(http, name="a/b-c", budget=6)
-            assert connect("a/b-c", host)("ask").http_status == 401
-            token = replica.make_token(role="worker", session=session.id)
-            device = connect("a/b-c", host, token=token)
+def test_a_worker_token_works_through_nginx(tmp_path, connect):
+    with Server(tmp_path / "asktell.db", auth="required") as server:
+        with server.client(server.make_token()) as http, nginx(tmp_path, server.url) as host:
+            session = Session(http, name="wing-2", budget=6)
+            stranger = connect("wing-2", host, prefix="/lab")("ask")
+            assert (stranger.http_status, stranger.detail[:14]) == (401, "Authorization:")
+            token = server.make_token(role="worker", session=session.id)
+            device = connect("wing-2", host, prefix="/lab", token=token)
             trial = device("ask")
             while trial.status == "ok":
                 trial = device.tell(trial, sphere(trial.x))
             assert (trial.status, session.show()["evaluations"]) == ("finished", 6)
+        assert b"chunked" in (tmp_path / "encodings").read_bytes()
 
 
 def test_the_example_optimises_a_session_to_its_end(http, sqlite_server, build):

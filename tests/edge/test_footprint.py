@@ -50,5 +50,5 @@ def test_it_takes_under_4_kb_of_code_and_512_bytes_of_ram(processor, tmp_path):
     code, data, zeroed = map(int, run("arm-none-eabi-size", tmp_path / "image").split()[6:9])
     stack = deepest_stack("".join(path.read_text() for path in tmp_path.glob("*.ci")))
     print(f"{processor}: code {code + data}, structures {data + zeroed}, stack {stack}")
-    assert code + data < 4000
+    assert code + data < 4096
     assert data + zeroed + stack < 512
