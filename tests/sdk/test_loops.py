@@ -73,6 +73,15 @@ def test_trials_taken_from_a_loop_stay_the_callers_until_the_client_closes(clien
     assert leased(client.get_session(session.id)) == [asked.id]
 
 
+def test_a_loop_that_is_run_again_does_not_wait_for_the_interrupted_trial(client):
+    session = create(client, budget=3)
+    with pytest.raises(KeyboardInterrupt):
+        for _ in session:
+            raise KeyboardInterrupt
+    again = client.get_session(session.id)
+    assert [trial.id for trial in again if trial.tell(1.0)] == [2, 3, 1]
+
+
 def test_a_script_that_crashes_gives_its_trial_back(client):
     session = create(client)
     script = f"import asktell\nfor trial in asktell.Client().get_session({session.id!r}): 1 / 0"

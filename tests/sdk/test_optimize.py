@@ -1,5 +1,6 @@
 """`session.optimize`."""
 
+import asyncio
 import itertools
 import math
 import multiprocessing
@@ -8,7 +9,7 @@ import signal
 import subprocess
 import sys
 import threading
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
@@ -110,7 +111,14 @@ def test_the_limit_on_failures(client):
 
 
 @pytest.mark.parametrize(
-    "option", [{"function": 1.0}, {"workers": 0}, {"executor": 4}, {"max_failures": 0}]
+    "option",
+    [
+        {"function": 1.0},
+        {"function": asyncio.sleep},
+        {"workers": 0},
+        {"executor": 4},
+        {"max_failures": 0},
+    ],
 )
 def test_bad_arguments_are_refused_before_anything_is_asked(client, option):
     session = create(client)
@@ -122,6 +130,8 @@ def test_bad_arguments_are_refused_before_anything_is_asked(client, option):
 def test_processes_evaluate_and_a_broken_pool_ends_the_run(client):
     session = create(client)
     with ProcessPoolExecutor(2, SPAWN) as executor:
+        with pytest.raises(InvalidRequestError, match="top level"):
+            session.optimize(lambda x: 0, executor=executor)
         best = session.optimize(math.fsum, executor=executor)
         assert best.value == math.fsum(best.x)
         session.set_budget(1000)
@@ -145,6 +155,29 @@ def test_an_interrupted_request_loses_neither_its_result_nor_its_trial(client, m
         with pytest.raises(KeyboardInterrupt):
             session.optimize(sphere)
         assert (session.evaluations, leased(session)) == (1, [])
+
+
+def test_a_result_that_ends_during_an_interrupted_request_is_told_too(client):
+    futures = []
+
+    class FirstAtOnce(Executor):
+        def submit(self, function, point):
+            futures.append(Future())
+            if len(futures) == 1:
+                futures[0].set_result(1.0)
+            return futures[-1]
+
+    def interrupt(route):
+        if route == "tell" and not futures[1].done():
+            futures[1].set_result(2.0)
+            raise KeyboardInterrupt
+
+    with Client(client.url, transport=(network := Network())) as own:
+        network.after = interrupt
+        session = create(own)
+        with pytest.raises(KeyboardInterrupt):
+            session.optimize(sphere, executor=FirstAtOnce(), workers=3)
+        assert (session.evaluations, leased(session), futures[2].cancelled()) == (2, [], True)
 
 
 def test_an_exit_inside_the_function_is_not_a_failure(client):

@@ -139,6 +139,14 @@ def test_the_services_own_routes(client):
     assert client.request("get", "readyz") == {"status": "ok"}
 
 
+def test_a_call_with_a_key_of_ones_own_can_be_repeated(client):
+    path = f"/v1/sessions/{create(client).id}/ask"
+    first, again = (client.request("POST", path, idempotency_key="part 1") for _ in range(2))
+    assert first == again
+    with pytest.raises(InvalidRequestError, match="ASCII"):
+        client.request("POST", path, idempotency_key="é")
+
+
 def test_a_noisy_session_recommends_a_point(client):
     session = create(client, noisy=True, budget=40)
     for batch in session.batches(5):

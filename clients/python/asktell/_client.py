@@ -1,6 +1,7 @@
 """The service's own routes: what blocking and awaited clients share."""
 
 import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -121,14 +122,23 @@ class BaseClient(ABC, Generic[S, Transport]):
         *,
         query: Mapping[str, Any] | None = None,
         content_type: str | None = None,
+        idempotency_key: str | None = None,
     ) -> Any:
         """Call any route that answers in JSON, with the same retries and errors.
 
-        `body` is sent as JSON, or as it is if it is bytes.
+        `body` is sent as JSON, or as it is if it is bytes. With an `idempotency_key` of one's own,
+        a later run of the program can repeat the call and get the first answer.
         """
+        if idempotency_key is not None and not re.fullmatch(r"[!-~]+( +[!-~]+)*", idempotency_key):
+            raise InvalidRequestError("idempotency_key: give printable ASCII characters")
         path = "/" + path.lstrip("/")
         return await self._link.call(
-            method.upper(), path, body, query=given(**(query or {})), content_type=content_type
+            method.upper(),
+            path,
+            body,
+            query=given(**(query or {})),
+            content_type=content_type,
+            key=idempotency_key,
         )
 
     def _session(self, info: Json) -> S:

@@ -11,6 +11,8 @@ from asktell._values import Json, new_key
 _BEATS_PER_LEASE = 4
 _LONGEST_BEAT = 3600.0
 _BRIEF_SECONDS = 3.0
+_stopped: set["Holder"] = set()
+"""The holders in this process that have stopped with trials still open."""
 
 
 class Holder:
@@ -36,20 +38,33 @@ class Holder:
         """End the heartbeats. Trials that are still open are given back when the client closes."""
         if self._stop_beating:
             self._stop_beating()
-        if not self.open and not self._unanswered:
+        if self.open or self._unanswered:
+            _stopped.add(self)
+        else:
+            _stopped.discard(self)
             self._remote.link.forget(self.finish)
 
     async def exchange(self, results: list[Json], count: int) -> Json:
         key = new_key()
-        self._unanswered[key] = results, count
+        self._unanswered[key] = list(results), count  # a repeat must be the very same request
         try:
-            return await self._settle(key)
+            answer = await self._settle(key, results, count)
         except AsktellError:  # the caller hears of it; only an interruption leaves it to `finish`
-            del self._unanswered[key]
+            self._unanswered.pop(key, None)
             raise
+        if answer["status"] == "waiting":
+            await self._finish_stopped()
+        return answer
 
-    async def _settle(self, key: str, **options: float) -> Json:
-        results, count = self._unanswered[key]
+    async def _finish_stopped(self) -> None:
+        """A notebook cell that is run again must not wait for the trial it was interrupted in."""
+        for other in list(_stopped):
+            if (other._remote.path, other.worker) == (self._remote.path, self.worker):
+                other._remote.link.forget(other.finish)
+                other._remote = self._remote  # its own client may be of the other kind
+                await other.finish()
+
+    async def _settle(self, key: str, results: list[Json], count: int, **options: float) -> Json:
         answer = await self._remote.exchange(results, count, self._terms, key=key, **options)
         self.open.difference_update(result["id"] for result in results)
         self.open.update(trial["id"] for trial in answer["trials"])
@@ -77,9 +92,9 @@ class Holder:
 
         A repeated request gets its first answer, which names the trials that it was handed.
         """
-        for key, (results, _) in list(self._unanswered.items()):
+        for key, (results, count) in list(self._unanswered.items()):
             try:
-                await self._settle(key, patience=_BRIEF_SECONDS)
+                await self._settle(key, results, count, patience=_BRIEF_SECONDS)
             except AsktellError as error:
                 if results:
                     log.error("these results may not have arrived: %s (%s)", results, error)

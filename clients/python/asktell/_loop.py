@@ -19,6 +19,7 @@ class Loop:
         self._ahead: list[Json] = []
         self._current: frozenset[int] = frozenset()
         self._warned = False
+        self.ended = False
         self.holder.start()
 
     async def next(self) -> Json | None:
@@ -43,6 +44,8 @@ class Loop:
         if completes:
             self._ahead.append(answer)
             self.holder.busy |= _ids(answer)
+        elif self.ended:
+            self.holder.stop()
         return answer
 
     def covers(self, results: list[Json]) -> bool:
@@ -50,7 +53,7 @@ class Loop:
 
     async def end(self) -> None:
         """Trials that the caller has seen stay open: it may yet tell them."""
-        self._current = frozenset()
+        self.ended, self._current = True, frozenset()
         unseen = {trial_id for answer in self._ahead for trial_id in _ids(answer)}
         await self.holder.release(unseen & self.holder.open)
         self.holder.stop()

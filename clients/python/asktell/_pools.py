@@ -1,5 +1,6 @@
 """Where `optimize` runs evaluations, and how it waits for them."""
 
+import inspect
 import os
 import queue
 import threading
@@ -32,9 +33,26 @@ def count_workers(function: Objective, workers: int | None, executor: Executor |
         raise InvalidRequestError(f"function: give something to call, not {function!r}")
     if executor is not None and not hasattr(executor, "submit"):
         raise InvalidRequestError(f"executor: give a concurrent.futures one, not {executor!r}")
+    if executor is not None:
+        _check_sendable(function, executor)
     if workers is None:
         return getattr(executor, "_max_workers", os.cpu_count() or 1) if executor else 1
     return whole(workers, "workers")
+
+
+def _check_sendable(function: Objective, executor: Executor) -> None:
+    """A process pool would find this out once for each trial, at the budget's expense."""
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing.reduction import ForkingPickler
+
+    try:
+        if type(executor) is ProcessPoolExecutor:
+            ForkingPickler.dumps(function)
+    except Exception as error:
+        raise InvalidRequestError(
+            f"function: it cannot be sent to another process ({error}); "
+            "define it at the top level of a module"
+        ) from None
 
 
 def _settle(future: "Future[Any]", function: Objective, point: Any) -> None:
@@ -75,6 +93,8 @@ class BlockingPool:
     """With one worker and no executor, the function runs in the caller's own thread."""
 
     def __init__(self, function: Objective, workers: int | None, executor: Executor | None) -> None:
+        if inspect.iscoroutinefunction(function):
+            raise InvalidRequestError("function: a coroutine function needs an AsyncClient")
         self.workers = count_workers(function, workers, executor)
         self._function = function
         self._threads = Threads(self.workers)

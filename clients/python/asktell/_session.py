@@ -1,6 +1,7 @@
 """One optimisation on the service: what blocking and awaited sessions share."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from asktell import _values
@@ -178,5 +179,7 @@ class BaseSession(History, Generic[T]):
 
     async def _end(self, loop: Loop) -> None:
         await loop.end()
-        if not loop.holder.open:
-            self._loops.remove(loop)
+        for known in list(self._loops):
+            if known.ended and not known.holder.open:
+                with suppress(ValueError):  # another thread was first
+                    self._loops.remove(known)
