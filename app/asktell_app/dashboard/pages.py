@@ -14,8 +14,8 @@ from asktell_app.errors import UnauthorizedError
 from asktell_app.http import problems
 from asktell_app.http.calls import Runtime
 
-# plotly.js fills an empty <style> element through the CSS object model.
-_EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
+# plotly.js makes an empty <style> element, which it fills by script, and empty style attributes.
+_EMPTY_STYLE = "'unsafe-hashes' 'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 _PAGE_HEADERS = {
     "Content-Security-Policy": (
         f"default-src 'none'; script-src 'self'; style-src 'self' {_EMPTY_STYLE}; "

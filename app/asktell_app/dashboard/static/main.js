@@ -2,7 +2,6 @@
 
 import { ApiError, get, hasToken, useToken } from "./lib/api.js";
 import { h } from "./lib/dom.js";
-import { showTrouble } from "./lib/live.js";
 import { startTheme } from "./lib/theme.js";
 import { button, toast } from "./lib/widgets.js";
 import { compareView } from "./views/compare.js";
@@ -20,7 +19,6 @@ let showing = null;
 function show(key, build) {
   if (showing?.key !== key) {
     showing?.ending.abort();
-    showTrouble("");
     document.querySelector("dialog")?.close();
     const ending = new AbortController();
     const first = !showing;
@@ -44,8 +42,10 @@ function route() {
   if (!access) return;
   const [page, ...rest] = location.hash.split("/").slice(1).map(decoded);
   const reference = access.session ?? (page === "sessions" && rest[0]);
-  if (reference) show(`session ${reference}`, (signal) => sessionView(reference, access, signal)).open(rest[1]);
-  else if (page === "compare" && rest[0]) show(location.hash, (signal) => compareView(rest.filter(Boolean), signal));
+  if (reference)
+    show(`session ${reference}`, (signal) => sessionView(reference, access, signal)).open(rest[1]);
+  else if (page === "compare" && rest[0])
+    show(location.hash, (signal) => compareView(rest.filter(Boolean), signal));
   else show("sessions", (signal) => sessionsView(access, signal));
 }
 
@@ -79,7 +79,8 @@ addEventListener("unauthorized", leave);
 addEventListener("hashchange", route);
 addEventListener("unhandledrejection", (event) => {
   if (event.reason instanceof ApiError) toast(event.reason.message);
-  if (event.reason instanceof ApiError || event.reason?.name === "AbortError") event.preventDefault();
+  if (event.reason instanceof ApiError || event.reason?.name === "AbortError")
+    event.preventDefault();
 });
 startTheme(document.getElementById("theme"));
 start();

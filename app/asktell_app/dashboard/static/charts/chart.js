@@ -5,7 +5,12 @@ import { h } from "../lib/dom.js";
 
 export const SERIES = ["accent", "warn", "good", "bad", "violet", "cyan", "olive", "muted"];
 
-const CONFIG = { displayModeBar: false, doubleClick: "autosize", showTips: false, showAxisRangeEntryBoxes: false };
+const CONFIG = {
+  displayModeBar: false,
+  doubleClick: "autosize",
+  showTips: false,
+  showAxisRangeEntryBoxes: false,
+};
 
 let library;
 
@@ -15,7 +20,9 @@ export function loadPlotly() {
       library = null;
       reject(new ApiError(0, "The charting library could not be loaded."));
     }
-    document.head.append(h("script", { src: document.documentElement.dataset.plotly, onload: resolve, onerror }));
+    document.head.append(
+      h("script", { src: document.documentElement.dataset.plotly, onload: resolve, onerror }),
+    );
   });
   return library;
 }
@@ -24,9 +31,11 @@ export function loadPlotly() {
  * plotly.js reads some HTML tags in any label, so users' text goes through here. Our own labels use
  * only <br>: the others, and powers of ten, need inline styles, which the page's policy refuses.
  */
-export const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+export const plain = (text) =>
+  String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-export const translucent = (colour, opacity) => colour.replace("rgb(", "rgba(").replace(")", `, ${opacity})`);
+export const translucent = (colour, opacity) =>
+  colour.replace("rgb(", "rgba(").replace(")", `, ${opacity})`);
 
 let palette;
 
@@ -34,8 +43,13 @@ let palette;
 function colours() {
   if (!palette) {
     const probe = document.body.appendChild(h("span"));
-    const resolved = (name) => ((probe.style.color = `var(--${name})`), getComputedStyle(probe).color);
-    palette = Object.fromEntries([...SERIES, "text", "line", "edge", "surface", "dot"].map((name) => [name, resolved(name)]));
+    const resolved = (name) => (
+      (probe.style.color = `var(--${name})`),
+      getComputedStyle(probe).color
+    );
+    palette = Object.fromEntries(
+      [...SERIES, "text", "line", "edge", "surface", "dot"].map((name) => [name, resolved(name)]),
+    );
     probe.remove();
   }
   return palette;
@@ -43,7 +57,15 @@ function colours() {
 
 function themed(layout, { text, muted, line, edge, surface }) {
   const touch = matchMedia("(pointer: coarse)").matches; // there, a drag should scroll the page
-  const axis = { gridcolor: line, linecolor: edge, zeroline: false, exponentformat: "e", automargin: true, fixedrange: touch, ticklabelstandoff: 4 };
+  const axis = {
+    gridcolor: line,
+    linecolor: edge,
+    zeroline: false,
+    exponentformat: "e",
+    automargin: true,
+    fixedrange: touch,
+    ticklabelstandoff: 4,
+  };
   const axes = Object.keys(layout).filter((key) => /^[xy]axis/.test(key));
   return {
     paper_bgcolor: "rgba(0,0,0,0)",
@@ -77,7 +99,9 @@ export class Chart {
   constructor(label, style = "") {
     this.element = h(`div.chart${style}`, { role: "img", "aria-label": label });
     charts.set(this.element, this);
-    new ResizeObserver(() => this.element.clientWidth !== this.#width && this.redraw()).observe(this.element);
+    new ResizeObserver(() => this.element.clientWidth !== this.#width && this.redraw()).observe(
+      this.element,
+    );
     loadPlotly();
   }
 
@@ -89,8 +113,15 @@ export class Chart {
 
   /** Show a message in place of a plot. */
   say(text) {
-    const annotations = [{ text, showarrow: false, xref: "paper", yref: "paper", x: 0.5, y: 0.5, font: { size: 14 } }];
-    const layout = { annotations, xaxis: { visible: false }, yaxis: { visible: false }, margin: { l: 0, r: 0, t: 0, b: 0 } };
+    const annotations = [
+      { text, showarrow: false, xref: "paper", yref: "paper", x: 0.5, y: 0.5, font: { size: 14 } },
+    ];
+    const layout = {
+      annotations,
+      xaxis: { visible: false },
+      yaxis: { visible: false },
+      margin: { l: 0, r: 0, t: 0, b: 0 },
+    };
     return this.draw(() => ({ data: [], layout }));
   }
 

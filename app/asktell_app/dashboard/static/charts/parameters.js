@@ -26,51 +26,98 @@ export function trialsOf({ sample, improvements }, parameters, direction, share)
 }
 
 /** A parameter's value as a number to plot. */
-const position = (parameter, value) => (parameter.choices ? parameter.choices.indexOf(value) : value);
+const position = (parameter, value) =>
+  parameter.choices ? parameter.choices.indexOf(value) : value;
 
 const label = (value, most) => plain(shorten(brief(value, 3), most));
 
 function parameterAxis({ name, choices, log, type, low, high }) {
-  const axis = { title: axisTitle(plain(shorten(name, 34))), showgrid: false, showline: true, uirevision: name };
-  if (!choices) return { ...axis, ...numberAxis(log ? "log" : "linear"), nticks: log ? 4 : 6, dtick: type === "int" && !log && high - low < 6 ? 1 : undefined };
+  const axis = {
+    title: axisTitle(plain(shorten(name, 34))),
+    showgrid: false,
+    showline: true,
+    uirevision: name,
+  };
+  if (!choices)
+    return {
+      ...axis,
+      ...numberAxis(log ? "log" : "linear"),
+      nticks: log ? 4 : 6,
+      dtick: type === "int" && !log && high - low < 6 ? 1 : undefined,
+    };
   const every = Math.ceil(choices.length / MOST_CHOICE_LABELS);
   const tickvals = choices.map((_, i) => i).filter((i) => i % every === 0);
-  return { ...axis, type: "linear", range: [-0.5, choices.length - 0.5], tickvals, ticktext: tickvals.map((i) => label(choices[i], 12)) };
+  return {
+    ...axis,
+    type: "linear",
+    range: [-0.5, choices.length - 0.5],
+    tickvals,
+    ticktext: tickvals.map((i) => label(choices[i], 12)),
+  };
 }
 
 export function sliceFigure(trials, parameter, column, scale, colours) {
   // Spread each choice's trials sideways a little, so that they do not hide each other.
   const jitter = (trial) => (parameter.choices ? 0.4 * (((trial.id * Math.SQRT2) % 1) - 0.5) : 0);
   const x = (trial) => position(parameter, trial.x[column]) + jitter(trial);
-  const text = (trial) => `${describe(trial)}<br>${plain(shorten(parameter.name, 24))} = ${plain(shorten(brief(trial.x[column]), 24))}`;
+  const text = (trial) =>
+    `${describe(trial)}<br>${plain(shorten(parameter.name, 24))} = ${plain(shorten(brief(trial.x[column]), 24))}`;
 
   function dots(wanted, marker, yaxis = "y") {
     const part = trials.filter(wanted);
-    return part.length > 0 && { ...points(part, x, (trial) => trial.value ?? 0, text), mode: "markers", marker, yaxis };
+    return (
+      part.length > 0 && {
+        ...points(part, x, (trial) => trial.value ?? 0, text),
+        mode: "markers",
+        marker,
+        yaxis,
+      }
+    );
   }
 
   const size = trials.length < 100 ? 7 : 5;
   const failed = dots((trial) => trial.value === null, failedMarker(colours), "y2");
   const data = [
-    dots((trial) => trial.feasible === false, { size, symbol: MARKS.infeasible, color: colours.warn }),
+    dots((trial) => trial.feasible === false, {
+      size,
+      symbol: MARKS.infeasible,
+      color: colours.warn,
+    }),
     ...SHADES.map((opacity, shade) =>
-      dots((trial) => trial.feasible && Math.floor(trial.age * SHADES.length) === shade, { size, color: translucent(colours.accent, opacity) }),
+      dots((trial) => trial.feasible && Math.floor(trial.age * SHADES.length) === shade, {
+        size,
+        color: translucent(colours.accent, opacity),
+      }),
     ),
     failed,
-    dots((trial) => trial.best, { size: 13, symbol: "star", color: colours.good, line: { color: colours.surface, width: 1 } }),
+    dots((trial) => trial.best, {
+      size: 13,
+      symbol: "star",
+      color: colours.good,
+      line: { color: colours.surface, width: 1 },
+    }),
   ];
-  const layout = { xaxis: parameterAxis(parameter), ...valueAxes({ ...scale.axis(), nticks: 5 }, failed) };
+  const layout = {
+    xaxis: parameterAxis(parameter),
+    ...valueAxes({ ...scale.axis(), nticks: 5 }, failed),
+  };
   return { data: data.filter(Boolean), layout };
 }
 
 /** One upright axis: `height` takes a value to 0…1, and `marks` are the values to label. */
 function upright({ name, choices, log, low, high }) {
   if (choices) {
-    const height = (value) => (choices.length > 1 ? choices.indexOf(value) / (choices.length - 1) : 0.5);
-    return { name, height, marks: choices.length <= MOST_CHOICE_LABELS ? choices : [choices[0], choices.at(-1)] };
+    const height = (value) =>
+      choices.length > 1 ? choices.indexOf(value) / (choices.length - 1) : 0.5;
+    return {
+      name,
+      height,
+      marks: choices.length <= MOST_CHOICE_LABELS ? choices : [choices[0], choices.at(-1)],
+    };
   }
   const warp = log ? Math.log : (value) => value / 2; // halved, so that a range cannot overflow
-  const height = (value) => (low < high ? (warp(value) - warp(low)) / (warp(high) - warp(low)) : 0.5);
+  const height = (value) =>
+    low < high ? (warp(value) - warp(low)) / (warp(high) - warp(low)) : 0.5;
   return { name, height, marks: low <= high ? [...new Set([low, high])] : [] };
 }
 
@@ -82,13 +129,29 @@ export function parallelFigure(trials, parameters, scale, colours) {
 
   function lines(wanted, color, width) {
     const part = drawn.filter(wanted);
-    const each = (item) => part.flatMap((trial) => [...[...trial.x, trial.value].map((value, i) => item(value, i, trial)), null]);
-    const text = each((value, i, trial) => `${describe(trial)}<br>${plain(shorten(axes[i].name, 24))} = ${plain(shorten(brief(value), 24))}`);
-    return { x: each((_, i) => i), y: each((value, i) => axes[i].height(value)), text, hoverinfo: "text", mode: "lines", line: { color, width, simplify: false } };
+    const each = (item) =>
+      part.flatMap((trial) => [
+        ...[...trial.x, trial.value].map((value, i) => item(value, i, trial)),
+        null,
+      ]);
+    const text = each(
+      (value, i, trial) =>
+        `${describe(trial)}<br>${plain(shorten(axes[i].name, 24))} = ${plain(shorten(brief(value), 24))}`,
+    );
+    return {
+      x: each((_, i) => i),
+      y: each((value, i) => axes[i].height(value)),
+      text,
+      hoverinfo: "text",
+      mode: "lines",
+      line: { color, width, simplify: false },
+    };
   }
 
   const band = (from, to) => (trial) => trial.feasible && trial.rank >= from && trial.rank < to;
-  const marks = axes.flatMap((axis, i) => axis.marks.map((value) => ({ x: i, y: axis.height(value), text: label(value, 11) })));
+  const marks = axes.flatMap((axis, i) =>
+    axis.marks.map((value) => ({ x: i, y: axis.height(value), text: label(value, 11) })),
+  );
   const data = [
     lines((trial) => !trial.feasible, translucent(colours.warn, 0.25), 1),
     lines(band(0.5, 1), translucent(colours.dot, 0.3), 1),
@@ -98,10 +161,32 @@ export function parallelFigure(trials, parameters, scale, colours) {
   ];
   const layout = {
     margin: { l: 4, r: 4, t: 28, b: 4 },
-    xaxis: { side: "top", range: [-0.45, axes.length - 0.55], tickvals: axes.map((_, i) => i), ticktext: axes.map((axis) => plain(shorten(axis.name, 13))), tickangle: 0, tickfont: { color: colours.text }, showgrid: false, fixedrange: true },
+    xaxis: {
+      side: "top",
+      range: [-0.45, axes.length - 0.55],
+      tickvals: axes.map((_, i) => i),
+      ticktext: axes.map((axis) => plain(shorten(axis.name, 13))),
+      tickangle: 0,
+      tickfont: { color: colours.text },
+      showgrid: false,
+      fixedrange: true,
+    },
     yaxis: { range: [-0.07, 1.07], visible: false, fixedrange: true },
-    shapes: axes.map((_, x) => ({ type: "line", x0: x, x1: x, y0: 0, y1: 1, line: { color: colours.muted, width: 1 } })),
-    annotations: marks.map((mark) => ({ ...mark, showarrow: false, yshift: { 0: -11, 1: 11 }[mark.y] ?? 0, bgcolor: translucent(colours.surface, 0.85), font: { size: 11 } })),
+    shapes: axes.map((_, x) => ({
+      type: "line",
+      x0: x,
+      x1: x,
+      y0: 0,
+      y1: 1,
+      line: { color: colours.muted, width: 1 },
+    })),
+    annotations: marks.map((mark) => ({
+      ...mark,
+      showarrow: false,
+      yshift: { 0: -11, 1: 11 }[mark.y] ?? 0,
+      bgcolor: translucent(colours.surface, 0.85),
+      font: { size: 11 },
+    })),
   };
   return { data, layout };
 }

@@ -8,13 +8,20 @@ const WIDE_RATIO = 1000;
 
 /** The least and the greatest. Spreading into `Math.min` fails on long lists. */
 export const extent = (numbers) =>
-  numbers.reduce(([low, high], number) => [Math.min(low, number), Math.max(high, number)], [Infinity, -Infinity]);
+  numbers.reduce(
+    ([low, high], number) => [Math.min(low, number), Math.max(high, number)],
+    [Infinity, -Infinity],
+  );
 
 export class Scale {
   #chosen = false;
 
   constructor(onchange) {
-    this.element = toggle("Scale", { linear: "Linear", log: "Log" }, () => ((this.#chosen = true), onchange()));
+    this.element = toggle(
+      "Scale",
+      { linear: "Linear", log: "Log" },
+      () => ((this.#chosen = true), onchange()),
+    );
   }
 
   get log() {
@@ -39,4 +46,9 @@ export class Scale {
   }
 }
 
-export const numberAxis = (type) => ({ type, minexponent: 4, minorloglabels: "complete", nticks: 6 });
+export const numberAxis = (type) => ({
+  type,
+  minexponent: 4,
+  minorloglabels: "complete",
+  nticks: 6,
+});

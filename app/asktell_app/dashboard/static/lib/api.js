@@ -28,7 +28,13 @@ async function send(method, path, { query = {}, body, signal, bearer = token }, 
   if (bearer) headers.Authorization = `Bearer ${bearer}`;
   let response;
   try {
-    response = await fetch(url, { method, headers, signal, body: JSON.stringify(body), cache: "no-store" });
+    response = await fetch(url, {
+      method,
+      headers,
+      signal,
+      body: JSON.stringify(body),
+      cache: "no-store",
+    });
     if (response.ok) return response.status === 204 ? null : await read(response);
   } catch {
     signal?.throwIfAborted();

@@ -25,7 +25,9 @@ export function h(selector, ...rest) {
  * selection and scrolling alone. An element with a `data-key` is matched by that key.
  */
 export function patch(parent, ...children) {
-  const wanted = present(children).map((child) => (child instanceof Node ? child : new Text(child)));
+  const wanted = present(children).map((child) =>
+    child instanceof Node ? child : new Text(child),
+  );
   const unused = [...parent.childNodes];
   const matches = wanted.map((node) => {
     const index = unused.findIndex((old) => alike(old, node));
@@ -47,10 +49,12 @@ function update(old, fresh) {
     if (old.data !== fresh.data) old.data = fresh.data;
     return old;
   }
-  for (const name of old.getAttributeNames()) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+  for (const name of old.getAttributeNames())
+    if (!fresh.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of fresh.attributes) {
     if (old.getAttribute(name) === value) continue;
-    if (name === "style") old.style.cssText = value; // the policy refuses the attribute itself
+    if (name === "style")
+      old.style.cssText = value; // the policy refuses the attribute itself
     else old.setAttribute(name, value);
   }
   old.onclick = fresh.onclick;

@@ -22,7 +22,12 @@ export function brief(value, digits = 6) {
   return size < 1e-4 || size >= 1e7 ? shown.toExponential() : String(shown);
 }
 
-const UNITS = [["d", 86400], ["h", 3600], ["min", 60], ["s", 1]];
+const UNITS = [
+  ["d", 86400],
+  ["h", 3600],
+  ["min", 60],
+  ["s", 1],
+];
 
 export function duration(seconds) {
   const [unit, size] = UNITS.find(([, length]) => seconds >= length) ?? ["ms", 0.001];
@@ -48,14 +53,21 @@ export const titleOf = (session) => session.name ?? session.id;
 
 /** The declared parameters, whether the session was given `space` or `bounds`. */
 export const parametersOf = (session) =>
-  session.space ?? session.bounds.map(([low, high], i) => ({ name: `x${i}`, type: "float", low, high }));
+  session.space ??
+  session.bounds.map(([low, high], i) => ({ name: `x${i}`, type: "float", low, high }));
 
 export const summaryOf = (session) =>
-  [session.algorithm.name, plural((session.space ?? session.bounds).length, "parameter"), session.direction].join(" · ");
+  [
+    session.algorithm.name,
+    plural((session.space ?? session.bounds).length, "parameter"),
+    session.direction,
+  ].join(" · ");
 
 /** A point in full precision: an object in declared order for a named space, or else a list. */
 export function pointAsJson(session, x) {
   if (!session.space) return JSON.stringify(x);
-  const members = session.space.map(({ name }, i) => `${JSON.stringify(name)}: ${JSON.stringify(x[i])}`);
+  const members = session.space.map(
+    ({ name }, i) => `${JSON.stringify(name)}: ${JSON.stringify(x[i])}`,
+  );
   return `{${members.join(", ")}}`;
 }

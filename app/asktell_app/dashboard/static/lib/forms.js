@@ -10,9 +10,16 @@ export class FormError extends Error {}
 let lastId = 0;
 
 export const input = (attributes = {}) =>
-  h("input", { type: "text", autocomplete: "off", autocapitalize: "off", spellcheck: "false", ...attributes });
+  h("input", {
+    type: "text",
+    autocomplete: "off",
+    autocapitalize: "off",
+    spellcheck: "false",
+    ...attributes,
+  });
 
-export const options = (choices) => Object.entries(choices).map(([value, text]) => h("option", { value }, text));
+export const options = (choices) =>
+  Object.entries(choices).map(([value, text]) => h("option", { value }, text));
 
 export const select = (choices, attributes = {}) => h("select", attributes, options(choices));
 
@@ -29,8 +36,11 @@ export function field(label, control, hint) {
 export function readNumber(text, label) {
   const plain = text.trim().replaceAll("−", "-");
   if (!plain) return undefined;
-  if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) && Number.isFinite(Number(plain))) return Number(plain);
-  throw new FormError(`${label}: “${text.trim()}” is not a number. Write it like 1500, -0.25 or 3e-4.`);
+  if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) && Number.isFinite(Number(plain)))
+    return Number(plain);
+  throw new FormError(
+    `${label}: “${text.trim()}” is not a number. Write it like 1500, -0.25 or 3e-4.`,
+  );
 }
 
 /** A form that shows why `submit(submitter)` failed, keeps what was typed, and sends only once. */
@@ -64,7 +74,11 @@ export function dialog({ title, body, submit, action, style = "", danger = false
     submit && h(`button.primary${danger ? ".danger" : ""}`, action),
   ];
   const content = form(() => submit().then(close), [h("h2", title), body], buttons);
-  const element = h(`dialog${style}`, { "aria-label": title, onclose: () => element.remove() }, content);
+  const element = h(
+    `dialog${style}`,
+    { "aria-label": title, onclose: () => element.remove() },
+    content,
+  );
   document.body.append(element);
   element.showModal();
 }

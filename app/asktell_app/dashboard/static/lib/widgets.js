@@ -17,7 +17,12 @@ export const progressBar = ({ evaluations, budget }) =>
   h("progress", { value: evaluations, max: budget, "aria-label": "Budget used" });
 
 export const card = (title, controls, ...body) =>
-  h("section.card", { "aria-label": title }, h("header.row.apart", h("h2", title), h("div.row", controls)), body);
+  h(
+    "section.card",
+    { "aria-label": title },
+    h("header.row.apart", h("h2", title), h("div.row", controls)),
+    body,
+  );
 
 export const scrolling = (label, content, extra = "") =>
   h(`div.scroll${extra}`, { tabindex: 0, role: "group", "aria-label": label }, content);
@@ -33,14 +38,21 @@ export function button(label, action, { style = "", off = false, ...attributes }
       element.busy = false;
     }
   }
-  return h(`button${style}`, { type: "button", onclick, "aria-disabled": off || null, ...attributes }, label);
+  return h(
+    `button${style}`,
+    { type: "button", onclick, "aria-disabled": off || null, ...attributes },
+    label,
+  );
 }
 
 /** Names with their values. Of thousands, only the first are listed. */
 export function facts(pairs) {
   const listed = pairs.slice(0, MOST_FACTS);
   if (pairs.length > MOST_FACTS) listed.push(["…", `${pairs.length - MOST_FACTS} more`]);
-  return h("dl.facts", listed.map(([name, value]) => h("div", h("dt", name), h("dd", value))));
+  return h(
+    "dl.facts",
+    listed.map(([name, value]) => h("div", h("dt", name), h("dd", value))),
+  );
 }
 
 export function pointFacts(session, x) {
@@ -50,7 +62,9 @@ export function pointFacts(session, x) {
 
 /** `columns` are `[heading, row => content, optional classes]`. */
 export function table(columns, rows, keyOf = () => null) {
-  const headings = columns.map(([heading, , style = ""]) => h(`th${style}`, { scope: "col" }, heading));
+  const headings = columns.map(([heading, , style = ""]) =>
+    h(`th${style}`, { scope: "col" }, heading),
+  );
   const cells = (row) => columns.map(([, content, style = ""]) => h(`td${style}`, content(row)));
   const body = rows.map((row) => h("tr", { "data-key": keyOf(row) }, cells(row)));
   return h("table", h("thead", h("tr", headings)), h("tbody", body));
@@ -63,7 +77,8 @@ export function toggle(label, choices, onchange) {
 
   function choose(value) {
     chosen = value;
-    const option = ([key, text]) => button(text, () => (choose(key), onchange()), { "aria-pressed": key === value });
+    const option = ([key, text]) =>
+      button(text, () => (choose(key), onchange()), { "aria-pressed": key === value });
     patch(element, Object.entries(choices).map(option));
   }
 
@@ -111,7 +126,10 @@ async function copy(text) {
   try {
     await navigator.clipboard.writeText(text);
   } catch {
-    const fill = (event) => (event.preventDefault(), event.clipboardData.setData("text/plain", text));
+    const fill = (event) => (
+      event.preventDefault(),
+      event.clipboardData.setData("text/plain", text)
+    );
     document.addEventListener("copy", fill);
     const copied = document.execCommand("copy");
     document.removeEventListener("copy", fill);

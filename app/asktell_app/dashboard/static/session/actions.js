@@ -14,7 +14,10 @@ export function actions(session, { role }, hurry) {
   return [
     manages && button(paused ? "Resume" : "Pause", pause, { off: session.status === "finished" }),
     manages && button("Raise budget", () => raiseBudget(session, update)),
-    role !== "worker" && button([h("span.roomy", "Download\u00a0"), "CSV"], () => download(session), { "aria-label": "Download CSV" }),
+    role !== "worker" &&
+      button([h("span.roomy", "Download\u00a0"), "CSV"], () => download(session), {
+        "aria-label": "Download CSV",
+      }),
     manages && button("Delete", () => confirmDelete(session), { style: ".danger" }),
   ];
 }
@@ -34,7 +37,9 @@ function raiseBudget(session, update) {
 /** A plain link could not carry the token. */
 async function download(session) {
   toast("Preparing the file…");
-  const href = URL.createObjectURL(await file(`${sessionPath(session.id)}/trials`, { format: "csv", bom: true }));
+  const href = URL.createObjectURL(
+    await file(`${sessionPath(session.id)}/trials`, { format: "csv", bom: true }),
+  );
   h("a", { href, download: `${titleOf(session)}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
@@ -43,7 +48,11 @@ function confirmDelete(session) {
   const results = plural(session.evaluations + session.observations, "result");
   dialog({
     title: "Delete this session?",
-    body: h("p", h("strong", titleOf(session)), ` and its ${results} will be deleted. This cannot be undone.`),
+    body: h(
+      "p",
+      h("strong", titleOf(session)),
+      ` and its ${results} will be deleted. This cannot be undone.`,
+    ),
     action: "Delete session",
     danger: true,
     async submit() {

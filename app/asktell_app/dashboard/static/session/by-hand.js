@@ -11,7 +11,8 @@ const LEASE_SECONDS = 7 * 24 * 3600;
 const REFUSALS = {
   waiting: "There is no point to give until the pending trials have their results.",
   paused: "The session is paused. Resume it to get points.",
-  finished: "The session has finished. Raise its budget to go on, unless it has reached its target.",
+  finished:
+    "The session has finished. Raise its budget to go on, unless it has reached its target.",
 };
 const OUTCOMES = {
   accepted: "was recorded",
@@ -29,19 +30,27 @@ function trialCard(session, trial, { tell, giveBack }) {
     const result = { id: trial.id, message: message.value || undefined };
     if (submitter === failed) return tell({ ...result, failed: true });
     result.value = readNumber(value.value, "Value");
-    if (result.value === undefined) throw new FormError("Value: type the result, or choose “It failed”.");
+    if (result.value === undefined)
+      throw new FormError("Value: type the result, or choose “It failed”.");
     const parts = constraints.value.split(/[,;]?\s+|;/).filter(Boolean);
     if (parts.length) result.constraints = parts.map((part) => readNumber(part, "Constraints"));
     return tell(result);
   }
 
   const fields = [
-    h("div.fields", field("Value", value), field("Constraints", constraints, "Separated by spaces; feasible when ≤ 0.")),
+    h(
+      "div.fields",
+      field("Value", value),
+      field("Constraints", constraints, "Separated by spaces; feasible when ≤ 0."),
+    ),
     field("Note", message),
   ];
   const buttons = [h("button.primary", "Tell result"), failed, button("Give back", giveBack)];
   const body = h("div.halves", pointFacts(session, trial.x), form(submit, fields, buttons));
-  return { element: card(`Trial ${trial.id}`, copyPoint(session, trial.x), body), focus: () => value.focus() };
+  return {
+    element: card(`Trial ${trial.id}`, copyPoint(session, trial.x), body),
+    focus: () => value.focus(),
+  };
 }
 
 export function byHandTab({ session, access, signal, hurry }) {
@@ -55,7 +64,8 @@ export function byHandTab({ session, access, signal, hurry }) {
 
   function add(trial) {
     if (!open.has(trial.id)) {
-      const shown = trialCard(session, trial, { tell, giveBack: () => giveBack(trial.id) });
+      const holder = worker();
+      const shown = trialCard(session, trial, { tell, giveBack: () => giveBack(trial.id, holder) });
       open.set(trial.id, shown);
       list.append(shown.element);
     }
@@ -73,13 +83,17 @@ export function byHandTab({ session, access, signal, hurry }) {
 
   function rename() {
     remember("worker", worker());
-    hurry();
+    return refresh();
   }
 
   async function ask() {
     // A worker's token cannot list its trials, so after a reload it takes them up again by asking.
     const resume = access.role === "worker" && !open.size;
-    const terms = { worker: worker(), resume, lease_seconds: Math.max(LEASE_SECONDS, session.lease_seconds) };
+    const terms = {
+      worker: worker(),
+      resume,
+      lease_seconds: Math.max(LEASE_SECONDS, session.lease_seconds),
+    };
     const { status, trials } = await change("POST", `${path}/ask`, terms);
     patch(answer, REFUSALS[status]);
     for (const trial of trials) add(trial).focus();
@@ -93,8 +107,8 @@ export function byHandTab({ session, access, signal, hurry }) {
     close(id, `The result of trial ${id} ${OUTCOMES[outcome]}.${record}`);
   }
 
-  async function giveBack(id) {
-    await change("POST", `${path}/release`, { ids: [id], worker: worker() });
+  async function giveBack(id, holder) {
+    await change("POST", `${path}/release`, { ids: [id], worker: holder });
     close(id, `Trial ${id} was given back, for whoever asks next.`);
   }
 
@@ -104,14 +118,20 @@ export function byHandTab({ session, access, signal, hurry }) {
     closed.clear();
     const { workers } = await get(`${path}/workers`, { query: { worker: worker() }, signal });
     const ids = (workers[0]?.leases ?? []).map(({ id }) => id).filter((id) => !open.has(id));
-    const pages = ids.sort((a, b) => a - b).map((id) => get(`${path}/trials`, { query: { after: id - 1, limit: 1 }, signal }));
+    const pages = ids
+      .sort((a, b) => a - b)
+      .map((id) => get(`${path}/trials`, { query: { after: id - 1, limit: 1 }, signal }));
     return (await Promise.all(pages)).map((page) => page.trials[0]);
   }
 
-  const hint = "Points are kept under this name for a week, so you can close the page and come back.";
+  const refresh = latest(loadHeld, (trials) =>
+    trials.filter(({ id }) => !closed.has(id)).forEach(add),
+  );
+  const hint =
+    "Points are kept under this name for a week, so you can close the page and come back.";
   const asking = form(ask, field("Your name", name, hint), askButton);
   return {
     element: h("div.stack", card("Run an experiment by hand", null, asking, answer), list),
-    refresh: latest(loadHeld, (trials) => trials.filter(({ id }) => !closed.has(id)).forEach(add)),
+    refresh,
   };
 }

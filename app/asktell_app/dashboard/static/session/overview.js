@@ -38,7 +38,12 @@ function bestPoint(session) {
     const note = `Mean ${mean} over ${plural(measurements, "measurement")}. The best single value may be luck.`;
     return section("Recommended parameters", recommendation, note);
   }
-  if (best) return section("Best parameters", best, !best.feasible && "No result is feasible yet. This one comes nearest.");
+  if (best)
+    return section(
+      "Best parameters",
+      best,
+      !best.feasible && "No result is feasible yet. This one comes nearest.",
+    );
   return [h("h2", "Best parameters"), empty("No trial has a value yet.")];
 }
 
@@ -59,7 +64,9 @@ function progressCard({ session, signal }) {
     const thinning = `Every improvement, and a sample of ${count(sample.ids.length)} of the ${count(results)} results. `;
     patch(note, thinned && thinning, scale.note(values));
     if (!results) return chart.say("Results will appear here as they are told.");
-    return chart.draw((colours) => progressFigure(history, { all, scale, target: session.target }, colours));
+    return chart.draw((colours) =>
+      progressFigure(history, { all, scale, target: session.target }, colours),
+    );
   }
 
   const load = () => get(`${sessionPath(session.id)}/history`, { signal });

@@ -16,24 +16,45 @@ const AXIS_WIDTH = 84;
 
 function windowChooser(total, onchange) {
   const starts = Array.from({ length: Math.ceil(total / WINDOW) }, (_, i) => i * WINDOW);
-  const labels = starts.map((start) => [start, `Parameters ${start + 1}–${Math.min(start + WINDOW, total)} of ${total}`]);
-  return select(Object.fromEntries(labels), { "aria-label": "Parameters shown", hidden: total <= WINDOW, onchange });
+  const labels = starts.map((start) => [
+    start,
+    `Parameters ${start + 1}–${Math.min(start + WINDOW, total)} of ${total}`,
+  ]);
+  return select(Object.fromEntries(labels), {
+    "aria-label": "Parameters shown",
+    hidden: total <= WINDOW,
+    onchange,
+  });
 }
 
 export function parametersTab({ session, signal }) {
   const parameters = parametersOf(session);
   const offset = windowChooser(parameters.length, () => reload());
-  const share = toggle("Trials shown", { "1.0": "All", "0.25": "Best 25 %", "0.1": "Best 10 %" }, draw);
+  const share = toggle("Trials shown", { "1.0": "All", 0.25: "Best 25 %", 0.1: "Best 10 %" }, draw);
   const scale = new Scale(draw);
   const parallel = new Chart("Parallel coordinates: one line for each trial", ".tall");
-  const slices = parameters.slice(0, WINDOW).map(() => new Chart("The value against one parameter", ".low"));
+  const slices = parameters
+    .slice(0, WINDOW)
+    .map(() => new Chart("The value against one parameter", ".low"));
   const note = h("p.muted.small");
   const nothing = h("div.card", { hidden: true }, empty("No results yet."));
   const hint = (text) => h("span.muted.small", text);
   const plots = h(
     "div.stack",
-    card("Each parameter against the value", [share, scale.element], h("div.multiples", slices.map((chart) => chart.element)), note),
-    card("Parallel coordinates", hint("Stronger lines are better trials; green is the best"), scrolling("Parallel coordinates", parallel.element)),
+    card(
+      "Each parameter against the value",
+      [share, scale.element],
+      h(
+        "div.multiples",
+        slices.map((chart) => chart.element),
+      ),
+      note,
+    ),
+    card(
+      "Parallel coordinates",
+      hint("Stronger lines are better trials; green is the best"),
+      scrolling("Parallel coordinates", parallel.element),
+    ),
   );
   let loaded;
 
@@ -45,13 +66,17 @@ export function parametersTab({ session, signal }) {
     if (plots.hidden) return;
     const trials = trialsOf(history, shown, session.direction, Number(share.value));
     scale.fit(history.sample.values);
-    const sampled = history.sample.ids.length < history.results && `A sample of ${count(history.sample.ids.length)} of the ${count(history.results)} results. `;
+    const sampled =
+      history.sample.ids.length < history.results &&
+      `A sample of ${count(history.sample.ids.length)} of the ${count(history.results)} results. `;
     const legend = "Later trials are stronger; ★ is the best, ◇ infeasible and × failed. ";
     patch(note, legend, sampled, scale.note(trials.map((trial) => trial.value)));
     parallel.element.style.minWidth = `${AXIS_WIDTH * (shown.length + 1)}px`;
     slices.forEach((chart, i) => (chart.element.hidden = i >= shown.length));
     await Promise.all([
-      ...shown.map((parameter, i) => slices[i].draw((colours) => sliceFigure(trials, parameter, i, scale, colours))),
+      ...shown.map((parameter, i) =>
+        slices[i].draw((colours) => sliceFigure(trials, parameter, i, scale, colours)),
+      ),
       parallel.draw((colours) => parallelFigure(trials, shown, scale, colours)),
     ]);
   }
@@ -64,5 +89,8 @@ export function parametersTab({ session, signal }) {
   }
 
   const reload = latest(load, (answer) => ((loaded = answer), draw()));
-  return { element: h("div.stack", !offset.hidden && h("div", offset), nothing, plots), refresh: reload };
+  return {
+    element: h("div.stack", !offset.hidden && h("div", offset), nothing, plots),
+    refresh: reload,
+  };
 }

@@ -3,26 +3,45 @@
 import { Chart } from "../charts/chart.js";
 import { get, sessionPath } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
-import { brief, sentence } from "../lib/format.js";
-import { badge, card, facts } from "../lib/widgets.js";
+import { brief, count, NONE, sentence } from "../lib/format.js";
+import { badge, card, facts, scrolling, table } from "../lib/widgets.js";
 import { isRecord, panelsOf } from "./panels.js";
 
 /** The single numbers and words of a state, by their path. Lists are left to the figures. */
 function scalars(state, path = "") {
   return Object.entries(state).flatMap(([name, value]) => {
     if (isRecord(value)) return scalars(value, `${path}${name} `);
-    return Array.isArray(value) || value === null || value === "" ? [] : [[sentence(path + name).replace(/^Acos /, "ACoS "), brief(value, 4)]];
+    // A fitness is a rank among results, and would be mistaken for a value.
+    const dull = Array.isArray(value) || value === null || value === "" || name.endsWith("fitness");
+    return dull ? [] : [[sentence(path + name).replace(/^Acos /, "ACoS "), brief(value, 4)]];
   });
 }
 
-function partAtWork({ active, reason, parts }) {
-  const names = Array.isArray(parts) ? parts.map((part) => part?.name ?? part) : Object.keys(parts ?? {});
-  const part = (name) => badge(name === active ? "active" : "idle", name === active ? `${name}: at work` : name);
-  return [h("div.row", [...new Set([...names, active])].map(part)), reason && h("p", sentence(String(reason)))];
+function partsCard({ active, reason, parts }, { algorithm, direction }) {
+  const sign = direction === "minimize" ? 1 : -1; // the search always minimises
+  const columns = [
+    ["Part", ({ name }) => [name, " ", name === active && badge("active", "at work")]],
+    [
+      "Evaluations",
+      (part) => (part.evaluations == null ? NONE : count(part.evaluations)),
+      ".number",
+    ],
+    ["Best value", (part) => (part.best == null ? NONE : brief(sign * part.best)), ".number"],
+  ];
+  const rows = Array.isArray(parts) ? parts : [{ name: active }];
+  const why = reason && h("p.muted.small", sentence(reason));
+  const element = card(
+    `Parts of ${algorithm.name}`,
+    null,
+    why,
+    scrolling("Parts", table(columns, rows)),
+  );
+  element.dataset.key = "parts";
+  return element;
 }
 
 export function searchTab({ session, signal }) {
-  const [top, figures] = [h("div"), h("div.halves.panels")];
+  const figures = h("div.halves.panels");
   const shown = new Map();
 
   function place({ title, note, figure }) {
@@ -38,16 +57,22 @@ export function searchTab({ session, signal }) {
   }
 
   async function refresh() {
-    const { algorithm, generations, parameters, state } = await get(`${sessionPath(session.id)}/state`, { signal });
+    const { algorithm, generations, parameters, state } = await get(
+      `${sessionPath(session.id)}/state`,
+      { signal },
+    );
     const { active, reason, parts, state: inner, ...own } = state;
     const named = { ...own, ...(isRecord(inner) && inner) };
     const placed = panelsOf(named, parameters).map(place);
-    top.hidden = !active;
-    patch(top, active && card(`What ${algorithm} is doing`, null, partAtWork({ active, reason, parts })));
     const rest = facts(scalars({ algorithm, generation: generations, ...named }));
-    patch(figures, placed.map(({ element }) => element), card("State", null, h("div.columns", rest)));
+    patch(
+      figures,
+      active && partsCard(state, session),
+      placed.map(({ element }) => element),
+      card("State", null, h("div.columns", rest)),
+    );
     await Promise.all(placed.map(({ draw }) => draw()));
   }
 
-  return { element: h("div.stack", top, figures), refresh };
+  return { element: figures, refresh };
 }

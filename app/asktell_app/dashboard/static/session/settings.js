@@ -32,17 +32,33 @@ function sessionFacts(session) {
 
 function algorithmFacts({ name, options, csm, acos }) {
   const listed = (prefix, values) =>
-    Object.entries(values || {}).map(([option, value]) => [prefix + option, h("code", JSON.stringify(value))]);
-  return facts([["Name", name], ...listed("", options), ...listed("csm.", csm), ...listed("acos.", acos)]);
+    Object.entries(values || {}).map(([option, value]) => [
+      prefix + option,
+      h("code", JSON.stringify(value)),
+    ]);
+  return facts([
+    ["Name", name],
+    ...listed("", options),
+    ...listed("csm.", csm),
+    ...listed("acos.", acos),
+  ]);
 }
 
 export function settingsTab({ session }) {
   const parameters = parametersOf(session);
-  const columns = [["Name", (p) => clipped(p.name)], ["Type", (p) => p.type], ["Range", range]];
+  const columns = [
+    ["Name", (p) => clipped(p.name)],
+    ["Type", (p) => p.type],
+    ["Range", range],
+  ];
   const size = `${parameters.length > MOST_ROWS ? `The first ${MOST_ROWS} of ` : ""}${plural(parameters.length, "parameter")}`;
   const space = scrolling("Parameters", table(columns, parameters.slice(0, MOST_ROWS)), ".bounded");
   const general = h("div");
-  const halves = h("div.halves", card("Session", null, general), card("Algorithm", null, algorithmFacts(session.algorithm)));
+  const halves = h(
+    "div.halves",
+    card("Session", null, general),
+    card("Algorithm", null, algorithmFacts(session.algorithm)),
+  );
   return {
     element: h("div.stack", halves, card("Search space", h("span.muted.small", size), space)),
     glance: (now) => patch(general, sessionFacts(now)),

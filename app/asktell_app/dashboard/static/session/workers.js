@@ -10,7 +10,11 @@ const LISTED = 5;
 function leases({ leases: open, pending }) {
   if (!pending) return NONE;
   const lease = ({ id, expired, asked_at: askedAt }) =>
-    h(`span.badge.${expired ? "expired" : "pending"}`, { title: `Handed out ${moment(askedAt)}` }, `Trial ${id}`);
+    h(
+      `span.badge.${expired ? "expired" : "pending"}`,
+      { title: `Handed out ${moment(askedAt)}` },
+      `Trial ${id}`,
+    );
   const more = pending > LISTED && h("span.muted.small", `and ${count(pending - LISTED)} more`);
   return [open.slice(0, LISTED).map((one) => [lease(one), " "]), more];
 }

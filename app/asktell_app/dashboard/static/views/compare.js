@@ -30,7 +30,10 @@ export function compareView(references, signal) {
     try {
       const session = await getSession(reference, signal);
       if (session.updated_at === runs.get(reference)?.session.updated_at) return false;
-      const history = await get(`${sessionPath(session.id)}/history`, { query: { limit: 0 }, signal });
+      const history = await get(`${sessionPath(session.id)}/history`, {
+        query: { limit: 0 },
+        signal,
+      });
       runs.set(reference, { reference, session, history });
     } catch (error) {
       if (error.status !== 404) throw error;
@@ -43,13 +46,25 @@ export function compareView(references, signal) {
   function draw() {
     const values = shown().flatMap((run) => run?.history.improvements.values ?? []);
     scale.fit(values);
-    patch(notes, missing > 0 && `${plural(missing, "session")} could not be found. `, scale.note(values));
+    patch(
+      notes,
+      missing > 0 && `${plural(missing, "session")} could not be found. `,
+      scale.note(values),
+    );
     return chart.draw((colours) => ({
-      data: shown().filter(Boolean).flatMap(({ reference, session, history }) => {
-        const dash = DASHES[Math.floor(references.indexOf(reference) / SERIES.length) % DASHES.length];
-        return bestSoFar(history, { color: colours[colourOf(reference)], dash }, titleOf(session));
-      }),
+      data: shown()
+        .filter(Boolean)
+        .flatMap(({ reference, session, history }) => {
+          const dash =
+            DASHES[Math.floor(references.indexOf(reference) / SERIES.length) % DASHES.length];
+          return bestSoFar(
+            history,
+            { color: colours[colourOf(reference)], dash },
+            titleOf(session),
+          );
+        }),
       layout: {
+        showlegend: true,
         xaxis: evaluationsAxis(Math.max(0, ...shown().map((run) => run?.history.last_id ?? 0))),
         yaxis: scale.axis("Best value"),
       },
@@ -57,18 +72,32 @@ export function compareView(references, signal) {
   }
 
   function swatch(session) {
-    const mark = h("i");
+    const mark = h("span.swatch");
     mark.style.background = `var(--${colourOf(shown().find((run) => run.session === session).reference)})`;
-    return h("span.key", mark);
+    return mark;
   }
 
   poll(signal, async () => {
     const changes = await Promise.all(watched.map(load));
     const columns = [[h("span.unseen", "Colour"), swatch], ...SESSION_COLUMNS];
-    patch(list, watched.length > 0 && sessionTable(columns, shown().map((run) => run.session)));
+    patch(
+      list,
+      watched.length > 0 &&
+        sessionTable(
+          columns,
+          shown().map((run) => run.session),
+        ),
+    );
     if (changes.includes(true)) await draw();
   });
 
   const heading = h("div", h("a.small", { href: "#/" }, "← Sessions"), h("h1", "Compare"));
-  return { element: h("div.stack", heading, card("Best so far", scale.element, chart.element, notes), list) };
+  return {
+    element: h(
+      "div.stack",
+      heading,
+      card("Best so far", scale.element, chart.element, notes),
+      list,
+    ),
+  };
 }

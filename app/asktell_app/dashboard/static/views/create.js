@@ -5,7 +5,13 @@ import { h } from "../lib/dom.js";
 import { checkbox, dialog, field, FormError, input, readNumber, select } from "../lib/forms.js";
 import { button } from "../lib/widgets.js";
 
-const KINDS = { float: "Real", "float log": "Real, log", int: "Integer", "int log": "Integer, log", categorical: "Choice" };
+const KINDS = {
+  float: "Real",
+  "float log": "Real, log",
+  int: "Integer",
+  "int log": "Integer, log",
+  categorical: "Choice",
+};
 const FAMILIES = {
   model: "Model-based",
   de: "Differential evolution",
@@ -18,15 +24,26 @@ const FAMILIES = {
 
 /** 3, true and null become JSON values. Anything else, such as 007 or 1.10, stays text. */
 function readChoice(text) {
-  const scalar = /^(true|false|null)$/.test(text) || (String(Number(text)) === text && Number.isFinite(Number(text)));
+  const scalar =
+    /^(true|false|null)$/.test(text) ||
+    (String(Number(text)) === text && Number.isFinite(Number(text)));
   return scalar ? JSON.parse(text) : text;
 }
 
 function parameterRow(initialName, remove) {
-  const box = (label, attributes) => input({ "aria-label": label, placeholder: label, ...attributes });
+  const box = (label, attributes) =>
+    input({ "aria-label": label, placeholder: label, ...attributes });
   const name = box("Parameter name", { value: initialName, required: true });
-  const numbers = { low: box("Low"), high: box("High"), step: box("Step", { placeholder: "Step" }) };
-  const choices = box("Choices", { class: "choices", placeholder: "steel, brass, oak", hidden: true });
+  const numbers = {
+    low: box("Low"),
+    high: box("High"),
+    step: box("Step", { placeholder: "Step" }),
+  };
+  const choices = box("Choices", {
+    class: "choices",
+    placeholder: "steel, brass, oak",
+    hidden: true,
+  });
   const kind = select(KINDS, { "aria-label": "Type", onchange: arrange });
 
   function arrange() {
@@ -38,7 +55,14 @@ function parameterRow(initialName, remove) {
     const [type, log] = kind.value.split(" ");
     const parameter = { name: name.value.trim(), type };
     if (type === "categorical") {
-      return { ...parameter, choices: choices.value.split(",").map((c) => c.trim()).filter(Boolean).map(readChoice) };
+      return {
+        ...parameter,
+        choices: choices.value
+          .split(",")
+          .map((c) => c.trim())
+          .filter(Boolean)
+          .map(readChoice),
+      };
     }
     for (const [key, number] of Object.entries(numbers)) {
       parameter[key] = readNumber(number.value, `${parameter.name}, ${key}`);
@@ -47,7 +71,11 @@ function parameterRow(initialName, remove) {
   }
 
   const drop = button("✕", remove, { style: ".quiet", "aria-label": "Remove this parameter" });
-  return { read, name, element: h("div.parameter", name, kind, Object.values(numbers), choices, drop) };
+  return {
+    read,
+    name,
+    element: h("div.parameter", name, kind, Object.values(numbers), choices, drop),
+  };
 }
 
 function spaceEditor() {
@@ -57,7 +85,10 @@ function spaceEditor() {
   let added = 0;
 
   function add() {
-    const row = parameterRow(`x${added++}`, () => (rows.delete(row), row.element.remove(), more.focus()));
+    const row = parameterRow(
+      `x${added++}`,
+      () => (rows.delete(row), row.element.remove(), more.focus()),
+    );
     rows.add(row);
     list.append(row.element);
     return row;
@@ -73,11 +104,18 @@ function spaceEditor() {
 function algorithmEditor(algorithms) {
   const families = Map.groupBy(algorithms, (entry) => entry.family);
   const groups = [...families].map(([family, entries]) =>
-    h("optgroup", { label: FAMILIES[family] ?? family }, entries.map((entry) => h("option", entry.name))),
+    h(
+      "optgroup",
+      { label: FAMILIES[family] ?? family },
+      entries.map((entry) => h("option", entry.name)),
+    ),
   );
   const name = h("select", { onchange: arrange, value: "auto" }, groups);
   const summary = h("span");
-  const wrappers = { csm: h("input", { type: "checkbox" }), acos: h("input", { type: "checkbox" }) };
+  const wrappers = {
+    csm: h("input", { type: "checkbox" }),
+    acos: h("input", { type: "checkbox" }),
+  };
   const settings = h("textarea", { rows: 2, placeholder: "{}", spellcheck: "false" });
 
   function arrange() {
@@ -100,7 +138,10 @@ function algorithmEditor(algorithms) {
     }
   }
 
-  const boxes = [checkbox("Choose operators with CSM", wrappers.csm), checkbox("Adapt the coordinate system with ACoS", wrappers.acos)];
+  const boxes = [
+    checkbox("Choose operators with CSM", wrappers.csm),
+    checkbox("Adapt the coordinate system with ACoS", wrappers.acos),
+  ];
   arrange();
   return {
     element: h("div.stack.tight", field("Algorithm", name, summary), boxes),
@@ -139,12 +180,22 @@ export async function openCreateDialog() {
 
   const more = h(
     "div.stack",
-    h("div.fields", field("Target value", target), field("Seed", seed), field("Lease, in seconds", lease)),
+    h(
+      "div.fields",
+      field("Target value", target),
+      field("Seed", seed),
+      field("Lease, in seconds", lease),
+    ),
     algorithm.options,
     checkbox("Synchronous: wait for whole generations", synchronous),
   );
   const body = [
-    h("div.fields", field("Name", name), field("Budget, in evaluations", budget), field("Direction", direction)),
+    h(
+      "div.fields",
+      field("Name", name),
+      field("Budget", budget, "Evaluations in all"),
+      field("Direction", direction),
+    ),
     space.element,
     algorithm.element,
     checkbox("Noisy: the same point can give different values", noisy),

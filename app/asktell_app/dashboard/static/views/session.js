@@ -3,8 +3,8 @@
 import { loadPlotly } from "../charts/chart.js";
 import { getSession } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
-import { brief, count, moment, NONE, plural, summaryOf, titleOf } from "../lib/format.js";
-import { Pace, poll } from "../lib/live.js";
+import { brief, count, NONE, plural, summaryOf, titleOf } from "../lib/format.js";
+import { poll } from "../lib/live.js";
 import { badge, progressBar, when } from "../lib/widgets.js";
 import { actions } from "../session/actions.js";
 import { byHandTab } from "../session/by-hand.js";
@@ -17,14 +17,21 @@ import { settingsTab } from "../session/settings.js";
 // follows every poll. Its `refresh(session)` loads more, so it follows changes at its own pace.
 const TABS = [
   { key: "overview", label: "Overview", roles: ["full", "read"], build: overviewTab, plots: true },
-  { key: "parameters", label: "Parameters", roles: ["full", "read"], build: parametersTab, plots: true },
+  {
+    key: "parameters",
+    label: "Parameters",
+    roles: ["full", "read"],
+    build: parametersTab,
+    plots: true,
+  },
   { key: "search", label: "Search", roles: ["full", "read"], build: searchTab, plots: true },
   { key: "by-hand", label: "By hand", roles: ["full", "worker"], build: byHandTab },
   { key: "settings", label: "Settings", roles: ["full", "read", "worker"], build: settingsTab },
 ];
 
 /** Changes whenever a tab may be out of date. Leases also run out with nothing else happening. */
-const versionOf = (session) => `${session.updated_at} ${session.pending && Math.floor(Date.now() / 10000)}`;
+const versionOf = (session) =>
+  `${session.updated_at} ${session.pending && Math.floor(Date.now() / 10000)}`;
 
 export function sessionView(reference, access, viewSignal) {
   const gone = new AbortController();
@@ -33,49 +40,56 @@ export function sessionView(reference, access, viewSignal) {
   const [top, links, body] = [h("div.stack"), h("nav.tabs", { "aria-label": "Session" }), h("div")];
   const element = h("div.stack", top, links, body);
   const built = new Map();
-  let chosen, session, urgent;
+  let chosen, session;
 
-  const poke = poll(signal, async () => {
+  function showTab() {
+    if (!built.has(chosen)) built.set(chosen, chosen.build({ session, access, signal, hurry }));
+    const tab = built.get(chosen);
+    if (body.firstChild !== tab.element) body.replaceChildren(tab.element);
+    tab.glance?.(session);
+  }
+
+  function show(now) {
+    const turned = now.status !== session?.status;
+    session = now;
+    document.title = `${titleOf(session)} · asktell`;
+    patch(top, heading(session, access, hurry), tiles(session));
+    showTab();
+    if (turned) refreshTab();
+  }
+
+  const hurry = poll(signal, async () => {
     try {
-      session = await getSession(session?.id ?? reference, signal);
+      show(await getSession(session?.id ?? reference, signal));
     } catch (error) {
       if (error.status !== 404) throw error;
       gone.abort();
-      return element.replaceChildren(notFound(reference, access));
+      element.replaceChildren(notFound(reference, access));
     }
-    document.title = `${titleOf(session)} · asktell`;
-    patch(top, heading(session, access, hurry), tiles(session));
-    await updateTab();
   });
 
-  function hurry() {
-    urgent = true;
-    poke();
-  }
-
-  function showTab() {
-    if (!built.has(chosen)) built.set(chosen, { tab: chosen.build({ session, access, signal, hurry }), pace: new Pace() });
-    const entry = built.get(chosen);
-    if (body.firstChild !== entry.tab.element) body.replaceChildren(entry.tab.element);
-    entry.tab.glance?.(session);
-    return entry;
-  }
-
-  async function updateTab() {
-    const entry = showTab();
-    const [version, { status }] = [versionOf(session), session];
-    if (!urgent && (version === entry.version || (entry.pace.wait && status === entry.status))) return;
-    urgent = false;
-    await entry.pace.run(() => entry.tab.refresh?.(session));
-    Object.assign(entry, { version, status });
-  }
+  let refreshed;
+  const refreshTab = poll(signal, async () => {
+    const version = session && `${chosen.key} ${versionOf(session)}`;
+    if (version === refreshed) return;
+    await built.get(chosen).refresh?.(session);
+    refreshed = version;
+  });
 
   function open(key) {
     chosen = tabs.find((tab) => tab.key === key) ?? tabs[0];
     const href = (tab) => `#/sessions/${encodeURIComponent(reference)}/${tab.key}`;
-    patch(links, tabs.map((tab) => h("a", { href: href(tab), "aria-current": tab === chosen ? "page" : null }, tab.label)));
+    patch(
+      links,
+      tabs.map((tab) =>
+        h("a", { href: href(tab), "aria-current": tab === chosen ? "page" : null }, tab.label),
+      ),
+    );
     if (chosen.plots) loadPlotly();
-    if (session) (showTab(), hurry());
+    if (!session) return;
+    refreshed = null;
+    showTab();
+    refreshTab();
   }
 
   return { element, open };
@@ -84,7 +98,12 @@ export function sessionView(reference, access, viewSignal) {
 const backLink = (access) => !access.session && h("a.small", { href: "#/" }, "← Sessions");
 
 const notFound = (reference, access) =>
-  h("div.card.alone", h("h1", "No such session"), h("p.muted", `“${reference}” does not exist, or has been deleted.`), backLink(access));
+  h(
+    "div.card.alone",
+    h("h1", "No such session"),
+    h("p.muted", `“${reference}” does not exist, or has been deleted.`),
+    backLink(access),
+  );
 
 function heading(session, access, hurry) {
   const title = h("div.row", h("h1", titleOf(session)), badge(session.status));
@@ -96,13 +115,23 @@ function tiles(session) {
   const { best, evaluations, failures, observations, pending } = session;
   const tile = (label, figure, note) =>
     h("div.card", h("dt.muted.small", label), h("dd.figure", figure), h("dd.muted.small", note));
-  const bestNote = best ? [`Trial ${best.id} `, !best.feasible && badge("infeasible")] : "No value yet";
-  const others = [count(pending), h("small.spaced", " pending "), h("span.whole", count(failures), h("small", " failed"))];
+  const bestNote = best
+    ? [`Trial ${best.id} `, !best.feasible && badge("infeasible")]
+    : "No value yet";
+  const others = [
+    count(pending),
+    h("small.spaced", " pending "),
+    h("span.whole", count(failures), h("small", " failed")),
+  ];
   return h(
     "dl.tiles",
     tile("Best value", best ? h("span", { title: best.value }, brief(best.value)) : NONE, bestNote),
-    tile("Evaluations", [count(evaluations), h("small", ` of ${count(session.budget)}`)], progressBar(session)),
+    tile(
+      "Evaluations",
+      [count(evaluations), h("small", ` of ${count(session.budget)}`)],
+      progressBar(session),
+    ),
     tile("Trials", others, observations > 0 && `${plural(observations, "observation")} imported`),
-    tile("Last activity", when(session.updated_at), `Created ${moment(session.created_at)}`),
+    tile("Last activity", when(session.updated_at), ["Created ", when(session.created_at)]),
   );
 }

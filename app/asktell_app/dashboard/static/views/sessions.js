@@ -4,7 +4,16 @@ import { get } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
 import { brief, count, NONE, summaryOf, titleOf } from "../lib/format.js";
 import { latest, poll } from "../lib/live.js";
-import { badge, button, copyButton, pager, progressBar, table, toast, when } from "../lib/widgets.js";
+import {
+  badge,
+  button,
+  copyButton,
+  pager,
+  progressBar,
+  table,
+  toast,
+  when,
+} from "../lib/widgets.js";
 import { openCreateDialog } from "./create.js";
 
 const PAGE = 50;
@@ -15,7 +24,8 @@ export function sessionsView(access, signal) {
   const list = h("div");
   const pages = pager(() => refresh());
   const compare = button("Compare", compareChosen, { hidden: true });
-  const create = access.role === "full" && button("New session", openCreateDialog, { style: ".primary" });
+  const create =
+    access.role === "full" && button("New session", openCreateDialog, { style: ".primary" });
 
   function compareChosen() {
     if (chosen.size < 2) toast("Tick two or more sessions to compare them.");
@@ -29,7 +39,12 @@ export function sessionsView(access, signal) {
       compare.textContent = chosen.size ? `Compare (${chosen.size})` : "Compare";
     }
     const label = `Compare ${titleOf(session)}`;
-    return h("input", { type: "checkbox", checked: chosen.has(session.id), "aria-label": label, onchange });
+    return h("input", {
+      type: "checkbox",
+      checked: chosen.has(session.id),
+      "aria-label": label,
+      onchange,
+    });
   }
 
   function show({ sessions, next }) {
@@ -40,26 +55,43 @@ export function sessionsView(access, signal) {
     pages.show(next);
   }
 
-  const refresh = latest(() => get("sessions", { query: { limit: PAGE, after: pages.after() }, signal }), show);
+  const refresh = latest(
+    () => get("sessions", { query: { limit: PAGE, after: pages.after() }, signal }),
+    show,
+  );
   poll(signal, refresh);
   const heading = h("div.row.apart", h("h1", "Sessions"), h("div.row", compare, create));
   return { element: h("div.stack", heading, list, pages.element) };
 }
 
 export const sessionTable = (columns, sessions) =>
-  h("div.card", h("div.scroll.sessions", table(columns, sessions, (session) => session.id)));
+  h(
+    "div.card",
+    h(
+      "div.scroll.sessions",
+      table(columns, sessions, (session) => session.id),
+    ),
+  );
 
 function nameCell(session) {
-  const link = h("a.clip.name", { href: `#/sessions/${session.id}`, title: titleOf(session) }, titleOf(session));
+  const link = h(
+    "a.clip.name",
+    { href: `#/sessions/${session.id}`, title: titleOf(session) },
+    titleOf(session),
+  );
   return [link, h("span.clip.name.muted.small", summaryOf(session))];
 }
 
 function progressCell(session) {
   const failed = session.failures > 0 && h("span.bad", ` · ${count(session.failures)} failed`);
-  return [h("span.small", `${count(session.evaluations)} / ${count(session.budget)}`, failed), progressBar(session)];
+  return [
+    h("span.small", `${count(session.evaluations)} / ${count(session.budget)}`, failed),
+    progressBar(session),
+  ];
 }
 
-const bestCell = ({ best }) => (best ? [!best.feasible && [badge("infeasible"), " "], brief(best.value)] : NONE);
+const bestCell = ({ best }) =>
+  best ? [!best.feasible && [badge("infeasible"), " "], brief(best.value)] : NONE;
 
 export const SESSION_COLUMNS = [
   ["Session", nameCell],
@@ -79,15 +111,22 @@ with Client("${url}"${token ? ', token="at_…"' : ""}) as client:
     for trial in session:
         trial.tell(sum((x - 1) ** 2 for x in trial.x))`;
   const curl = `curl${token ? ' -H "Authorization: Bearer $ASKTELL_TOKEN"' : ""}`;
-  const shell = `${curl} ${url}/v1/sessions -d '{"name": "first", "bounds": [[-5, 5]], "budget": 200}'
-${curl} ${url}/v1/sessions/first/ask -d '{}'
-${curl} ${url}/v1/sessions/first/tell -d '{"results": [{"id": 1, "value": 0.42}]}'`;
+  const shell = `${curl} ${url}/v1/sessions -d '{"name": "second", "bounds": [[-5, 5]], "budget": 200}'
+${curl} ${url}/v1/sessions/second/ask -d '{}'
+${curl} ${url}/v1/sessions/second/tell -d '{"results": [{"id": 1, "value": 0.42}]}'`;
   const example = (title, code) =>
-    h("div.stack.tight", h("div.row.apart", h("strong", title), copyButton("Copy", code)), h("pre", code));
+    h(
+      "div.stack.tight",
+      h("div.row.apart", h("strong", title), copyButton("Copy", code)),
+      h("pre", code),
+    );
   return h(
     "div.card.welcome",
     h("h2", "No sessions yet"),
-    h("p.muted", "A session is one search: it hands out points, and you tell it their values. Start one from your code, and it will appear here."),
+    h(
+      "p.muted",
+      "A session is one search: it hands out points, and you tell it their values. Start one from your code, and it will appear here.",
+    ),
     example("In Python", python),
     example("In a shell", shell),
   );

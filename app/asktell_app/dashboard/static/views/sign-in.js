@@ -6,14 +6,22 @@ import { checkbox, field, form, FormError, input } from "../lib/forms.js";
 
 export function signInView(enter) {
   document.title = "Sign in · asktell";
-  const token = input({ type: "password", required: true, autofocus: true, autocomplete: "current-password" });
+  const token = input({
+    type: "password",
+    required: true,
+    autofocus: true,
+    autocomplete: "current-password",
+  });
   const lasting = h("input", { type: "checkbox" });
 
   async function signIn() {
     const bearer = token.value.trim();
-    if (!/^[!-~]+$/.test(bearer)) throw new FormError("That is not a token. Tokens start with at_.");
+    if (!/^[!-~]+$/.test(bearer))
+      throw new FormError("That is not a token. Tokens start with at_.");
     const access = await get("access", { bearer }).catch((error) => {
-      throw error.status === 401 ? new FormError("This token is unknown or has been revoked.") : error;
+      throw error.status === 401
+        ? new FormError("This token is unknown or has been revoked.")
+        : error;
     });
     useToken(bearer, { lasting: lasting.checked });
     enter(access);
