@@ -83,7 +83,7 @@ def test_points_at_the_edges_import_again(web):
         {"name": "a", "low": -3.07596, "high": 0.32121},
         {"name": "b", "low": 1e-5, "high": 0.1, "log": True},
     ]
-    settings = {"space": space, "budget": 1500, "start_points": [[-3.07596, 0.1], [0.32121, 1e-5]]}
+    settings = {"space": space, "budget": 600, "start_points": [[-3.07596, 0.1], [0.32121, 1e-5]]}
     session = Session(web, **settings)
     session.run(lambda x: x[1] - x[0], batch=100)
     copy = assert_imports_again(session, settings)

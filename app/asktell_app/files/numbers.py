@@ -10,6 +10,8 @@ from asktell_app.files import FileError, quoted
 DecimalMark = Literal["point", "comma"]
 
 _TIDY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_TIDY |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width characters
+_LEDGER_NEGATIVE = re.compile(r"\((.+)\)|(.+)-")
 _PLAIN = re.compile(r"-?\d++\.\d{4,}+(?:e[+-]?\d+)?", re.ASCII)
 """Most cells of an export. They can be read in only one way, and quickly."""
 _LONGEST = 400
@@ -29,9 +31,12 @@ _FORMS: dict[DecimalMark, tuple[re.Pattern[str], dict[int, int | None]]] = {
 
 def readings(text: str) -> dict[DecimalMark, float]:
     """What the text means under each decimal mark that it allows."""
-    text = text.strip().translate(_TIDY)
-    if len(text) > _LONGEST:
+    if len(text := text.strip()) > _LONGEST:
         return {}
+    if not text.isascii():
+        text = text.translate(_TIDY)
+    if ledger := _LEDGER_NEGATIVE.fullmatch(text):
+        text = f"-{ledger[1] or ledger[2]}"
     return {
         mark: float(text.translate(plain))
         for mark, (form, plain) in _FORMS.items()

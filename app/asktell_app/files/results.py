@@ -11,7 +11,7 @@ from typing import Any
 from asktell_app.files import FileError, quoted
 from asktell_app.files.cells import Choices, unguard
 from asktell_app.files.export import PREFIX, heading_of
-from asktell_app.files.numbers import DecimalMark, Numbers
+from asktell_app.files.numbers import DecimalMark, Numbers, readings
 from asktell_app.files.table import Row, Table, TooManyRowsError
 from asktell_app.files.text import decode, fold
 
@@ -19,6 +19,7 @@ Parameters = Mapping[str, Sequence[Any] | None]
 """Each parameter's choices by its name; None for a numeric one."""
 
 _NO_VALUE = re.compile(r"[+-]?(?:nan|inf|infinity)|null|fail(?:ed)?", re.IGNORECASE)
+_MEASUREMENT = re.compile(r"(?<![\w^-])-?(?!1/)\d")
 _CONSTRAINT = re.compile(r"constraints? ?\d*")
 _FAILED = ("failed", "fail")
 _PENDING = ("pending", "running", "waiting")
@@ -71,6 +72,13 @@ def read_results(data: bytes, reading: Reading) -> Iterator[tuple[int, dict[str,
         yield row.number, {"id": sheet.table.read(row, sheet.keys[0], read_id), **result}
 
 
+def _holds_units(row: Row, numeric: Sequence[int]) -> bool:
+    """Whether it is a second header row, with words such as "mm" or "m/s2" and no number."""
+    cells = [row.cells[column].strip() for column in numeric]
+    measured = (readings(c) or _NO_VALUE.fullmatch(c) or _MEASUREMENT.search(c) for c in cells)
+    return any(cells) and not any(measured)
+
+
 class _Sheet:
     """A table with some columns that say what was evaluated, and the columns of a result."""
 
@@ -91,6 +99,8 @@ class _Sheet:
         others = [c for c in (self._state, self._message, self._metadata) if c is not None]
         self._rows = table.rows([*self.keys, value, *self._constraints, *others], reading.most_rows)
         telling = [value, *(c for c, wanted in zip(self.keys, numeric, strict=True) if wanted)]
+        if any(numeric) and self._rows and _holds_units(self._rows[0], telling):
+            del self._rows[0]
         cells = (row.cells[column] for row in self._rows for column in telling)
         self.numbers = Numbers(cells, table.delimiter, reading.decimal)
 

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from asktell_app.files import FileError, quoted
 from asktell_app.files.cells import unguard
-from asktell_app.files.text import UNKNOWN_ENCODING, find_undecoded, fold
+from asktell_app.files.text import UNKNOWN_ENCODING, fold, has_undecoded
 
 T = TypeVar("T")
 
@@ -84,7 +84,7 @@ class Table:
     def missing(self, name: str, hint: str = "") -> FileError:
         headings = [heading for heading in self.header if heading]
         listed = ", ".join(map(quoted, headings[:12])) + (", ..." if len(headings) > 12 else "")
-        if find_undecoded("".join(headings)) is not None:
+        if has_undecoded("".join(headings)):
             hint = f"; {UNKNOWN_ENCODING}"
         return FileError(
             f"row {self._header_row}: no column is named {quoted(name)}; "
@@ -120,13 +120,13 @@ class Table:
         """An empty row, a comment, or the header again where two files were joined."""
         if not any(cells) or [cells[0].lstrip("\ufeff"), *cells[1:]] == self._raw_header:
             return True
-        return cells[0].startswith("# ") and (len(cells) < len(self.header) or not any(cells[1:]))
+        return cells[0].startswith(("# ", "```")) and not any(cells[1:])
 
     def read(self, row: Row, column: int, reader: Callable[[str], T]) -> T:
         """Read a cell. An error gets the cell's place."""
         text = row.cells[column]
         try:
-            if not text.isascii() and find_undecoded(text) is not None:
+            if has_undecoded(text):
                 raise FileError(UNKNOWN_ENCODING)
             return reader(text)
         except FileError as error:

@@ -23,6 +23,7 @@ _NOT_TEXT = {
     b"\x1f\x8b": "compressed",
 }
 _CODE_PAGES = (
+    "utf-8",  # with a stray byte from elsewhere
     *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874)),
     *("cp932", "gbk", "cp949", "cp950", "mac-roman", "cp850", "cp437", "cp866"),
 )
@@ -41,7 +42,7 @@ def decode(data: bytes, encoding: str | None = None, expected: Iterable[str] = (
     """The text of a file. A byte-order mark overrules `encoding`.
 
     A file that is not Unicode is read in the code page that spells the `expected` words, or else
-    as Windows-1252 if it looks Western. Failing that, see `find_undecoded`.
+    as Windows-1252 if it looks Western. Failing that, see `has_undecoded`.
     """
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
@@ -57,13 +58,12 @@ def decode(data: bytes, encoding: str | None = None, expected: Iterable[str] = (
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
 
 
-def find_undecoded(text: str) -> int | None:
-    """The place of the first byte that `decode` left alone, not knowing the code page.
+def has_undecoded(text: str) -> bool:
+    """Whether it holds bytes that `decode` left alone, not knowing the code page.
 
     Such bytes do no harm in a comment or in a column that nobody reads.
     """
-    found = _UNDECODED.search(text)
-    return found.start() if found else None
+    return not text.isascii() and _UNDECODED.search(text) is not None
 
 
 def fold(text: str) -> str:
