@@ -1,0 +1,94 @@
+"""For the commands that talk to a server."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from asktell_app.cli import output
+from asktell_app.cli.output import fail, note
+
+if TYPE_CHECKING:
+    from asktell import Client, Session
+
+Json = dict[str, Any]
+
+_PANEL = "Connection"
+
+SessionArgument = Annotated[str, typer.Argument(metavar="SESSION", help="Its name or id.")]
+Url = Annotated[
+    str | None,
+    typer.Option(
+        help="The server.",
+        show_default="ASKTELL_URL, or http://127.0.0.1:8000",
+        rich_help_panel=_PANEL,
+    ),
+]
+Token = Annotated[
+    str | None,
+    typer.Option(help="An access token.", show_default="ASKTELL_TOKEN", rich_help_panel=_PANEL),
+]
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(f"asktell: {record.getMessage()}")
+
+
+@contextmanager
+def using_sdk() -> Iterator[None]:
+    """Import the SDK, show its warnings, and turn its errors into exit codes."""
+    # httpx loads a command line of its own if it can, which takes longer than all of ours.
+    sys.modules.setdefault("httpx._main", None)  # type: ignore[arg-type]
+    import asktell
+
+    codes = {
+        asktell.InvalidRequestError: output.BAD_INPUT,
+        asktell.NotFoundError: output.NOT_FOUND,
+        asktell.ConflictError: output.CONFLICT,
+        asktell.AccessError: output.DENIED,
+        asktell.UnavailableError: output.UNREACHABLE,
+    }
+    log, handler = logging.getLogger("asktell"), _Notes(logging.WARNING)
+    log.addHandler(handler)
+    try:
+        yield
+    except asktell.AsktellError as error:
+        hint = "; pass it with --token or ASKTELL_TOKEN" if error.status == 401 else ""
+        fail(f"{error}{hint}", codes.get(type(error), output.FAILED))
+    finally:
+        log.removeHandler(handler)
+
+
+@contextmanager
+def connect(url: str | None, token: str | None) -> Iterator["Client"]:
+    with using_sdk():
+        from asktell import Client
+
+        with Client(url, token=token) as client:
+            yield client
+
+
+@contextmanager
+def open_session(reference: str, url: str | None, token: str | None) -> Iterator["Session"]:
+    with connect(url, token) as client:
+        yield client.get_session(reference)
+
+
+def parameters_of(info: Json) -> list[Json]:
+    """A session's parameters. Those given as bounds are named x0, x1 and so on."""
+    return info["space"] or [
+        {"name": f"x{index}", "type": "float", "low": low, "high": high}
+        for index, (low, high) in enumerate(info["bounds"])
+    ]
+
+
+def names_of(info: Json) -> list[str]:
+    return [parameter["name"] for parameter in parameters_of(info)]
+
+
+def title_of(info: Json) -> str:
+    return str(info["name"] or info["id"])

@@ -1,0 +1,159 @@
+"""`asktell work`: any program as the objective."""
+
+import math
+import os
+import re
+import socket
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from asktell_app.cli import flags, views
+from asktell_app.cli.output import BAD_INPUT, FAILED, fail, note
+from asktell_app.cli.remote import SessionArgument, Token, Url, names_of, using_sdk
+from asktell_app.cli.work.program import Input, Program, ProgramError
+from asktell_app.cli.work.spool import Spool, default_folder
+from asktell_app.cli.work.tally import Tally
+
+if TYPE_CHECKING:
+    from asktell import AsyncSession
+
+_MOST_JOBS = 1000
+
+
+def work(
+    reference: SessionArgument,
+    command: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="-- PROGRAM ARGUMENT",
+            help="In it, {NAME} is a parameter's value, {x} all of them and {id} the trial's id.",
+        ),
+    ] = None,
+    jobs: Annotated[
+        int, typer.Option("--jobs", "-j", min=1, max=_MOST_JOBS, help="Runs at a time.")
+    ] = 1,
+    timeout: Annotated[
+        float | None, typer.Option(help="Seconds after which a run is killed, and fails.")
+    ] = None,
+    pattern: Annotated[
+        str | None,
+        typer.Option(
+            help="A regular expression whose first group is the value.",
+            show_default="the last number printed",
+        ),
+    ] = None,
+    stdin: Annotated[
+        Input | None,
+        typer.Option(help="Send the parameters as a JSON object, or as one value a line."),
+    ] = None,
+    max_trials: Annotated[int | None, typer.Option(min=1, help="Stop after so many runs.")] = None,
+    max_failures: Annotated[
+        int, typer.Option(min=0, help="Stop if so many first runs all fail. 0 never stops.")
+    ] = 10,
+    worker: Annotated[
+        str | None, typer.Option(help="A label for its trials.", show_default="host and process")
+    ] = None,
+    lease_seconds: Annotated[
+        float | None,
+        typer.Option(
+            help="How soon its trials pass to others if it dies.", show_default="the session's"
+        ),
+    ] = None,
+    retry_seconds: Annotated[
+        float | None,
+        typer.Option(min=0, help="How long to try to reach the server.", show_default="for ever"),
+    ] = None,
+    spool: Annotated[
+        Path | None,
+        typer.Option(
+            envvar="ASKTELL_SPOOL",
+            help="The folder that keeps results until the server has them.",
+            show_default="~/.local/state/asktell/spool",
+        ),
+    ] = None,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="No line for each run.")] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print a line of JSON for each run.")
+    ] = False,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Run a program for each trial and tell what it prints, until the session is finished.
+
+    For example: asktell work wing --jobs 4 -- ./simulate --angle {angle}
+
+    Without a program, it only sends the results that an earlier worker could not.
+    """
+    import asyncio
+
+    with using_sdk():
+        from asktell import AsyncClient
+        from asktell_app.cli.work.worker import Terms, Worker
+
+        terms = Terms(
+            label=worker or f"{socket.gethostname()[:100]}-{os.getpid()}",
+            jobs=jobs,
+            timeout=flags.seconds(timeout, "--timeout"),
+            pattern=_compiled(pattern),
+            lease_seconds=flags.seconds(lease_seconds, "--lease-seconds"),
+            most_trials=max_trials or math.inf,
+        )
+        tally = Tally(max_failures, quiet=quiet, as_json=as_json)
+
+        async def main() -> None:
+            async with AsyncClient(url, token=token, retry_seconds=retry_seconds) as client:
+                session = await client.get_session(reference)
+                kept = Spool(spool or default_folder(), session.id)
+                sent = await _send_earlier(session, kept, tally)
+                if command:
+                    program = Program(command, names_of(session.info), stdin)
+                    signal = await Worker(session, program, terms, kept, tally).work()
+                    _conclude(session, tally, signal, as_json)
+                elif not sent:
+                    fail(
+                        "no result is waiting to be sent; to run a program, give it after --",
+                        BAD_INPUT,
+                    )
+
+        try:
+            asyncio.run(main())
+        except ProgramError as error:
+            fail(error, BAD_INPUT)
+
+
+def _compiled(pattern: str | None) -> re.Pattern[str] | None:
+    try:
+        return re.compile(pattern, re.MULTILINE) if pattern else None
+    except re.error as error:
+        fail(f"--pattern: {error}", BAD_INPUT)
+
+
+async def _send_earlier(session: "AsyncSession", spool: Spool, tally: Tally) -> int:
+    from asktell import InvalidRequestError
+
+    sent = 0
+    for path, result in spool.earlier():
+        try:
+            receipt = await session.tell([result])
+        except InvalidRequestError as error:
+            note(f"asktell: {path} was refused, and stays: {error}")
+        else:
+            spool.drop(path)
+            tally.report(result, receipt.outcomes[result["id"]], session.info)
+            sent += 1
+    if sent:
+        note(f"Results sent from {spool.folder}: {sent}.")
+    return sent
+
+
+def _conclude(session: "AsyncSession", tally: Tally, signal: int | None, as_json: bool) -> None:
+    if signal is not None:
+        raise typer.Exit(128 + signal)
+    if tally.failed:
+        tally.explain_failure()
+        raise typer.Exit(FAILED)
+    note(f"Runs: {tally.runs}, {tally.failures} failed. The session is {session.info['status']}.")
+    if session.info["best"] and not as_json:
+        views.print_best(session.info)

@@ -1,0 +1,145 @@
+"""One run of the program."""
+
+import asyncio
+import errno
+import os
+import re
+import signal
+import sys
+from asyncio.subprocess import DEVNULL, PIPE
+from contextlib import closing, suppress
+from typing import Any, cast
+
+import psutil
+
+from asktell_app.cli.remote import Json
+from asktell_app.cli.work.printed import NoValueError, Output, Tail
+from asktell_app.cli.work.program import Launch, ProgramError
+
+_GRACE_SECONDS = 3.0
+_LINGER_SECONDS = 2.0
+_SIGNAL_LAG_SECONDS = 0.5
+_HINTS = {
+    errno.ENOENT: "; if it is a script, check its #! line, which must not end in CRLF",
+    errno.ENOEXEC: "; if it is a script, start it with a #! line",
+}
+
+
+class Stop:
+    """The first request lets programs clean up. The second kills them."""
+
+    def __init__(self) -> None:
+        self.asked: asyncio.Future[int] = asyncio.Future()
+        """Its result is the number of the signal."""
+        self.forced: asyncio.Future[int] = asyncio.Future()
+
+    def request(self, number: int) -> None:
+        if not (future := self.forced if self.asked.done() else self.asked).done():
+            future.set_result(number)
+
+
+async def first_of(*futures: "asyncio.Future[Any]", seconds: float | None = None) -> None:
+    await asyncio.wait(futures, timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
+
+
+class _Watcher(asyncio.SubprocessProtocol):
+    def __init__(self, pattern: re.Pattern[str] | None) -> None:
+        self.output, self.errors = Output(pattern), Tail()
+        self.exited: asyncio.Future[None] = asyncio.Future()
+        self.closed: asyncio.Future[None] = asyncio.Future()
+        """Done once nothing that the program started holds its output open either."""
+
+    def pipe_data_received(self, fd: int, data: bytes) -> None:
+        (self.output if fd == 1 else self.errors).feed(data)
+
+    def process_exited(self) -> None:
+        self.exited.set_result(None)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.closed.set_result(None)
+
+    def failure(self, reason: str) -> Json:
+        return failure(f"{reason}\n{self.errors.end() or self.output.end()}".strip())
+
+
+def failure(message: str) -> Json:
+    return {"failed": True, "message": message}
+
+
+async def run(
+    launch: Launch, pattern: re.Pattern[str] | None, timeout: float | None, stop: Stop
+) -> Json | None:
+    """The fields of the result, or None if `stop` cut the run short."""
+    watcher = _Watcher(pattern)
+    try:
+        process = await _start(launch, watcher)
+    except ValueError as error:  # such as a choice with a NUL in it
+        return failure(f"its parameters cannot be passed to a program: {error}")
+    with closing(process):
+        await first_of(watcher.exited, stop.asked, seconds=timeout)
+        code, interrupted = process.get_returncode(), stop.asked.done()
+        if code is not None:
+            await first_of(watcher.closed, seconds=_LINGER_SECONDS)
+        if not watcher.closed.done():
+            await _end_all(process.get_pid(), watcher, stop)
+    if code is None:
+        return None if interrupted else watcher.failure(f"timed out after {timeout:g} seconds")
+    if code:
+        # A batch system or a shutdown signals every process at once, and ours may hear it last.
+        if code < 0 or code - 128 in (signal.SIGINT, signal.SIGTERM):
+            await first_of(stop.asked, seconds=_SIGNAL_LAG_SECONDS)
+        return None if stop.asked.done() else watcher.failure(_ending(code))
+    try:
+        return watcher.output.result()
+    except NoValueError as error:
+        return watcher.failure(str(error))
+
+
+async def _start(launch: Launch, watcher: _Watcher) -> asyncio.SubprocessTransport:
+    try:
+        process, _ = await asyncio.get_running_loop().subprocess_exec(
+            lambda: watcher,
+            *launch.arguments,
+            stdin=DEVNULL if launch.input is None else PIPE,
+            env=launch.environment,
+            start_new_session=True,
+        )
+    except OSError as error:
+        hint = _HINTS.get(error.errno or 0, "")
+        raise ProgramError(f"cannot run {launch.arguments[0]}: {error.strerror}{hint}") from None
+    if launch.input is not None:
+        pipe = cast(asyncio.WriteTransport, process.get_pipe_transport(0))
+        pipe.write(launch.input)
+        pipe.write_eof()
+    return process
+
+
+async def _end_all(pid: int, watcher: _Watcher, stop: Stop) -> None:
+    """End the program's process group, and those of its descendants that have left the group."""
+    family = []
+    if not watcher.exited.done():
+        with suppress(psutil.Error):
+            family = [program := psutil.Process(pid), *program.children(recursive=True)]
+    try:
+        _signal_all(pid, family, kill=False)
+        await first_of(watcher.closed, stop.forced, seconds=_GRACE_SECONDS)
+    finally:
+        _signal_all(pid, family, kill=True)
+    await first_of(watcher.exited, seconds=_GRACE_SECONDS)
+
+
+def _signal_all(group: int, family: list[psutil.Process], *, kill: bool) -> None:
+    for member in family:
+        with suppress(psutil.Error, OSError):
+            if sys.platform == "win32" or os.getpgid(member.pid) != group:
+                (member.kill if kill else member.terminate)()
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.killpg(group, signal.SIGKILL if kill else signal.SIGTERM)
+
+
+def _ending(code: int) -> str:
+    with suppress(ValueError):
+        if code < 0:
+            return f"killed by {signal.Signals(-code).name}"
+    return f"exit code {code}"

@@ -1,0 +1,69 @@
+"""Results on disk, from the moment a program ends until the server has them."""
+
+import json
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from asktell_app.cli.output import note
+from asktell_app.cli.paths import replacing
+from asktell_app.cli.remote import Json
+
+
+def default_folder() -> Path:
+    state = os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(state or os.path.expanduser("~/.local/state"), "asktell", "spool")  # noqa: PTH111
+
+
+class Spool:
+    """One file a result. Workers may share the folder: a result that is sent twice counts once."""
+
+    def __init__(self, folder: Path, session_id: str) -> None:
+        self.folder = folder
+        self._prefix = re.sub(r"\W", "_", session_id)
+        self._unsent: dict[Path, Json] = {}
+        self._warned = False
+
+    def keep(self, result: Json) -> Path:
+        path = self.folder / f"{self._prefix}-{result['id']}-{os.urandom(4).hex()}.json"
+        self._unsent[path] = result
+        try:
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with replacing(path) as file:
+                file.write(json.dumps(result).encode())
+        except OSError as error:
+            if not self._warned:
+                note(
+                    f"asktell: cannot keep results in {self.folder}: {error.strerror}; see --spool"
+                )
+            self._warned = True
+        return path
+
+    def drop(self, path: Path) -> None:
+        self._unsent.pop(path, None)
+        with suppress(OSError):
+            path.unlink()
+
+    def earlier(self) -> Iterator[tuple[Path, Json]]:
+        """What earlier workers of this session left."""
+        for path in sorted(self.folder.glob(f"{self._prefix}-*.json")):
+            try:
+                result = json.loads(path.read_bytes())
+            except FileNotFoundError:  # another worker has just sent it
+                continue
+            except (OSError, ValueError) as error:
+                note(f"asktell: {path} cannot be read, and stays: {error}")
+            else:
+                yield path, result
+
+    def report_unsent(self) -> None:
+        if kept := sum(map(os.path.exists, self._unsent)):
+            note(
+                f"Results that did not reach the server and are kept in {self.folder}: {kept}. "
+                "The next `asktell work` on this session sends them, also without a program."
+            )
+        for path, result in self._unsent.items():
+            if not os.path.exists(path):  # noqa: PTH110
+                note(f"This result may not have reached the server: {json.dumps(result)}")
