@@ -5,18 +5,22 @@ from collections.abc import Sequence
 from sqlalchemy import bindparam, delete, insert, select, update
 
 from asktell_storage.database import Transaction
+from asktell_storage.statements import Statement
 from asktell_storage.tables import gathered, queue, states
 
 _OWNER = bindparam("owner", type_=states.c.session.type)
-_STATE = select(states.c.data).where(states.c.session == _OWNER)
-_REPLACE_STATE = update(states).where(states.c.session == _OWNER)
-_ENQUEUE = insert(queue)
-_CLEAR_QUEUE = delete(queue).where(queue.c.session == _OWNER)
-_DEQUEUE = _CLEAR_QUEUE.where(queue.c.position > bindparam("leave")).returning(
-    queue.c.position, queue.c.data
+_STATE = Statement(select(states.c.data).where(states.c.session == _OWNER))
+_REPLACE_STATE = Statement(update(states).where(states.c.session == _OWNER), "data")
+_ENQUEUE = Statement(insert(queue))
+_DELETE_QUEUED = delete(queue).where(queue.c.session == _OWNER)
+_CLEAR_QUEUE = Statement(_DELETE_QUEUED)
+_DEQUEUE = Statement(
+    _DELETE_QUEUED.where(queue.c.position > bindparam("leave")).returning(
+        queue.c.position, queue.c.data
+    )
 )
-_GATHER = insert(gathered)
-_TAKE_GATHERED = (
+_GATHER = Statement(insert(gathered))
+_TAKE_GATHERED = Statement(
     delete(gathered)
     .where(gathered.c.session == _OWNER)
     .returning(gathered.c.position, gathered.c.width, gathered.c.data)
@@ -24,27 +28,24 @@ _TAKE_GATHERED = (
 
 
 def load_state(tx: Transaction, session: int) -> bytes | None:
-    return tx.scalar(_STATE, {"owner": session})
+    rows = _STATE.rows(tx, owner=session)
+    return rows[0][0] if rows else None
 
 
 def save_state(tx: Transaction, session: int, data: bytes) -> None:
-    if not tx.execute(_REPLACE_STATE, {"owner": session, "data": data}).rowcount:
+    if not _REPLACE_STATE.run(tx, owner=session, data=data):
         tx.execute(insert(states), {"session": session, "data": data})
 
 
 def enqueue(tx: Transaction, session: int, items: Sequence[bytes]) -> None:
     """Fill the empty queue."""
-    rows = [
-        {"session": session, "position": len(items) - index, "data": data}
-        for index, data in enumerate(items)
-    ]
-    tx.execute(_ENQUEUE, rows)
+    rows = ({"position": len(items) - index, "data": data} for index, data in enumerate(items))
+    _ENQUEUE.run_each(tx, rows, session=session)
 
 
 def dequeue(tx: Transaction, session: int, leave: int) -> list[bytes]:
     """Remove and return all but the last `leave` items."""
-    rows = tx.execute(_DEQUEUE, {"owner": session, "leave": leave}).all()
-    return [data for _, data in sorted(map(tuple, rows), reverse=True)]
+    return [data for _, data in sorted(_DEQUEUE.rows(tx, owner=session, leave=leave), reverse=True)]
 
 
 def read_queue(tx: Transaction, session: int) -> list[bytes]:
@@ -53,16 +54,16 @@ def read_queue(tx: Transaction, session: int) -> list[bytes]:
 
 
 def clear_queue(tx: Transaction, session: int) -> None:
-    tx.execute(_CLEAR_QUEUE, {"owner": session})
+    _CLEAR_QUEUE.run(tx, owner=session)
 
 
 def gather(tx: Transaction, session: int, first: int, chunks: Sequence[tuple[int, bytes]]) -> None:
     """Add (width, data) chunks. `first` is above the position of any that are there."""
     rows = [
-        {"session": session, "position": position, "width": width, "data": data}
+        {"position": position, "width": width, "data": data}
         for position, (width, data) in enumerate(chunks, first)
     ]
-    tx.execute(_GATHER, rows)
+    _GATHER.run_each(tx, rows, session=session)
 
 
 def read_gathered(tx: Transaction, session: int) -> list[tuple[int, bytes]]:
@@ -71,5 +72,4 @@ def read_gathered(tx: Transaction, session: int) -> list[tuple[int, bytes]]:
 
 
 def take_gathered(tx: Transaction, session: int) -> list[tuple[int, bytes]]:
-    rows = tx.execute(_TAKE_GATHERED, {"owner": session}).all()
-    return [(width, data) for _, width, data in sorted(map(tuple, rows))]
+    return [(width, data) for _, width, data in sorted(_TAKE_GATHERED.rows(tx, owner=session))]

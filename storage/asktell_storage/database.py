@@ -9,6 +9,7 @@ from sqlalchemy import Connection, exc, func, select
 
 from asktell_storage.engines import LOCK_SECONDS, open_engine, parse_url
 from asktell_storage.errors import DatabaseUnavailableError, StorageError
+from asktell_storage.statements import driver_of
 
 Transaction = Connection
 
@@ -38,6 +39,7 @@ class Database:
             drivername=parsed.get_backend_name(), query={}
         ).render_as_string()
         """Where it is, without the password."""
+        self._driver = self.engine.dialect.loaded_dbapi
         self._sqlite = self.engine.dialect.name == "sqlite"
         # SQLite's own wait polls, which is slow and unfair, so threads queue here first.
         self._writer = threading.Lock()
@@ -67,24 +69,26 @@ class Database:
     @contextmanager
     def _transaction(self, opening: str | None) -> Iterator[Transaction]:
         try:
-            with self.engine.connect() as connection:
+            with self.engine.connect() as connection, connection.begin():
                 if opening:
-                    connection.exec_driver_sql(opening)
+                    driver_of(connection).execute(opening)
                 yield connection
-                connection.commit()
         except exc.TimeoutError as error:
             raise DatabaseUnavailableError(_BUSY) from error
         except exc.DBAPIError as error:
+            raise self._name_fault(error.orig) from error.orig
+        except self._driver.Error as error:
             raise self._name_fault(error) from error
 
-    def _name_fault(self, error: exc.DBAPIError) -> StorageError:
-        code = getattr(error.orig, "sqlite_errorname" if self._sqlite else "sqlstate", None) or ""
+    def _name_fault(self, error: BaseException | None) -> StorageError:
+        code = getattr(error, "sqlite_errorname" if self._sqlite else "sqlstate", None) or ""
         for start, reason in _PASSING_FAULTS.items():
             if code.startswith(start):
                 return DatabaseUnavailableError(reason)
-        if not self._sqlite and isinstance(error, exc.OperationalError | exc.InterfaceError):
+        lost = self._driver.OperationalError, self._driver.InterfaceError
+        if not self._sqlite and isinstance(error, lost):
             return DatabaseUnavailableError("the database cannot be reached")
-        return StorageError(f"the database refused a statement: {error.orig}")
+        return StorageError(f"the database refused a statement: {error}")
 
 
 def lock(tx: Transaction, name: str, *, patient: bool = False) -> None:

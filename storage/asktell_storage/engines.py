@@ -1,18 +1,20 @@
 """From the URL that a user gave to an engine with durable commits and bounded waits."""
 
+import selectors
 import sqlite3
 import time
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, DisconnectionError
 
 from asktell_storage.errors import StorageError
 
 LOCK_SECONDS = 10
 """The longest wait for a lock or a connection."""
 
+_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
 _POSTGRES_DEFAULTS = {
     "application_name": "asktell",
     "connect_timeout": "3",
@@ -55,7 +57,6 @@ def open_engine(url: URL, connections: int) -> Engine:
             max_overflow=2,
             pool_timeout=LOCK_SECONDS,
             pool_use_lifo=True,
-            pool_pre_ping=not sqlite,  # so that the first call after a database restart works
             hide_parameters=True,
             # `Database` begins SQLite's transactions itself, to take the write lock first.
             connect_args={"timeout": LOCK_SECONDS, "isolation_level": None} if sqlite else {},
@@ -66,7 +67,20 @@ def open_engine(url: URL, connections: int) -> Engine:
             "in the checkout, run: pip install '.[postgres]'"
         ) from None
     event.listen(engine, "connect", _prepare_sqlite if sqlite else _prepare_postgres)
+    if not sqlite:
+        event.listen(engine, "checkout", _replace_if_closed)
     return engine
+
+
+def _replace_if_closed(connection: Any, *_: Any) -> None:
+    """Make the first call after a database restart work, without the round trip of a ping.
+
+    An idle connection has nothing to read, unless the server has closed it.
+    """
+    with _Selector() as selector:
+        selector.register(connection, selectors.EVENT_READ)
+        if selector.select(0):
+            raise DisconnectionError
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
@@ -89,6 +103,12 @@ def _prepare_postgres(connection: Any, _: Any) -> None:
         f"""
         SET lock_timeout = '{LOCK_SECONDS}s';
         SET default_transaction_isolation = 'read committed';
+        -- Go by index whatever the statistics say: a plan made for an empty table would be kept
+        -- while the table fills, and a bitmap scan reads deleted rows again until the next vacuum.
+        SET enable_seqscan = off;
+        SET enable_bitmapscan = off;
+        SET plan_cache_mode = force_generic_plan;
+        SET jit = off;
         -- A frozen replica must not hold a session's lock for ever.
         SET idle_in_transaction_session_timeout = '120s';
         SELECT set_config('synchronous_commit', 'on', false)

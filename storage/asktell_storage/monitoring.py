@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Integer, LargeBinary, bindparam, case, func, select
 
 from asktell_storage.database import Transaction
-from asktell_storage.dialects import among
+from asktell_storage.statements import Lookup
 from asktell_storage.tables import trials
 from asktell_storage.trials import GIVEN_BACK
 
@@ -44,11 +44,11 @@ _RESULTS = select(
 _RESULTS_AFTER = (
     _RESULTS.where(_c.id > bindparam("after")).order_by(_c.id).limit(bindparam("limit"))
 )
-_RESULTS_BY_ID = _RESULTS.where(among(_c.id, "ids"))
+_RESULTS_BY_ID = Lookup(_RESULTS, _c.id)
 _SLICE = func.substr(
     _c.point, bindparam("start", type_=Integer), bindparam("size", type_=Integer), type_=LargeBinary
 )
-_POINTS = select(_SLICE).where(_OWNED, among(_c.id, "ids")).order_by(_c.id)
+_POINTS = Lookup(select(_c.id, _SLICE).where(_OWNED), _c.id)
 _LEASES = (
     select(_c.id, _c.worker, _c.asked_at, _c.lease_expires_at)
     .where(_OWNED, _c.lease_expires_at > GIVEN_BACK)
@@ -66,15 +66,15 @@ def results_after(tx: Transaction, session: int, after: int, limit: int) -> Resu
 
 
 def results_by_id(tx: Transaction, session: int, ids: Iterable[int]) -> ResultColumns:
-    return _columns(tx.execute(_RESULTS_BY_ID, {"owner": session, "ids": ids}).all())
+    return _columns(sorted(_RESULTS_BY_ID.rows(tx, ids, owner=session)))
 
 
 def point_slices(
     tx: Transaction, session: int, ids: Iterable[int], first: int, count: int
 ) -> Sequence[bytes]:
     """`count` of each point's doubles from the index `first`, in the order of the trials' ids."""
-    parameters = {"owner": session, "ids": ids, "start": 8 * first + 1, "size": 8 * count}
-    return tx.scalars(_POINTS, parameters).all()
+    rows = _POINTS.rows(tx, ids, owner=session, start=8 * first + 1, size=8 * count)
+    return [data for _, data in sorted(rows)]
 
 
 def leases(tx: Transaction, session: int) -> list[LeaseRow]:

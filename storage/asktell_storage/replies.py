@@ -6,6 +6,7 @@ from sqlalchemy import bindparam, delete, insert, select, tuple_
 
 from asktell_storage.database import Transaction
 from asktell_storage.dialects import Now
+from asktell_storage.statements import Statement
 from asktell_storage.tables import replies
 
 
@@ -16,19 +17,21 @@ class ReplyRow(NamedTuple):
 
 
 _c = replies.c
-_FIND = select(_c.fingerprint, _c.status, _c.body).where(
-    _c.scope == bindparam("scope"), _c.key == bindparam("key")
+_FIND = Statement(
+    select(_c.fingerprint, _c.status, _c.body).where(
+        _c.scope == bindparam("scope"), _c.key == bindparam("key")
+    )
 )
-_INSERT = insert(replies).values(created_at=Now())
+_INSERT = Statement(insert(replies).values(created_at=Now()), "scope", "key", *ReplyRow._fields)
 
 
 def find(tx: Transaction, scope: str, key: str) -> ReplyRow | None:
-    row = tx.execute(_FIND, {"scope": scope, "key": key}).first()
-    return ReplyRow(*row) if row else None
+    rows = _FIND.rows(tx, scope=scope, key=key)
+    return ReplyRow(*rows[0]) if rows else None
 
 
 def add(tx: Transaction, scope: str, key: str, reply: ReplyRow) -> None:
-    tx.execute(_INSERT, {"scope": scope, "key": key, **reply._asdict()})
+    _INSERT.run(tx, scope=scope, key=key, **reply._asdict())
 
 
 def prune(tx: Transaction, age_seconds: float, limit: int) -> int:

@@ -1,12 +1,18 @@
 """Sessions' rows and settings."""
 
+import re
+import secrets
 from dataclasses import dataclass
 
-from sqlalchemy import and_, bindparam, delete, insert, or_, select, update
+from sqlalchemy import bindparam, delete, insert, select, update
 
 from asktell_storage.database import Transaction
 from asktell_storage.dialects import Now
+from asktell_storage.statements import Statement
 from asktell_storage.tables import replies, sessions, settings
+
+SESSION_ID = re.compile(r"s_[0-9a-f]{16}")
+"""No name may have this form."""
 
 
 @dataclass(slots=True)
@@ -26,21 +32,22 @@ class SessionRow:
 
 _c = sessions.c
 _SELECT = select(sessions, Now())
-_FIND = _SELECT.where(
-    or_(
-        and_(_c.id == bindparam("reference"), _c.project == bindparam("project")),
-        and_(_c.name == bindparam("reference"), _c.project == bindparam("project")),
-    )
-)
-_LOCK = _FIND.with_for_update(key_share=True)
-_SAVE = update(sessions).where(_c.pk == bindparam("session"))
+_NAMED = {
+    key: _SELECT.where(_c[key] == bindparam("reference"), _c.project == bindparam("project"))
+    for key in ("id", "name")
+}
+_FIND = {key: Statement(query) for key, query in _NAMED.items()}
+_LOCK = {key: Statement(query.with_for_update(key_share=True)) for key, query in _NAMED.items()}
+_CHANGING = ("paused", "ledger", "next_expiry", "updated_at")
+_SAVE = Statement(update(sessions).where(_c.pk == bindparam("session")), *_CHANGING)
 _SETTINGS = select(settings.c.document).where(settings.c.session == bindparam("session"))
 
 
 def find(tx: Transaction, project: str, reference: str, *, lock: bool = False) -> SessionRow | None:
-    """The session with this id or name. No name has the form of an id."""
-    row = tx.execute(_LOCK if lock else _FIND, {"project": project, "reference": reference}).first()
-    return SessionRow(*row) if row else None
+    """The session with this id or name."""
+    key = "id" if SESSION_ID.fullmatch(reference) else "name"
+    rows = (_LOCK if lock else _FIND)[key].rows(tx, project=project, reference=reference)
+    return SessionRow(*rows[0]) if rows else None
 
 
 def page(tx: Transaction, project: str, before: int | None, limit: int) -> list[SessionRow]:
@@ -51,11 +58,9 @@ def page(tx: Transaction, project: str, before: int | None, limit: int) -> list[
     return [SessionRow(*row) for row in tx.execute(query)]
 
 
-def add(
-    tx: Transaction, session_id: str, project: str, name: str | None, document: str, ledger: str
-) -> SessionRow:
+def add(tx: Transaction, project: str, name: str | None, document: str, ledger: str) -> SessionRow:
     statement = insert(sessions).values(
-        id=session_id,
+        id=f"s_{secrets.token_hex(8)}",
         project=project,
         name=name,
         paused=False,
@@ -69,13 +74,7 @@ def add(
 
 
 def save(tx: Transaction, row: SessionRow) -> None:
-    changes = {
-        "paused": row.paused,
-        "ledger": row.ledger,
-        "next_expiry": row.next_expiry,
-        "updated_at": row.updated_at,
-    }
-    tx.execute(_SAVE, {"session": row.pk, **changes})
+    _SAVE.run(tx, session=row.pk, **{name: getattr(row, name) for name in _CHANGING})
 
 
 def settings_document(tx: Transaction, session: int) -> str | None:

@@ -6,6 +6,7 @@ from sqlalchemy import bindparam, func, insert, select, update
 
 from asktell_storage.database import Transaction
 from asktell_storage.dialects import Now
+from asktell_storage.statements import Statement
 from asktell_storage.tables import tokens
 
 
@@ -21,8 +22,10 @@ class TokenRow(NamedTuple):
 
 _c = tokens.c
 _COLUMNS = [_c[name] for name in TokenRow._fields]
-_VALID = select(*_COLUMNS).where(_c.digest == bindparam("digest"), _c.revoked_at.is_(None))
-_ANY = select(_c.id).limit(1)
+_VALID = Statement(
+    select(*_COLUMNS).where(_c.digest == bindparam("digest"), _c.revoked_at.is_(None))
+)
+_ANY = Statement(select(_c.id).limit(1))
 
 
 def add(
@@ -48,13 +51,13 @@ def add(
 
 
 def find_valid(tx: Transaction, digest: bytes) -> TokenRow | None:
-    row = tx.execute(_VALID, {"digest": digest}).first()
-    return TokenRow(*row) if row else None
+    rows = _VALID.rows(tx, digest=digest)
+    return TokenRow(*rows[0]) if rows else None
 
 
 def any_made(tx: Transaction) -> bool:
     """Revoked tokens count, so that revoking the last one does not open the service."""
-    return tx.execute(_ANY).first() is not None
+    return bool(_ANY.rows(tx))
 
 
 def listing(tx: Transaction) -> list[TokenRow]:

@@ -1,12 +1,13 @@
 """Trials. Apart from `page`, each query goes through an index straight to the rows it needs."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Executable, bindparam, func, insert, select, update
 
 from asktell_storage.database import Transaction
-from asktell_storage.dialects import among
+from asktell_storage.statements import Lookup, Statement
 from asktell_storage.tables import trials
 
 TrialState = Literal["pending", "completed", "failed"]
@@ -38,15 +39,23 @@ class TrialRow(NamedTuple):
 _c = trials.c
 _OWNED = _c.session == bindparam("owner")
 _SELECT = select(*(_c[name] for name in TrialRow._fields)).where(_OWNED)
-_BY_ID = _SELECT.where(among(_c.id, "ids"))
-_BY_KEY = _SELECT.where(among(_c.point_key, "keys"), _c.point_key.is_not(None))
+_BY_ID = Lookup(_SELECT, _c.id)
+_BY_KEY = Lookup(_SELECT.where(_c.point_key.is_not(None)), _c.point_key)
 _LEASED = _SELECT.order_by(_c.lease_expires_at, _c.id).limit(bindparam("limit"))
 _EXPIRED = _LEASED.where(_c.lease_expires_at <= bindparam("now"))
 _ABANDONED = _EXPIRED.where(_c.lease_expires_at > GIVEN_BACK, _c.lapses >= bindparam("lapsed"))
 _HELD = _LEASED.where(_c.lease_expires_at > GIVEN_BACK, _c.worker == bindparam("holder"))
 _NEXT_EXPIRY = select(func.min(_c.lease_expires_at)).where(_OWNED, _c.lease_expires_at.is_not(None))
-_INSERT = insert(trials)
-_UPDATE = update(trials).where(_OWNED, _c.id == bindparam("trial"))
+
+
+@cache
+def _insert(*columns: str) -> Statement:
+    return Statement(insert(trials), "session", *columns)
+
+
+@cache
+def _update(*columns: str) -> Statement:
+    return Statement(update(trials).where(_OWNED, _c.id == bindparam("trial")), *columns)
 
 
 def _rows(tx: Transaction, query: Executable, **parameters: Any) -> list[TrialRow]:
@@ -54,11 +63,12 @@ def _rows(tx: Transaction, query: Executable, **parameters: Any) -> list[TrialRo
 
 
 def by_id(tx: Transaction, session: int, ids: Iterable[int]) -> dict[int, TrialRow]:
-    return {row.id: row for row in _rows(tx, _BY_ID, owner=session, ids=ids)}
+    rows = _BY_ID.rows(tx, ids, owner=session)
+    return {row.id: row for row in map(TrialRow._make, rows)}
 
 
 def by_point_key(tx: Transaction, session: int, keys: Iterable[int]) -> list[TrialRow]:
-    return sorted(_rows(tx, _BY_KEY, owner=session, keys=keys))
+    return sorted(map(TrialRow._make, _BY_KEY.rows(tx, keys, owner=session)))
 
 
 def expired(tx: Transaction, session: int, now: float, limit: int) -> list[TrialRow]:
@@ -107,10 +117,11 @@ def page(
 def add(tx: Transaction, session: int, rows: Sequence[Mapping[str, Any]]) -> None:
     """Insert rows that all give the same columns."""
     if rows:
-        tx.execute(_INSERT, [{"session": session, **row} for row in rows])
+        _insert(*rows[0]).run_each(tx, rows, session=session)
 
 
 def change(tx: Transaction, session: int, changes: Mapping[int, Mapping[str, Any]]) -> None:
     """Set columns by trial id; the same columns for each."""
     if changes:
-        tx.execute(_UPDATE, [{"owner": session, "trial": i, **c} for i, c in changes.items()])
+        rows = ({"trial": trial, **columns} for trial, columns in changes.items())
+        _update(*next(iter(changes.values()))).run_each(tx, rows, owner=session)

@@ -1,4 +1,4 @@
-"""What cannot be seen from outside the server: its statements, its pruning, and faulty algorithms."""
+"""What cannot be seen from outside the server: statements, pruning and faulty algorithms."""
 
 import json
 import time
@@ -13,6 +13,7 @@ from asktell_app.usecases import creating, telling
 from asktell_app.usecases.open_session import change
 from asktell_app.usecases.service import Caller, Service
 from asktell_storage import schema
+from asktell_storage.statements import Statement
 from tests.support.api import sphere
 
 
@@ -22,6 +23,20 @@ def service(database_url):
     schema.upgrade(service.database)
     yield service
     service.database.close()
+
+
+@pytest.fixture
+def statements(service, monkeypatch):
+    """The text of every statement run, through SQLAlchemy or straight on the driver."""
+    seen, form_of = [], Statement._form
+
+    def noting(statement, tx):
+        seen.append(form_of(statement, tx).text)
+        return form_of(statement, tx)
+
+    monkeypatch.setattr(Statement, "_form", noting)
+    event.listen(service.database.engine, "before_cursor_execute", lambda *a: seen.append(a[2]))
+    return seen
 
 
 class Worker:
@@ -42,25 +57,45 @@ class Worker:
 
 
 @pytest.mark.parametrize("algorithm", ["jade", "compact-de", "auto"])
-def test_statements_grow_neither_with_batch_size_nor_with_history(service, algorithm):
-    worker, statements = Worker(service, algorithm), []
+def test_statements_grow_neither_with_batch_size_nor_with_history(service, statements, algorithm):
+    worker = Worker(service, algorithm)
     worker.step(1)
-    event.listen(service.database.engine, "before_cursor_execute", lambda *a: statements.append(a))
     for index, count in enumerate([1, 1, 10, 500, 500, 1, 1]):
         statements.clear()
         assert len(worker.step(count, key=str(index))["trials"]) == count
         assert 5 <= len(statements) <= 20
 
 
-def test_the_large_state_is_touched_once_a_generation(service):
-    worker, statements = Worker(service, {"name": "jade", "options": {"population_size": 20}}), []
+def test_the_large_state_is_touched_once_a_generation(service, statements):
+    worker = Worker(service, {"name": "jade", "options": {"population_size": 20}})
     worker.step(1)
-    event.listen(
-        service.database.engine, "before_cursor_execute", lambda *a: statements.append(a[2])
-    )
+    statements.clear()
     for _ in range(40):
         worker.step(1)
     assert [s.split()[0] for s in statements if "asktell_states" in s] == ["SELECT", "UPDATE"] * 2
+
+
+@pytest.mark.parametrize("algorithm", ["jade", "auto"])
+def test_postgres_reads_no_history_even_before_it_has_statistics(postgres, algorithm):
+    service = Service(Config(database=postgres.new_database()))
+    schema.upgrade(service.database)
+    worker = Worker(service, algorithm)
+
+    def rows_read():
+        with service.database.write() as tx:
+            tx.execute(text("SELECT pg_stat_force_next_flush()"))
+        with service.database.read() as tx:
+            return tx.scalar(
+                text("SELECT sum(seq_tup_read + idx_tup_fetch) FROM pg_stat_user_tables")
+            )
+
+    for index, count in enumerate([1] * 15 + [500, 500, 1]):
+        worker.step(count, key=str(index))
+    before = rows_read()
+    for index in range(5):
+        worker.step(1, key=f"late {index}")
+    assert 5 < rows_read() - before < 500
+    service.database.close()
 
 
 def test_old_idempotency_records_are_pruned_in_passing(service):

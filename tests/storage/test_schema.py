@@ -32,7 +32,7 @@ def test_another_program_s_tables_are_left_alone(database):
             tx.execute(text(f"INSERT INTO {name} VALUES ('theirs')"))
     schema.upgrade(database)
     with database.write() as tx:
-        assert sessions.add(tx, "id", "project", None, "{}", "{}").pk == 1
+        assert sessions.add(tx, "project", None, "{}", "{}").pk == 1
         assert tx.scalars(text("SELECT * FROM alembic_version")).all() == ["theirs"]
 
 
@@ -51,16 +51,16 @@ def test_commits_are_durable(database):
 def test_an_error_undoes_the_transaction(database):
     schema.upgrade(database)
     with pytest.raises(ZeroDivisionError), database.write() as tx:
-        sessions.add(tx, "id", "project", None, "{}", "{}")
+        sessions.add(tx, "project", None, "{}", "{}")
         _ = 1 / 0
     with database.read() as tx:
-        assert sessions.find(tx, "project", "id") is None
+        assert sessions.page(tx, "project", None, 1) == []
 
 
 def test_deleting_a_session_leaves_no_row(database):
     schema.upgrade(database)
     with database.write() as tx:
-        row = sessions.add(tx, "id", "project", None, "{}", "{}")
+        row = sessions.add(tx, "project", None, "{}", "{}")
         buffers.save_state(tx, row.pk, b"state")
         buffers.enqueue(tx, row.pk, [b"a", b"b"])
         buffers.gather(tx, row.pk, 0, [(1, b"c")])

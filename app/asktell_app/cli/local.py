@@ -42,7 +42,7 @@ def local_service(**flags: Any) -> Iterator["Service"]:
         schema.upgrade(service.database)
         yield service
     except StorageError as error:
-        cause = str(getattr(error.__cause__, "orig", "")).partition("\n")[0]
+        cause = str(error.__cause__ or "").partition("\n")[0]
         detail = f" ({cause})" if cause not in str(error) else ""
         fail(f"{service.database.location}: {error}{detail}")
     except (InputError, RefusalError) as error:

@@ -1,6 +1,5 @@
 """What callers send."""
 
-import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -9,9 +8,9 @@ from asktell_algorithms.outcome import Outcome
 from asktell_algorithms.parameters import LARGEST_WHOLE, Label
 from asktell_algorithms.settings import Budget, SearchSettings
 from asktell_algorithms.validation import NOT_BOOLEAN, InputError, Model
+from asktell_storage.sessions import SESSION_ID
 from asktell_storage.trials import TrialState
 
-SESSION_ID = re.compile(r"s_[0-9a-f]{16}")
 _LONGEST_MESSAGE = 8000
 _TEN_YEARS = 10 * 365 * 24 * 3600
 

@@ -59,5 +59,5 @@ async def refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, StateError):
         log.error("a session's state cannot be read: %s", error)
         return answer(409, f"{error}. The session's trials can still be listed and exported")
-    log.warning("%s: %s", error, getattr(error.__cause__, "orig", "no lock came free"))
+    log.warning("%s: %s", error, error.__cause__ or "no lock came free")
     return answer(503, f"{error}; send the request again with the same Idempotency-Key")

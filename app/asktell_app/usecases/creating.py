@@ -1,7 +1,6 @@
 """Creating a session, or joining the one with the same name and settings."""
 
 import json
-import secrets
 from collections.abc import Iterator
 from typing import Any
 
@@ -66,8 +65,8 @@ def lock_names(tx: Transaction, caller: Caller) -> str:
 def add_session(
     tx: Transaction, caller: Caller, name: str | None, definition: Definition, ledger: Ledger
 ) -> SessionRow:
-    session_id, text = f"s_{secrets.token_hex(8)}", LEDGER.dump_json(ledger).decode()
-    return sessions.add(tx, session_id, caller.project, name, definition.document, text)
+    text = LEDGER.dump_json(ledger).decode()
+    return sessions.add(tx, caller.project, name, definition.document, text)
 
 
 def create(service: Service, caller: Caller, request: CreateRequest, key: str | None) -> Reply:
