@@ -10,11 +10,13 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    GetJsonSchemaHandler,
     ValidationError,
     model_validator,
 )
 
 _MOST_ERRORS_SHOWN = 5
+_KEYWORDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 
 
 class InputError(ValueError):
@@ -78,6 +80,17 @@ class Model(BaseModel):
                     name = str(key)[:60]
                     raise InputError(name, f"unknown field; {suggestion(name, known)}")
         return data
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, core: Any, handler: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        """pydantic leaves the limits of a field that has a validator under its own names."""
+        schema = handler(core)
+        for field in handler.resolve_ref_schema(schema).get("properties", {}).values():
+            for part in (field, *field.get("anyOf", ())):
+                part.update({_KEYWORDS[key]: part.pop(key) for key in _KEYWORDS if key in part})
+        return schema
 
     @classmethod
     def parse(cls, data: Any, where: str = "") -> Self:
