@@ -55,6 +55,10 @@ class Cluster:
         """By default as in a crash: the next start recovers from the write-ahead log."""
         self._run("pg_ctl", "stop", "-w", "-m", mode)
 
+    @property
+    def pid(self):
+        return int((self._folder / "data" / "postmaster.pid").read_text().split()[0])
+
     def url(self, name):
         return f"postgresql://asktell@127.0.0.1:{self.port}/{name}"
 

@@ -1,0 +1,1 @@
+"""The service's overhead: throughput beside Optuna, latency and memory."""
