@@ -8,7 +8,8 @@ from pydantic import Field, GetJsonSchemaHandler, model_validator
 from asktell_algorithms import auto, cma, compact, de, random_search, single, swarms
 from asktell_algorithms.interface import Algorithm, Entry, Options, Problem
 from asktell_algorithms.validation import InputError, Model, shown, suggestion
-from asktell_algorithms.wrappers import AcosOptions, CsmOptions, wrap
+from asktell_algorithms.wrappers import WRAPPERS, AcosOptions, CsmOptions, wrap
+from asktell_algorithms.wrappers.host import Host
 
 ENTRIES: dict[str, Entry] = {
     entry.name: entry
@@ -91,6 +92,7 @@ class Recipe:
 def resolve(choice: AlgorithmChoice) -> Recipe:
     entry, prefixed = _find(choice.name)
     csm, acos = (_wrapper_options(choice, entry, w, w in prefixed) for w in ("csm", "acos"))
+    _refuse_misplaced_options(choice, entry)
     return Recipe(
         entry,
         entry.options.parse({**entry.preset, **choice.options}, "algorithm.options"),
@@ -117,10 +119,20 @@ def options_schema(entry: Entry) -> dict[str, Any]:
     return schema
 
 
+def csm_operators(entry: Entry) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """CSM's default pool for an entry with its default options, and all that a pool may hold."""
+    host = entry.build(entry.options.parse(entry.preset), Problem.continuous(2, 1000))
+    return (host.default_pool, host.operators) if isinstance(host, Host) else ((), ())
+
+
 def _find(given: str) -> tuple[Entry, tuple[str, ...]]:
     name = given.strip().lower()
     prefix = next((prefix for prefix in _PREFIXES if name.startswith(prefix)), "")
     base = name.removeprefix(prefix)
+    if name != "csm" and (whole := name.rstrip("-") + "-") in _PREFIXES:
+        raise InputError(
+            "algorithm", f"a wrapper needs an algorithm to wrap, as in {whole + 'jade'!r}"
+        )
     if base in _AMBIGUOUS:
         raise InputError("algorithm", f"{base!r} can mean {_AMBIGUOUS[base]}")
     if base not in ENTRIES:
@@ -128,6 +140,16 @@ def _find(given: str) -> tuple[Entry, tuple[str, ...]]:
             "algorithm", f"unknown name {shown(given)}; {suggestion(name, all_names())}"
         )
     return ENTRIES[base], _PREFIXES.get(prefix, ())
+
+
+def _refuse_misplaced_options(choice: AlgorithmChoice, entry: Entry) -> None:
+    for option in choice.options:
+        owners = [w.name for w in WRAPPERS.values() if option in w.options.model_fields]
+        if owners and entry.wrappers and option not in entry.options.model_fields:
+            raise InputError(
+                f"algorithm.options.{option}",
+                f"is an option of {' and '.join(owners)}; give it in algorithm.{owners[0]}",
+            )
 
 
 def _wrapper_options(

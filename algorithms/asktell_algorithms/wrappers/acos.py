@@ -1,5 +1,6 @@
 """ACoS: each member learns whether to breed in an eigen basis (Liu, Wang, Yang & Tang)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -30,7 +31,7 @@ class AcosOptions(Options):
     fixed_probability: Number | None = Field(None, ge=0, le=1)
     """Use the eigen basis with this probability throughout, instead of adapting it."""
     window: Whole | None = Field(None, ge=2, le=1000)
-    """For a compact algorithm, how many results count as a generation. By default 30."""
+    """For a compact algorithm, how many offspring count as a generation. By default 30."""
 
 
 @dataclass(slots=True)
@@ -70,7 +71,16 @@ def adapted(probabilities: Floats, eigen: Bools, improved: Bools, options: AcosO
     used = np.where(eigen, probabilities, 1 - probabilities)
     change = options.epsilon * (1 - used) * np.exp(-2 * used) * np.where(improved, 1, -options.eta)
     moved: Floats = probabilities + np.where(eigen, change, -change)
-    return moved.clip(0.0, 1.0)
+    return np.minimum(np.maximum(moved, 0.0), 1.0)
+
+
+def _turns(rows: Ints, slots: Ints) -> Iterator[Ints]:
+    """Split the rows, in order, into groups that hold at most one result for each member."""
+    while len(set(slots[rows].tolist())) < len(rows):
+        first = np.unique(slots[rows], return_index=True)[1]
+        yield rows[first]
+        rows = np.delete(rows, first)
+    yield rows
 
 
 class Acos:
@@ -127,16 +137,12 @@ class Acos:
         return _ARCHIVED_GENERATIONS * generation if size is None else size or generation
 
     def _adapt(self, state: AcosState, tickets: Floats, improved: Bools) -> None:
-        rows = np.flatnonzero((tickets[:, SLOT] != NONE) & (tickets[:, EIGEN] != NONE))
-        while len(rows):  # several results for one member take their turns
-            slots, first = np.unique(tickets[rows, SLOT].astype(np.int64), return_index=True)
-            turn = rows[first]
-            state.probabilities[slots] = adapted(
-                state.probabilities[slots], tickets[turn, EIGEN] == 1, improved[turn], self.options
+        rows = ((tickets[:, SLOT] != NONE) & (tickets[:, EIGEN] != NONE)).nonzero()[0]
+        slots, eigen = tickets[:, SLOT].astype(np.int64), tickets[:, EIGEN] == 1
+        for turn in _turns(rows, slots):
+            state.probabilities[slots[turn]] = adapted(
+                state.probabilities[slots[turn]], eigen[turn], improved[turn], self.options
             )
-            if len(turn) == len(rows):
-                break
-            rows = np.delete(rows, first)
 
     def _update_basis(self, state: AcosState) -> None:
         archive = state.archive

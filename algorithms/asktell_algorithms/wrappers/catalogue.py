@@ -14,6 +14,8 @@ class WrapperEntry:
     name: str
     summary: str
     source: str
+    published_hosts: tuple[str, ...]
+    """The algorithms that the source wraps. On any other, the wrapper is an extension."""
     options: type[Options]
     interpretations: tuple[str, ...]
 
@@ -25,7 +27,8 @@ CSM = WrapperEntry(
     summary="Several operators each offer a candidate for every parent, and only the one that "
     "lies where good members are densest is evaluated. It trades exploration for faster "
     "convergence, at no cost in evaluations.",
-    source="Gong, Zhou & Cai 2015",
+    source="Gong, Zhou and Cai 2015",
+    published_hosts=("jade", "shade", "code", "cobide", "olpso", "de-pso"),
     options=CsmOptions,
     interpretations=(
         "A parent's candidates share one F and one crossover rate. With a draw for each, the "
@@ -46,8 +49,9 @@ ACOS = WrapperEntry(
     name="acos",
     summary="Learns the covariance of recent offspring, and lets each member find out whether "
     "breeding along its eigenvectors pays. For parameters that interact. It keeps D × D matrices.",
-    source="Liu, Wang, Yang & Tang, An Adaptive Framework to Tune the Coordinate Systems in "
+    source="Liu, Wang, Yang and Tang, An Adaptive Framework to Tune the Coordinate Systems in "
     "Nature-Inspired Optimization Algorithms",
+    published_hosts=("jade", "jde", "sade", "pso-w", "pso-cf", "bat", "tlbo"),
     options=AcosOptions,
     interpretations=(
         "The n in equation 33 is μ, and equation 34 is centred on the previous mean.",
@@ -61,8 +65,8 @@ ACOS = WrapperEntry(
         "The basis is renewed once as many offspring have come back as the population has "
         "members. The archive shrinks with the population, and a probability belongs to a place "
         "in the population.",
-        "For a compact algorithm, an extension, there is one probability, and a window of results "
-        "counts as a generation.",
+        "For a compact algorithm, an extension, there is one probability, and a window of "
+        "offspring counts as a generation.",
         _RESTARTS,
     ),
 )
