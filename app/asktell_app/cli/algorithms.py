@@ -2,6 +2,7 @@
 
 import json
 import textwrap
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -9,11 +10,18 @@ import typer
 from asktell_app.cli.output import BAD_INPUT, AsJson, fail, print_json, print_table
 
 if TYPE_CHECKING:
+    from asktell_algorithms.registry import Recipe
     from asktell_app.contract.answers import AlgorithmEntry
+
+_WIDTH = 100
+_KINDS = {"integer": "whole number", "boolean": "true or false", "array": "list of names"}
+_LIMITS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
 
 def algorithms(
-    name: Annotated[str | None, typer.Argument(help="Show this one in full.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(help="Show this one in full, such as jade or csm-acos-jade.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """List the algorithms, or show one with its options and source."""
@@ -23,13 +31,7 @@ def algorithms(
 
     entries = {entry["name"]: entry for entry in catalogue()["algorithms"]}
     if name is None:
-        if as_json:
-            return print_json(catalogue())
-        rows = [
-            (e["name"], e["family"], " ".join(e["wrappers"]), e["fidelity"], _brief(e["summary"]))
-            for e in entries.values()
-        ]
-        return print_table(["name", "family", "wrappers", "fidelity", "what it is for"], rows)
+        return print_json(catalogue()) if as_json else _list(entries.values())
     try:
         recipe = resolve(AlgorithmChoice.parse(name))
     except InputError as error:
@@ -37,18 +39,37 @@ def algorithms(
     if as_json:
         return print_json(entries[recipe.entry.name])
     _show(entries[recipe.entry.name])
-    for wrapper, schema in catalogue()["wrappers"].items():
-        if getattr(recipe, wrapper):
-            _show_options(f"Options of {wrapper}", schema)
-    return None
+    return _show_wrappers(recipe)
 
 
-def _brief(summary: str) -> str:
-    return textwrap.shorten(summary, 70, placeholder="...")
+def accepted(option: dict[str, Any]) -> str:
+    """The values that an option's JSON Schema allows, in words. Null is left unsaid."""
+    schema = option.get("anyOf", [option])[0]
+    if "enum" in schema:
+        return ", ".join(map(str, schema["enum"]))
+    limits = [f"{sign} {schema[key]:,}" for key, sign in _LIMITS.items() if key in schema]
+    return f"{_KINDS.get(schema['type'], schema['type'])} {' and '.join(limits)}".strip()
+
+
+def _list(entries: Iterable["AlgorithmEntry"]) -> None:
+    rows = [
+        (
+            entry["name"],
+            entry["family"],
+            " ".join(entry["wrappers"]),
+            entry["fidelity"],
+            textwrap.shorten(entry["summary"], 70, placeholder="..."),
+        )
+        for entry in entries
+    ]
+    print_table(["name", "family", "wrappers", "fidelity", "what it is for"], rows)
+    print("\nPut csm-, acos- or csm-acos- before a name to wrap it.")
+    print("See one in full with: asktell algorithms NAME")
 
 
 def _paragraph(text: str, indent: str = "") -> None:
-    print(textwrap.fill(text, 100, initial_indent=indent, subsequent_indent=" " * len(indent)))
+    words = " ".join(text.split())
+    print(textwrap.fill(words, _WIDTH, initial_indent=indent, subsequent_indent=" " * len(indent)))
 
 
 def _show(entry: "AlgorithmEntry") -> None:
@@ -59,10 +80,25 @@ def _show(entry: "AlgorithmEntry") -> None:
     print(f"Wrappers:  {', '.join(entry['wrappers']) or 'none'}")
     print(f"Workers:   {'wait for each step' if entry['sequential'] else 'any number'}")
     _show_options("Options", entry["options"])
-    if entry["interpretations"]:
-        print("\nWhere the source left a choice")
-        for note in entry["interpretations"]:
-            _paragraph(note, "  - ")
+    _show_interpretations(entry["interpretations"])
+
+
+def _show_wrappers(recipe: "Recipe") -> None:
+    from asktell_algorithms.registry import csm_operators
+    from asktell_algorithms.wrappers import WRAPPERS
+
+    for wrapper in WRAPPERS.values():
+        if getattr(recipe, wrapper.name):
+            print()
+            _paragraph(wrapper.summary, f"{wrapper.name}: ")
+            print()
+            _paragraph(wrapper.source, "Source:    ")
+            if wrapper.name == "csm":
+                pool, operators = csm_operators(recipe.entry)
+                _paragraph(", ".join(pool), "Pool:      ")
+                _paragraph(", ".join(operators), "Operators: ")
+            _show_options(f"Options of {wrapper.name}", wrapper.options.model_json_schema())
+            _show_interpretations(wrapper.interpretations)
 
 
 def _show_options(title: str, schema: dict[str, Any]) -> None:
@@ -71,6 +107,11 @@ def _show_options(title: str, schema: dict[str, Any]) -> None:
     for name, option in schema["properties"].items():
         print(f"  {name} = {json.dumps(option.get('default'))}")
         _paragraph(option.get("description", ""), " " * 6)
-        for variant in option.get("anyOf", [option]):
-            if "enum" in variant:
-                _paragraph(", ".join(map(str, variant["enum"])), "      One of: ")
+        _paragraph(accepted(option), "      Takes: ")
+
+
+def _show_interpretations(notes: Iterable[str]) -> None:
+    for index, note in enumerate(notes):
+        if not index:
+            print("\nWhere the source left a choice")
+        _paragraph(note, "  - ")
