@@ -1,0 +1,1 @@
+"""Rebuild docs/reproduction.md: the four papers' published figures beside ours."""

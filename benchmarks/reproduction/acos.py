@@ -1,0 +1,85 @@
+"""The ACoS paper (Liu, Wang, Yang & Tang): Tables S-I and S-III."""
+
+from benchmarks.report import table
+from benchmarks.reproduction.comparison import (
+    Cell,
+    Duel,
+    Section,
+    mean_of,
+    number,
+    outcome,
+    verdict,
+)
+from benchmarks.reproduction.findings import explained
+from benchmarks.reproduction.problems import Task
+from benchmarks.reproduction.published import ACOS_TABLES
+from benchmarks.reproduction.runs import Choice, Lab
+
+_SWARM_OPTIONS = {"max_speed": 0.5, "wall_factor": 1}
+_FASTER = {"name": "acos-jade", "acos": {"learning_rate_factor": 3}}
+
+
+def _task(function: int) -> Task:
+    return Task("cec2014", function, 300_000)
+
+
+def _choice(name: str) -> Choice:
+    return {"name": name, "options": _SWARM_OPTIONS} if "pso" in name else name
+
+
+def _solved(cells: list[Cell], names: set[str], functions: set[int]) -> str:
+    chosen = [cell for cell in cells if cell.name in names and cell.function in functions]
+    return outcome([not any(cell.errors) if cell.errors else None for cell in chosen])
+
+
+def cec_2014(lab: Lab) -> Section:
+    duels = [
+        Duel(lab, (_choice(name), _choice(f"acos-{name}")), list(map(_task, pairs)), pairs)
+        for name, pairs in ACOS_TABLES.items()
+    ]
+    cells = [cell for duel in duels for cell in duel.cells]
+    text = """## ACoS on CEC 2014
+
+Tables S-I and S-III of Liu, Wang, Yang & Tang: 30 parameters, 300,000 evaluations. f1 to f3 are
+unimodal, f4 to f8 multimodal, f17 to f20 hybrid, and f23 is a composition.
+
+The paper names no speed limit and no bound handling for its swarms. They run here with `max_speed`
+0.5 and `wall_factor` 1, under which particles stick to the bounds and the plain swarms do about as
+badly as the paper's. asktell's defaults make particles rebound instead.
+
+""" + "\n\n".join([*(duel.table() for duel in duels), _learning_rate(lab)])
+    targets = [
+        (
+            "`acos-jade`, `acos-jde` and `acos-sade` below 1e-8 on CEC 2014 f1, in every run",
+            _solved(cells, {"acos-jade", "acos-jde", "acos-sade"}, {1}),
+        ),
+        (
+            "`acos-pso-cf` below 1e-8 on f2 and f3, in every run",
+            _solved(cells, {"acos-pso-cf"}, {2, 3}),
+        ),
+    ]
+    misses = [
+        (f"CEC 2014, {cell}", explained("cec2014", cell.name, cell.function))
+        for cell in cells
+        if cell.worse
+    ]
+    return Section(text, targets, misses)
+
+
+def _learning_rate(lab: Lab) -> str:
+    rows = []
+    for function in (17, 18, 20):
+        printed, faster = (lab.errors(choice, _task(function)) for choice in ("acos-jade", _FASTER))
+        paper = number(ACOS_TABLES["jade"][function].second)
+        rows.append(
+            (f"f{function}", paper, mean_of(printed), mean_of(faster), verdict(printed, faster))
+        )
+    return f"""### The learning rate on hybrid functions
+
+With the covariance's learning rate as printed, μ_eff / 3D², JADE's mean crossover rate passes 0.95
+within 300 generations on f17 and f18. A trial then takes nearly every component from its mutant,
+so the basis no longer matters and the population collapses as plain JADE's does. A faster rate has
+the basis ready before that happens. The authors' program was not at hand to show which rate it
+uses, so the default stays as printed.
+
+{table(["`acos-jade`", "paper", "printed rate", "`learning_rate_factor` 3", "test"], rows)}"""

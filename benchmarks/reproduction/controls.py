@@ -1,0 +1,96 @@
+"""The 24 parameter control methods of Tanabe & Fukunaga (2020), on BBOB."""
+
+from statistics import fmean
+
+import numpy as np
+
+from asktell_algorithms.de.control import CONTROLS
+from benchmarks.report import table
+from benchmarks.reproduction.comparison import NOT_RUN, Section, outcome, verdict
+from benchmarks.reproduction.findings import explained
+from benchmarks.reproduction.problems import Task
+from benchmarks.reproduction.runs import SEEDS, Choice, Lab, Record
+
+_PRESETS_OWN = {"sade-2009", "shade-2013", "cobide-2014", "l-shade", "jso"}
+_METHODS = [name for name in CONTROLS if name not in _PRESETS_OWN]
+_PAPERS_BEST = ("competitive", "shade", "cobide")
+_TASKS = [Task("bbob", function, 100_000) for function in range(1, 25)]
+_TARGETS = np.logspace(2, -8, 51)
+_FEWEST_FOR_A_TEST = 4
+"""With fewer runs on each side the rank-sum test cannot reach 5 %."""
+
+Instance = dict[str, list[Record]]
+"""For each method, one run on each function."""
+
+
+def _choice(method: str) -> Choice:
+    restart = method not in ("sinde", "detvsf")
+    options = {"mutation": "current-to-pbest/1", "control": method, "restart": restart}
+    return {"name": "de", "options": options}
+
+
+def _instances(lab: Lab) -> list[Instance]:
+    """Those whose runs are all done."""
+    instances = [
+        {
+            method: [lab.record(_choice(method), task, seed) for task in _TASKS]
+            for method in _METHODS
+        }
+        for seed in SEEDS
+    ]
+    return [runs for runs in instances if all(map(all, runs.values()))]
+
+
+def _share(errors: list[float]) -> float:
+    return float(np.less_equal.outer(errors, _TARGETS).mean())
+
+
+def _beaten_by(method: str, instances: list[Instance]) -> float:
+    """The average performance score (S.15). Runs that solve the function are ranked by effort."""
+
+    def ranks(name: str, function: int) -> list[float]:
+        records = [instance[name][function] for instance in instances]
+        return [record.evaluations + record.error for record in records]
+
+    return fmean(
+        sum(verdict(ranks(method, function), ranks(other, function)) == "+" for other in _METHODS)
+        for function in range(len(_TASKS))
+    )
+
+
+def bbob(lab: Lab) -> Section:
+    claim = "`competitive`, `shade` and `cobide` the best three control methods"
+    heading = "## Parameter control methods on BBOB"
+    if not (instances := _instances(lab)):
+        return Section(f"{heading}\n\nThis part is {NOT_RUN}.", [(claim, outcome([None] * 3))])
+    runs = {name: [record for each in instances for record in each[name]] for name in _METHODS}
+    final = {name: _share([record.error for record in runs[name]]) for name in _METHODS}
+    order = sorted(_METHODS, key=final.__getitem__, reverse=True)
+    tested = len(instances) >= _FEWEST_FOR_A_TEST
+    rows = [
+        (
+            place,
+            f"**`{name}`**" if name in _PAPERS_BEST else f"`{name}`",
+            f"{final[name]:.3f}",
+            f"{_share([record.early_error for record in runs[name]]):.3f}",
+            f"{_beaten_by(name, instances):.1f}" if tested else "too few runs",
+        )
+        for place, name in enumerate(order, 1)
+    ]
+    text = f"""{heading}
+
+The protocol of Tanabe & Fukunaga (2020) for current-to-pbest/1/bin: 24 functions, 10 parameters,
+50 members, 100,000 evaluations, and restarts for all but `sinde` and `detvsf`. Their supplement
+gives plots, not figures, and finds the three methods in bold in front. The study has 15 runs on
+each function; this table has {len(instances)}, which makes {len(runs["fixed"])} runs a cell.
+
+A score is the share of the 51 targets from 1e2 to 1e-8 that were reached. The last column is the
+number of other methods that beat this one by the rank-sum test, averaged over the functions.
+
+{table(["place", "`control`", "score", "score at 10,000", "beaten by"], rows)}"""
+    misses = [
+        (f"BBOB, `{name}`: in place {order.index(name) + 1}", explained("bbob", name, 0))
+        for name in _PAPERS_BEST
+        if name not in order[:3]
+    ]
+    return Section(text, [(claim, outcome([name in order[:3] for name in _PAPERS_BEST]))], misses)

@@ -1,0 +1,44 @@
+"""The papers' test suites, as functions from points of the unit cube to errors."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import cocoex
+import minionpy
+import numpy as np
+import pygmo
+
+from benchmarks.reproduction.classic import FUNCTIONS, Function
+
+
+@dataclass(frozen=True)
+class Task:
+    suite: Literal["classic", "cec2013", "cec2014", "bbob"]
+    function: int
+    budget: int
+
+    @property
+    def dimension(self) -> int:
+        return 10 if self.suite == "bbob" else 30
+
+    def errors(self, run: int) -> Function:
+        """Only BBOB has instances: each run gets its own."""
+        low, high, optimum, function = self._definition(run)
+        return lambda points: np.asarray(function(low + points * (high - low))) - optimum
+
+    def _definition(self, run: int) -> tuple[float, float, float, Function]:
+        number = self.function
+        match self.suite:
+            case "classic":
+                _, low, high, function = FUNCTIONS[number]
+                return low, high, 0, function
+            case "cec2013":
+                fitness = pygmo.problem(pygmo.cec2013(number, self.dimension)).fitness
+                optimum = 100 * (number - 15 if number < 15 else number - 14)
+                return -100, 100, optimum, lambda points: np.concatenate([*map(fitness, points)])
+            case "cec2014":
+                batch = minionpy.CEC2014Functions(number, self.dimension)
+                return -100, 100, 100 * number, lambda points: batch(points.tolist())
+            case "bbob":
+                bare = cocoex.BareProblem("bbob", number, self.dimension, run)
+                return -5, 5, bare.best_value(), bare
