@@ -16,11 +16,13 @@ from asktell_algorithms.single.snum import SnumOptions, SnumState
 from asktell_algorithms.validation import Number, Whole
 
 _FIRST_ACCEPTANCE = 0.9
+_PUBLISHED_COOLING = 0.9
 
 
 class NusaOptions(SnumOptions):
-    cooling: Number = Field(0.9, gt=0, lt=1)
-    """α: the factor on the temperature after each stage."""
+    cooling: Number | None = Field(None, gt=0, lt=1)
+    """α: the factor on the temperature after each stage. By default the published 0.9, or less if
+    the budget is too small to cool at that rate."""
     stage_length: Whole = Field(3, ge=1, le=10**6)
     """The number of trials at each temperature."""
     initial_solutions: Whole = Field(10, ge=1, le=10**6)
@@ -41,6 +43,8 @@ class Nusa(SingleSolution[NusaState]):
         super().__init__(problem)
         self.options = options
         self.random_starts = 1 + options.initial_solutions
+        in_time = 1e-4 ** min(1.0, options.stage_length / (0.1 * problem.budget))
+        self.cooling = options.cooling or min(_PUBLISHED_COOLING, in_time)
 
     def begin(self, state: NusaState, point: Floats, fitness: float) -> None:
         super().begin(state, point, fitness)
@@ -62,7 +66,7 @@ class Nusa(SingleSolution[NusaState]):
             state.point, state.fitness = point, fitness
         state.trials += 1
         if state.trials % self.options.stage_length == 0:
-            state.temperature *= self.options.cooling
+            state.temperature *= self.cooling
 
     def describe(self, state: NusaState) -> dict[str, Any]:
         return super().describe(state) | {"temperature": state.temperature}
@@ -72,7 +76,7 @@ NUSA = Entry(
     name="nusa",
     family="single",
     summary="Simulated annealing that mutates all coordinates at once, by steps that shrink over "
-    "the budget. It needs some 1,000 evaluations to cool.",
+    "the budget.",
     source="Xinchao 2011",
     fidelity="published",
     options=NusaOptions,
@@ -82,6 +86,8 @@ NUSA = Entry(
     interpretations=(
         "The starting temperature accepts, with probability 0.9, the rise from the first random "
         "point to the worst. Failed and infeasible points are left out of this.",
+        "Below a budget of about 2,600 it cools faster than published, by 1e-4 in the first tenth. "
+        "Otherwise its steps would have shrunk before it began to refuse worse points.",
         "Each further worker gets another mutation of the present point, and a late result is "
         "judged against the point that is held when it arrives.",
         RAISED_BUDGET,

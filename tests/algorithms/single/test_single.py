@@ -44,11 +44,13 @@ def heated(**options):
     return nusa
 
 
-def test_nusa_starts_from_the_best_and_cools_every_three_trials():
-    nusa = heated()
+@pytest.mark.parametrize(("budget", "cooling"), [(3000, 0.9), (120, 0.1), (15, 1e-4)])
+def test_nusa_starts_from_the_best_and_cools_every_three_trials(budget, cooling):
+    nusa = heated(budget=budget)
     assert (held(nusa) == START).all()
+    first = -(10 - 8) / np.log(0.9)
     for trial in range(7):
-        assert nusa.shown["temperature"] == approx(-(10 - 8) / np.log(0.9) * 0.9 ** (trial // 3))
+        assert nusa.shown["temperature"] == approx(first * cooling ** (trial // 3))
         step(nusa)
 
 
