@@ -23,7 +23,6 @@ TRIAL, SEED = 0, 1
 """Kinds of point. An algorithm numbers its own from 2."""
 
 _PUBLISHED_BUDGET = 50_000
-_PUBLISHED_SIGMA = 5.0
 
 
 class CompactOptions(Options):
@@ -31,8 +30,8 @@ class CompactOptions(Options):
     """Np: a competition moves the probability vector by 1/Np. By default the published value,
     or less if the budget is under 50,000."""
     initial_sigma: Number | None = Field(None, ge=1e-6, le=1000)
-    """The first standard deviation, in widths of the range. By default 5, the papers' λ = 10, or
-    less if the budget is under 50,000."""
+    """The first standard deviation, in widths of the range. By default 1.58 (5 for cSM), or less
+    if the budget is under 50,000."""
     resampled_inheritance: bool = False
     """Restart at intervals, from a random point that inherits part of the best one."""
     restart_share: Number = Field(0.25, gt=0, le=1)
@@ -95,6 +94,7 @@ class Compact(Host[State]):
     operators = tuple(DRAWS)
     default_pool = ("sample", "rand/1", "rand-to-best/1")
     state_type: type[State]
+    published_sigma = math.sqrt(10) / 2
 
     def __init__(self, options: CompactOptions, problem: Problem) -> None:
         self.shared = options
@@ -102,7 +102,7 @@ class Compact(Host[State]):
         # The model takes some 12·σ²·Np steps to narrow, and until then the search is random.
         scale = math.sqrt(min(1.0, problem.budget / _PUBLISHED_BUDGET))
         self.size = options.virtual_population or max(2, round(scale * self.published_size()))
-        self.sigma = options.initial_sigma or max(0.5, scale * _PUBLISHED_SIGMA)
+        self.sigma = options.initial_sigma or max(0.5, scale * self.published_sigma)
 
     def published_size(self) -> int:
         return 300
@@ -207,7 +207,7 @@ class Compact(Host[State]):
         return rng.random(self.dimension)
 
 
-SHARED_INTERPRETATIONS = (
+MODEL_INTERPRETATIONS = (
     "The published σ and Np are the defaults from a budget of 50,000, the smallest on the cSM "
     "study's CEC problems. Below that both are multiplied by √(budget / 50,000), with σ at least "
     "half the range and cSM's Np left at 1, or the model would stay uniform for the whole run. "
@@ -220,4 +220,10 @@ SHARED_INTERPRETATIONS = (
     "Under CSM the pool's operators offer the point that a step starts from, and the algorithm's "
     "own move follows. Under ACoS its masks and random factors apply along the eigenvectors. "
     "Both are extensions.",
+)
+SHARED_INTERPRETATIONS = (
+    "λ = 10 is the first variance on [−1, 1], as in the SOS platform. The papers call it σ, but "
+    "then the model stays nearly uniform for some 90,000 steps, and compact DE falls far short of "
+    "the cSM study's results.",
+    *MODEL_INTERPRETATIONS,
 )

@@ -7,8 +7,7 @@ from asktell_algorithms.compact.frame import (
     CompactOptions,
     CompactState,
 )
-from asktell_algorithms.compact.operators import binomial_mask
-from asktell_algorithms.compact.step import Step
+from asktell_algorithms.compact.step import ROTATED_SAMPLE, Step
 from asktell_algorithms.interface import Entry
 
 
@@ -16,10 +15,7 @@ class CompactGa(Compact[CompactState]):
     state_type = CompactState
 
     def trial(self, state: CompactState, step: Step) -> Floats:
-        sample = step.draw(state.vector, state.elite.point)
-        if not step.eigen:
-            return sample
-        return step.cross(state.elite.point, sample, binomial_mask(self.dimension, 0.5, step.rng))
+        return step.sample(state.vector, state.elite.point)
 
 
 GA = Entry(
@@ -33,8 +29,7 @@ GA = Entry(
     build=CompactGa,
     interpretations=(
         "The elite is persistent: only a better trial replaces it.",
-        "It has no mask for ACoS to rotate, so in the eigen basis a trial takes the sample along "
-        "a random half of the eigenvectors and the elite along the rest.",
+        ROTATED_SAMPLE,
         *SHARED_INTERPRETATIONS,
     ),
 )

@@ -18,7 +18,7 @@ from asktell_algorithms.compact.frame import (
     no_point,
     no_result,
 )
-from asktell_algorithms.compact.step import Step
+from asktell_algorithms.compact.step import ROTATED_SAMPLE, Step
 from asktell_algorithms.compact.vector import wrapped
 from asktell_algorithms.interface import Entry, Problem
 from asktell_algorithms.validation import Number
@@ -53,16 +53,16 @@ class CompactPso(Compact[CompactPsoState]):
         if not state.position.size:
             position, sample = state.vector.sample(step.rng, 2)
             state.position, state.velocity = position, 0.1 * (sample - 0.5)
-        personal = step.draw(state.vector, state.elite.point)
+        personal = wrapped(step.sample(state.vector, state.elite.point))
         own, social = step.rng.random((2, self.dimension))
         state.velocity = (
             options.inertia * state.velocity
-            + options.cognitive * step.scale(own, personal - state.position)
-            + options.social * step.scale(social, state.elite.point - state.position)
+            + options.cognitive * own * (personal - state.position)
+            + options.social * social * (state.elite.point - state.position)
         )
         state.position = wrapped(state.position + state.velocity)
         step.kinds = (TRIAL, TRIAL)
-        return np.array([state.position, personal])
+        return np.array([personal, state.position])
 
     def judge(self, state: CompactPsoState, entrant: Entrant) -> bool:
         if state.unpaired.point.size:
@@ -87,8 +87,11 @@ PSO = Entry(
     build=CompactPso,
     interpretations=(
         "The virtual population is the cSM study's 300; the SOS platform uses 50.",
-        "A step evaluates the particle and the sample. With several workers the particle flies "
+        "A step evaluates the sample and the particle. With several workers the particle flies "
         "on at once, and results compete in pairs as they arrive.",
+        "The wrappers act on the sample only. The published weights barely hold the particle "
+        "along fixed axes, and in a basis that changes it would fly at random.",
+        ROTATED_SAMPLE,
         *SHARED_INTERPRETATIONS,
     ),
 )

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.frame import (
-    SHARED_INTERPRETATIONS,
+    MODEL_INTERPRETATIONS,
     Compact,
     CompactOptions,
     CompactState,
@@ -48,6 +48,7 @@ class CompactSm(Compact[SmState]):
     """Algorithm 1 of the paper, whose line numbers the comments give."""
 
     state_type = SmState
+    published_sigma = 5.0  # 6
 
     def __init__(self, options: MnumOptions, problem: Problem) -> None:
         super().__init__(options, problem)
@@ -92,7 +93,7 @@ class CompactSm(Compact[SmState]):
 _INTERPRETATIONS = (
     "The mutation's progress t/T is counted within each module.",
     RAISED_BUDGET,
-    *SHARED_INTERPRETATIONS,
+    *MODEL_INTERPRETATIONS,
 )
 
 SM = Entry(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from asktell_algorithms.arrays import Bools, Floats
+from asktell_algorithms.compact.operators import binomial_mask
 from asktell_algorithms.compact.vector import ProbabilityVector, wrapped
 from asktell_algorithms.wrappers.host import NONE, UNGUIDED, Basis, Guide
 
@@ -18,6 +19,11 @@ DRAWS: dict[str, Callable[[Floats, Floats, float], Floats]] = {
     "rand-to-best/1": lambda z, elite, f: z[0] + f * (elite - z[0] + z[1] - z[2]),
 }
 """Ways to get a point from three samples z, the elite and a scale factor: CSM's operators."""
+
+ROTATED_SAMPLE = (
+    "In ACoS's eigen basis a sample is taken along a random half of the eigenvectors, and the "
+    "elite along the rest."
+)
 
 
 @dataclass(slots=True)
@@ -49,6 +55,13 @@ class Step:
             self.operator = int(self.guide.choose(points[:, np.newaxis])[0])
         chosen: Floats = points[int(self.operator) if pool else 0]
         return chosen
+
+    def sample(self, vector: ProbabilityVector, elite: Floats) -> Floats:
+        """`draw` for an algorithm that tries samples as they are, so has no mask to rotate."""
+        point = self.draw(vector, elite)
+        if not self.eigen:
+            return point
+        return self.cross(elite, point, binomial_mask(len(elite), 0.5, self.rng))
 
     @property
     def eigen(self) -> bool:

@@ -54,7 +54,8 @@ class CompactTlbo(Compact[CompactTlboState]):
 TLBO = Entry(
     name="compact-tlbo",
     family="compact",
-    summary="TLBO with the class replaced by a probability vector and the elite as its teacher.",
+    summary="TLBO with the class replaced by a probability vector and the elite as its teacher. "
+    "For comparison only: it settles beside the optimum, and is the weakest in the cSM study.",
     source="Yang et al. 2018",
     fidelity="reconstructed",
     options=CompactOptions,
@@ -63,6 +64,8 @@ TLBO = Entry(
         "A step costs three evaluations: a sample moved by the teacher, a second sample as its "
         "partner, and the learner's move. The first and last compete with the elite; the partner "
         "replaces it if better, without an update of the probability vector.",
+        "The origin is the centre of the bounds. A teaching factor of 2 pulls towards it, which "
+        "biases the model unless the optimum lies there.",
         *SHARED_INTERPRETATIONS,
     ),
 )

@@ -28,15 +28,18 @@ def test_it_starts_wide_with_the_better_of_two_points_as_the_elite():
     assert (compact.shown["elite"], compact.shown["elite_fitness"]) == (None, None)
     points = [step(compact, fitness) for fitness in (4, 3)]
     assert (elite_of(compact) == points[1]).all()
-    assert (mean_of(compact).tolist(), sigma_of(compact).tolist()) == ([0, 0], [10, 10])
+    assert (mean_of(compact).tolist(), sigma_of(compact) ** 2) == ([0, 0], approx([10, 10]))
+    assert sigma_of(Stepper("compact-sm")).tolist() == [10, 10]
     assert compact.shown["virtual_population"] == 300
 
 
-@pytest.mark.parametrize(("budget", "size", "sigma"), [(50_000, 300, 10), (2000, 60, 2), (9, 4, 1)])
-def test_a_small_budget_gets_a_smaller_and_narrower_model(budget, size, sigma):
+@pytest.mark.parametrize(
+    ("budget", "size", "variance"), [(50_000, 300, 10), (12_500, 150, 2.5), (9, 4, 1)]
+)
+def test_a_small_budget_gets_a_smaller_and_narrower_model(budget, size, variance):
     compact = Stepper("compact-de", budget=budget)
     assert compact.shown["virtual_population"] == size
-    assert sigma_of(compact) == approx([sigma, sigma])
+    assert sigma_of(compact) ** 2 == approx([variance] * 2)
 
 
 @pytest.mark.parametrize(("fitness", "wins"), [(4, True), (5, False), (6, False), (FAILED, False)])

@@ -15,7 +15,7 @@ from tests.algorithms.compact.papers import (
     sigma_of,
     step,
 )
-from tests.support.stepping import Steady
+from tests.support.stepping import Steady, Stepper, sphere
 
 U = ndtr(1)
 ABOVE = Steady(U)
@@ -29,10 +29,10 @@ def test_cpso_follows_its_equation_with_toroidal_repair():
     compact = seeded("compact-pso")
     v = -0.2 * 0.1 * SAMPLE + 3.74 * U * (ELITE - SAMPLE)
     x = SAMPLE + v + [0, 2]  # the second coordinate leaves the range below
-    assert step(compact, rng=ABOVE) == approx(np.array([x, SAMPLE]))
+    assert step(compact, rng=ABOVE) == approx(np.array([SAMPLE, x]))
     personal = mean_of(compact) + sigma_of(compact)
     v = -0.2 * v - 0.07 * U * (personal - x) + 3.74 * U * (ELITE - x)
-    assert step(compact, rng=ABOVE) == approx(np.array([(x + v + 1) % 2 - 1, personal]))
+    assert step(compact, rng=ABOVE) == approx(np.array([personal, (x + v + 1) % 2 - 1]))
 
 
 @pytest.mark.parametrize(("fitness", "winner"), [([4, 6], 0), ([6, 4], 1)])
@@ -41,6 +41,10 @@ def test_the_particle_and_the_sample_of_cpso_compete_with_each_other(fitness, wi
     points = step(compact, fitness)
     assert mean_of(compact) == approx(MEAN + (points[winner] - points[1 - winner]) / 300)
     assert elite_of(compact) == approx(points[winner])
+
+
+def test_acos_does_not_make_the_particle_of_cpso_unstable():
+    assert Stepper("acos-compact-pso", 8, budget=400).minimise(sphere) < 5  # random: 15
 
 
 @pytest.mark.parametrize("moves", [[10], [8, 7, 7], [8, 7.5, 7, 6]])
