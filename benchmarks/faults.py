@@ -176,8 +176,8 @@ def main() -> None:
 
 `python -m benchmarks.faults`, on {hardware()}.
 {ordeal.workers} workers with the Python SDK spend a budget of {ordeal.budget:,} through nginx, two
-replicas and PostgreSQL. Replicas get SIGKILL, and PostgreSQL is stopped without a checkpoint. A power
-cut is not simulated. The tests run a short form.
+replicas and PostgreSQL. Replicas get SIGKILL, and PostgreSQL is stopped without a checkpoint.
+A power cut is not simulated. The tests run a short form.
 
 {table(["during the run", "count"], [(name, f"{count:,}") for name, count in counts])}
 

@@ -51,8 +51,9 @@ def _throughput_section(rates: dict[str, Rates]) -> str:
     header = ["database", "points a request", "asktell", "bare floor", "Optuna", "ratio", "target"]
     return f"""### Throughput
 
-Evaluations a second from one client on loopback, at 10 parameters, with durable commits. Each figure
-is the median of {throughput.ROUNDS} rounds in which the contenders take turns on the same database.
+Evaluations a second from one client on loopback, at 10 parameters, with durable commits.
+Each figure is the median of {throughput.ROUNDS} rounds in which the contenders take turns on the
+same database.
 
 {table(header, rows)}
 
@@ -109,9 +110,9 @@ def _limit_section(found: latency.Timings) -> str:
 With {latency.MANY_WORKERS} workers, an evaluation took {1000 * ours:.1f} ms of processor time in
 the replica and {1000 * theirs:.1f} ms in PostgreSQL. **What follows is an estimate, not a
 measurement.** At that cost a PostgreSQL with 8 such cores is full at about
-{round(8 / theirs, -3):,.0f} evaluations a second, one a request and spread over many sessions, which
-takes about {8 * ours / theirs:.0f} cores of replicas to reach. A slow disk lowers that. One session's
-requests run one at a time, so more replicas do not lift its rate: batches do."""
+{round(8 / theirs, -3):,.0f} evaluations a second, one a request and spread over many sessions,
+which takes about {8 * ours / theirs:.0f} cores of replicas to reach. A slow disk lowers that. One
+session's requests run one at a time, so more replicas do not lift its rate: batches do."""
 
 
 def main() -> None:

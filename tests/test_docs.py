@@ -1,0 +1,65 @@
+"""The README and the API page work as printed, and every link between pages leads somewhere."""
+
+import json
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.support.needs import program
+from tests.support.server import Server, clean_environment
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("docs") / "asktell.db") as server:
+        yield server
+
+
+def snippets(page, language, server):
+    blocks = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    return "\n".join(blocks).replace("127.0.0.1:8000", f"127.0.0.1:{server.port}")
+
+
+def answers(script):
+    """What each curl of a script printed."""
+    script = f'curl() {{ {program("curl")} --fail "$@" && echo; }}\n{script}'
+    printed = subprocess.check_output(["sh", "-ec", script], env=clean_environment())
+    return [json.loads(line) for line in printed.splitlines()]
+
+
+def test_the_readme_with_curl(server):
+    created, asked, told = answers(snippets("README.md", "sh", server))
+    assert created["algorithm"]["name"] == "auto"
+    assert told["best"] == {"id": 1, "x": asked["trials"][0]["x"], "value": 0.42, "feasible": True}
+
+
+def test_the_readme_in_python(server):
+    exec(snippets("README.md", "python", server), names := {})
+    assert names["session"].best.value < 1e-2
+    assert names["optimizer"].best.value < 1e-2
+
+
+def test_the_api_page(server, http):
+    _, _, told, observed = answers(snippets("docs/api.md", "sh", server))
+    assert [result["outcome"] for result in told["results"]] == ["accepted"] * 2
+    assert observed["best"]["value"] == 0.5
+    refusal = http.post("/v1/sessions", json={"bounds": [[0, 1], [5, 1]], "budget": 9})
+    assert refusal.json()["detail"] == json.loads(snippets("docs/api.md", "json", server))["detail"]
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.+)$", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for path, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]+))?\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
