@@ -33,6 +33,7 @@ _CASES = {
     "auto": "`auto` from trial 100",
     "acos": "`acos-jade` at 100 parameters",
     "pool": f"`jade`, {latency.MANY_WORKERS} workers that never pause",
+    "beside": f"`jade`, beside a busy `acos-jade` at {latency.HEAVY_DIMENSION:,} parameters",
 }
 
 
@@ -87,7 +88,7 @@ def _latency_section(timings: dict[str, latency.Timings]) -> str:
         f"p50 with {latency.MANY_SESSIONS:,} sessions over that with one (the same)": (
             lambda found: growth(found, "sessions")
         ),
-        f"a replica's memory after all cases (under {_MOST_MEGABYTES} MB)": memory,
+        f"a replica's memory after all but the last case (under {_MOST_MEGABYTES} MB)": memory,
         f"evaluations a second with {latency.MANY_WORKERS} workers": (
             lambda found: f"{found.pool_rate:.0f}"
         ),

@@ -3,6 +3,7 @@
 import http.client
 import json
 import secrets
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -19,6 +20,7 @@ SAMPLES = 1000
 LONG_HISTORY = 100_000
 MANY_SESSIONS = 1000
 MANY_WORKERS = 32
+HEAVY_DIMENSION = 1000
 
 
 class Connection:
@@ -86,6 +88,23 @@ def _pool(server: Server) -> list[float]:
         return [seconds for steps in pool.map(work, range(MANY_WORKERS)) for seconds in steps]
 
 
+def _beside_heavy(server: Server, light: Worker) -> list[float]:
+    def work() -> None:
+        heavy = Worker(connection, session)
+        while not stop.is_set():
+            heavy.step(100)
+
+    connection, stop = Connection(server), threading.Event()
+    session = connection.create("acos-jade", HEAVY_DIMENSION)
+    with ThreadPoolExecutor(1) as pool:
+        working = pool.submit(work)
+        try:
+            return [light.step() for _ in range(SAMPLES)]
+        finally:
+            stop.set()
+            working.result()
+
+
 def _workers(server: Server, count: int = 1, trials: int = 100, **settings: Any) -> list[Worker]:
     connection = Connection(server)
     return [Worker(connection, connection.create(**settings)).advance(trials) for _ in range(count)]
@@ -121,4 +140,5 @@ def measure(new_database: Callable[[], str], postgres_pid: int) -> Timings:
         rate = count / (time.perf_counter() - started)
         ours, theirs = ((_cpu(pid) - cpu) / count for pid, cpu in zip(pids, before, strict=True))
         memory = max(psutil.Process(server.process.pid).memory_info().rss for server in servers)
+        seconds["beside"] = _beside_heavy(servers[0], *_workers(servers[0]))
         return Timings(seconds, rate, ours, theirs, memory)

@@ -3,31 +3,31 @@
 import hashlib
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from sqlalchemy import Connection, exc, func, select
 
-from asktell_storage.engines import LOCK_SECONDS, open_engine, parse_url
-from asktell_storage.errors import DatabaseUnavailableError, StorageError
+from asktell_storage.engines import open_engine, parse_url
+from asktell_storage.errors import BUSY, DatabaseUnavailableError, StorageError
 from asktell_storage.statements import driver_of
+from asktell_storage.turns import Turn, turn_of
 
 Transaction = Connection
 
-_BUSY = "the database is busy"
 _PASSING_FAULTS = {  # by the start of SQLite's error name, or of PostgreSQL's SQLSTATE
-    "SQLITE_BUSY": _BUSY,
-    "SQLITE_LOCKED": _BUSY,
-    "SQLITE_PROTOCOL": _BUSY,
+    "SQLITE_BUSY": BUSY,
+    "SQLITE_LOCKED": BUSY,
+    "SQLITE_PROTOCOL": BUSY,
     "SQLITE_FULL": "the database's disk is full",
     "SQLITE_IOERR": "the database's disk gave an error",
     "SQLITE_READONLY": "the database is read-only",
     "SQLITE_CANTOPEN": "the database file cannot be opened",
     "25006": "the database is read-only",
     "25P03": "the database ended a transaction that took too long",
-    "40": _BUSY,
+    "40": BUSY,
     "53100": "the database's disk is full",
     "53": "the database is out of connections or memory",
-    "55P03": _BUSY,
+    "55P03": BUSY,
 }
 
 
@@ -41,20 +41,19 @@ class Database:
         """Where it is, without the password."""
         self._driver = self.engine.dialect.loaded_dbapi
         self._sqlite = self.engine.dialect.name == "sqlite"
-        # SQLite's own wait polls, which is slow and unfair, so threads queue here first.
         self._writer = threading.Lock()
 
     @contextmanager
-    def write(self) -> Iterator[Transaction]:
+    def write(self, *, may_step_aside: bool = False) -> Iterator[Transaction]:
         """A transaction that is durable once the block ends, and undone if it raises."""
-        if self._sqlite and not self._writer.acquire(timeout=LOCK_SECONDS):
-            raise DatabaseUnavailableError(_BUSY)
+        turn = Turn(self._writer, may_step_aside=may_step_aside)
         try:
-            with self._transaction("BEGIN IMMEDIATE" if self._sqlite else None) as tx:
+            with self._transaction(None) as tx:
+                if self._sqlite:
+                    turn.begin(driver_of(tx.execution_options(turn=turn)))
                 yield tx
         finally:
-            if self._sqlite:
-                self._writer.release()
+            turn.end()
 
     @contextmanager
     def read(self, *, consistent: bool = False) -> Iterator[Transaction]:
@@ -74,7 +73,7 @@ class Database:
                     driver_of(connection).execute(opening)
                 yield connection
         except exc.TimeoutError as error:
-            raise DatabaseUnavailableError(_BUSY) from error
+            raise DatabaseUnavailableError(BUSY) from error
         except exc.DBAPIError as error:
             raise self._name_fault(error.orig) from error.orig
         except self._driver.Error as error:
@@ -98,3 +97,12 @@ def lock(tx: Transaction, name: str, *, patient: bool = False) -> None:
             tx.exec_driver_sql("SET LOCAL lock_timeout = 0")
         digest = hashlib.blake2b(f"asktell:{name}".encode(), digest_size=8).digest()
         tx.execute(select(func.pg_advisory_xact_lock(int.from_bytes(digest, signed=True))))
+
+
+def aside(tx: Transaction) -> AbstractContextManager[None]:
+    """Let other writers go first while a block that runs no statement is at work.
+
+    It may raise `OvertakenError`. PostgreSQL locks only the session, so there it does nothing.
+    """
+    turn = turn_of(tx)
+    return turn.aside(driver_of(tx)) if turn else nullcontext()

@@ -1,5 +1,7 @@
 """What can go wrong with a database."""
 
+BUSY = "the database is busy"
+
 
 class StorageError(Exception):
     """The database cannot be used as it is set up. Trying again will not help."""

@@ -3,8 +3,10 @@
 SQLAlchemy's work for each execution costs several times what SQLite needs for these statements.
 """
 
+import operator
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 from sqlalchemy import (
     ARRAY,
@@ -25,13 +27,22 @@ from sqlalchemy import (
     true,
 )
 
+from asktell_storage.dialects import Now
+from asktell_storage.turns import turn_of
+
 Query = Select[*tuple[Any, ...]]
 Clause = Query | Insert | Update | Delete
+Values = Mapping[str, Any]
 Rows = Sequence[Sequence[Any]]
 
 
 def driver_of(tx: Connection) -> Any:
     return tx.connection.dbapi_connection
+
+
+class _Outcome(NamedTuple):
+    rows: Rows
+    changes: int
 
 
 class _Compiled:
@@ -44,11 +55,32 @@ class _Compiled:
         self.constants = {
             name: bind.value for bind, name in compiled.bind_names.items() if not bind.required
         }
-        self.booleans = [
+        results = list(enumerate(clause.exported_columns))
+        self._writes = clause.is_dml
+        self._steady = [index for index, column in results if not isinstance(column, Now)]
+        self._booleans = [
             index
-            for index, column in enumerate(clause.exported_columns)
+            for index, column in results
             if isinstance(column.type, Boolean) and not dialect.supports_native_boolean
         ]
+
+    def execute(self, driver: Any, values: Sequence[Values]) -> _Outcome:
+        cursor = driver.cursor()
+        if len(values) == 1:  # spares PostgreSQL's driver the setting up of a pipeline
+            cursor.execute(self.text, values[0])
+        else:
+            cursor.executemany(self.text, values)
+        rows = cursor.fetchall() if self._steady else []
+        if self._booleans:
+            rows = list(map(list, rows))
+            for row, index in product(rows, self._booleans):
+                row[index] = None if row[index] is None else bool(row[index])
+        return _Outcome(rows, cursor.rowcount if self._writes else 0)
+
+    def agree(self, first: _Outcome, second: _Outcome) -> bool:
+        """Whether two outcomes are the same but for the clock."""
+        rows = ([[row[i] for i in self._steady] for row in one.rows] for one in (first, second))
+        return first.changes == second.changes and operator.eq(*rows)
 
 
 class Statement:
@@ -63,28 +95,22 @@ class Statement:
         self._forms: dict[str, _Compiled] = {}
 
     def rows(self, tx: Connection, **values: Any) -> Rows:
-        form = self._form(tx)
-        rows: list[Any] = driver_of(tx).execute(form.text, form.constants | values).fetchall()
-        if form.booleans:
-            rows = list(map(list, rows))
-            for row in rows:
-                for index in form.booleans:
-                    row[index] = None if row[index] is None else bool(row[index])
-        return rows
+        return self._execute(tx, [{}], values).rows
 
     def run(self, tx: Connection, **values: Any) -> int:
         """Returns how many rows it changed."""
-        form = self._form(tx)
-        return int(driver_of(tx).execute(form.text, form.constants | values).rowcount)
+        return self._execute(tx, [{}], values).changes
 
-    def run_each(self, tx: Connection, rows: Iterable[Mapping[str, Any]], **shared: Any) -> None:
-        form = self._form(tx)
-        common = form.constants | shared
-        values = [{**common, **row} for row in rows]
-        if len(values) == 1:  # spares PostgreSQL's driver the setting up of a pipeline
-            driver_of(tx).execute(form.text, values[0])
-        else:
-            driver_of(tx).cursor().executemany(form.text, values)
+    def run_each(self, tx: Connection, rows: Iterable[Values], **shared: Any) -> None:
+        self._execute(tx, rows, shared)
+
+    def _execute(self, tx: Connection, each: Iterable[Values], shared: Values) -> _Outcome:
+        form, driver = self._form(tx), driver_of(tx)
+        values = [{**form.constants, **shared, **row} for row in each]
+        outcome = form.execute(driver, values)
+        if turn := turn_of(tx):
+            turn.note(lambda: form.agree(outcome, form.execute(driver, values)), outcome.changes)
+        return outcome
 
     def _form(self, tx: Connection) -> _Compiled:
         name = tx.dialect.name

@@ -1,28 +1,19 @@
 """What cannot be seen from outside the server: statements, pruning and faulty algorithms."""
 
-import json
 import time
 
 import pytest
 from sqlalchemy import event, text
 
 from asktell_algorithms.random_search import RandomSearch
-from asktell_app.config import Config
-from asktell_app.contract.requests import CreateRequest, TellRequest
-from asktell_app.usecases import creating, telling
-from asktell_app.usecases.open_session import change
-from asktell_app.usecases.service import Caller, Service
-from asktell_storage import schema
 from asktell_storage.statements import Statement
-from tests.support.api import sphere
+from tests.support.direct import Worker, open_service
 
 
 @pytest.fixture
 def service(database_url):
-    service = Service(Config(database=database_url))
-    schema.upgrade(service.database)
-    yield service
-    service.database.close()
+    with open_service(database_url) as service:
+        yield service
 
 
 @pytest.fixture
@@ -37,23 +28,6 @@ def statements(service, monkeypatch):
     monkeypatch.setattr(Statement, "_form", noting)
     event.listen(service.database.engine, "before_cursor_execute", lambda *a: seen.append(a[2]))
     return seen
-
-
-class Worker:
-    def __init__(self, service, algorithm):
-        settings = {"bounds": [[-5, 5]] * 3, "budget": 10**6, "algorithm": algorithm, "seed": 1}
-        reply = creating.create(service, Caller(), CreateRequest.parse(settings), None)
-        self.service, self.id, self.trials = service, json.loads(reply.body)["id"], []
-
-    def step(self, count, key=None):
-        results = [{"id": trial["id"], "value": sphere(trial["x"])} for trial in self.trials]
-        request = TellRequest.parse({"results": results, "ask": count})
-        reply = change(
-            self.service, Caller(), self.id, request, key, lambda s: telling.tell(s, request)
-        )
-        answer = json.loads(reply.body)
-        self.trials = answer["trials"]
-        return answer
 
 
 @pytest.mark.parametrize("algorithm", ["jade", "compact-de", "auto"])
@@ -76,9 +50,8 @@ def test_the_large_state_is_touched_once_a_generation(service, statements):
 
 
 @pytest.mark.parametrize("algorithm", ["jade", "auto"])
-def test_postgres_reads_no_history_even_before_it_has_statistics(postgres, algorithm):
-    service = Service(Config(database=postgres.new_database()))
-    schema.upgrade(service.database)
+@pytest.mark.parametrize("database_url", ["postgres"], indirect=True)
+def test_postgres_reads_no_history_even_before_it_has_statistics(service, algorithm):
     worker = Worker(service, algorithm)
 
     def rows_read():
@@ -95,7 +68,6 @@ def test_postgres_reads_no_history_even_before_it_has_statistics(postgres, algor
     for index in range(5):
         worker.step(1, key=f"late {index}")
     assert 5 < rows_read() - before < 500
-    service.database.close()
 
 
 def test_old_idempotency_records_are_pruned_in_passing(service):

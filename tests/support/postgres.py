@@ -68,6 +68,11 @@ class Cluster:
             connection.execute(f"CREATE DATABASE {name}")
         return self.url(name)
 
+    def client_program(self, name, *arguments, **options):
+        """The output of a program such as pg_dump."""
+        command = [self._programs / name, *arguments]
+        return subprocess.run(command, check=True, stdout=subprocess.PIPE, **options).stdout
+
     def _run(self, program, *arguments):
         done = subprocess.run(
             [self._programs / program, "-D", self._folder / "data", *arguments],

@@ -1,5 +1,6 @@
 """The ASGI application."""
 
+import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache
@@ -27,6 +28,9 @@ def build(service: Service) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         limit_threads()
+        # A request gives up the interpreter at every statement. Beside a busy thread it would wait
+        # the default 5 ms to get it back, each time.
+        sys.setswitchinterval(0.0005)
         yield
         admission.close()
         service.database.close()

@@ -4,7 +4,8 @@ The fault is logged and counted, and the algorithm starts afresh from the best p
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -15,37 +16,40 @@ from asktell_algorithms.ranking import fitness_of
 from asktell_algorithms.settings import Plan
 from asktell_algorithms.shelf import Shelf
 from asktell_app.telemetry import log
+from asktell_app.usecases.courtesy import Courtesy
 
 
 class GuardedDriver(Driver):
-    def __init__(self, plan: Plan, ledger: Ledger, shelf: Shelf, events: Counter[str]) -> None:
+    def __init__(
+        self, plan: Plan, ledger: Ledger, shelf: Shelf, events: Counter[str], courtesy: Courtesy
+    ) -> None:
         super().__init__(plan, ledger, shelf)
+        self._courtesy = courtesy
         self._events = events
 
     def propose(self, pending: int) -> Batch:
-        rng = self.rng  # loads the state; a fault of the database is not the algorithm's
-        try:
-            return super().propose(pending)
-        except Exception:
-            self._restart()
-        try:
-            return super().propose(pending)
-        except Exception:
-            tickets = np.zeros((1, self.plan.algorithm.ticket_width))
-            return Batch(rng.random((1, self.plan.space.dimension)), tickets)
+        for _ in range(2):
+            with self._step():
+                return super().propose(pending)
+        tickets = np.zeros((1, self.plan.algorithm.ticket_width))
+        return Batch(self.rng.random((1, self.plan.space.dimension)), tickets)
 
     def absorb(self, results: Results) -> None:
-        self._guard(super().absorb, results)
+        with self._step():
+            super().absorb(results)
 
     def observe(self, results: Results) -> None:
-        self._guard(super().observe, results)
+        with self._step():
+            super().observe(results)
 
-    def _guard(self, step: Callable[[Results], None], results: Results) -> None:
-        _ = self.rng
-        try:
-            step(results)
-        except Exception:
-            self._restart()
+    @contextmanager
+    def _step(self) -> Iterator[None]:
+        _ = self.rng  # loads the state; a fault of the database is not the algorithm's
+        with self._courtesy.step():
+            try:
+                yield
+            except Exception:
+                self._restart()
 
     def _restart(self) -> None:
         plan, best = self.plan, self.ledger.best

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from asktell_algorithms.search import Search
 from asktell_app.telemetry import EVENTS
+from asktell_app.usecases.courtesy import Courtesy
 from asktell_app.usecases.guarded_driver import GuardedDriver
 from asktell_app.usecases.idempotency import Reply, once, prune_if_due
 from asktell_app.usecases.records import LEDGER
@@ -16,6 +17,7 @@ from asktell_app.usecases.table_shelf import TableShelf
 from asktell_storage import buffers, sessions
 from asktell_storage.database import Transaction
 from asktell_storage.sessions import SessionRow
+from asktell_storage.turns import OvertakenError
 
 
 class OpenSession:
@@ -33,7 +35,8 @@ class OpenSession:
         self.events: Counter[str] = Counter()
         """What happened, for the metrics. The session is saved only if something did."""
         self._shelf = TableShelf(tx, row.pk, self.ledger)
-        self._driver = GuardedDriver(self.plan, self.ledger, self._shelf, self.events)
+        courtesy = Courtesy(tx, definition)
+        self._driver = GuardedDriver(self.plan, self.ledger, self._shelf, self.events, courtesy)
         self.search = Search(self.plan, self.ledger, self._shelf, self._driver)
 
     def note_lease(self, expires_at: float) -> None:
@@ -62,16 +65,23 @@ def change(
     act: Callable[[OpenSession], Any],
 ) -> Reply:
     """Run `act` on the locked session. What it returns is answered only once it is durable."""
-    with service.database.write() as tx:
-        session = OpenSession(service, tx, *service.find(tx, caller, reference, lock=True))
 
-        def act_and_save() -> Reply:
-            answer = act(session)
-            session.save()
-            return Reply.of(answer)
+    def attempt(*, may_step_aside: bool) -> tuple[Reply, Counter[str]]:
+        with service.database.write(may_step_aside=may_step_aside) as tx:
+            session = OpenSession(service, tx, *service.find(tx, caller, reference, lock=True))
 
-        reply = once(tx, session.row.id, key, request, act_and_save)
-    for event, count in session.events.items():
+            def act_and_save() -> Reply:
+                answer = act(session)
+                session.save()
+                return Reply.of(answer)
+
+            return once(tx, session.row.id, key, request, act_and_save), session.events
+
+    try:
+        reply, events = attempt(may_step_aside=True)
+    except OvertakenError:
+        reply, events = attempt(may_step_aside=False)
+    for event, count in events.items():
         EVENTS.labels(event).inc(count)
     prune_if_due(service)
     return reply

@@ -19,6 +19,7 @@ Role = Literal["full", "read", "worker"]
 DEFAULT_PROJECT = "default"
 
 _CACHED_PARAMETERS = 60_000  # a cached parameter takes a little under 1 KB
+_HEAVY_NUMBERS = 200_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +37,8 @@ class Definition:
         self.plan = Plan(request)
         self.lease_seconds = request.lease_seconds
         self.document = self.plan.settings.model_dump_json(exclude={"name"})
+        self.heavy = self.plan.algorithm.footprint() > _HEAVY_NUMBERS
+        """Whether a search step may take long. Only a hint, which this process keeps up to date."""
 
 
 def _weight(definition: Definition) -> int:

@@ -1,0 +1,73 @@
+"""On SQLite, a long search step lets other writers go first."""
+
+import pytest
+
+from asktell_algorithms import Optimizer
+from asktell_algorithms.driver import Driver
+from asktell_app.errors import NotFoundError
+from asktell_app.usecases import managing
+from asktell_app.usecases import service as service_module
+from asktell_app.usecases.service import Caller
+from tests.support.api import sphere
+from tests.support.direct import Worker, open_service
+
+JADE = {"name": "jade", "options": {"population_size": 5}}
+
+
+@pytest.fixture
+def service(tmp_path, monkeypatch):
+    monkeypatch.setattr(service_module, "_HEAVY_NUMBERS", 0)
+    with open_service(str(tmp_path / "asktell.db")) as service:
+        yield service
+
+
+@pytest.fixture
+def during_absorb(monkeypatch):
+    """Functions put in this list are run in the middle of the next absorb."""
+    waiting, absorb = [], Driver.absorb
+
+    def interrupted(driver, results):
+        while waiting:
+            waiting.pop()()
+        absorb(driver, results)
+
+    monkeypatch.setattr(Driver, "absorb", interrupted)
+    return waiting
+
+
+@pytest.mark.parametrize("algorithm", [JADE, "auto"])
+def test_another_session_works_meanwhile_and_no_point_changes(service, during_absorb, algorithm):
+    heavy, other = Worker(service, algorithm), Worker(service, "random")
+    optimizer, answers = Optimizer(**heavy.settings), []
+    for step in range(12):
+        during_absorb[:] = [lambda: answers.append(other.step(1))]
+        trials = optimizer.ask(5)
+        assert [t["x"] for t in heavy.step(5, key=str(step))["trials"]] == [t.x for t in trials]
+        optimizer.tell({trial.id: sphere(trial.x) for trial in trials})
+    assert [answer["evaluations"] for answer in answers[:3]] == [0, 1, 2]
+    assert managing.show(service, Caller(), heavy.id)["evaluations"] == 55
+
+
+def test_a_retry_that_overtakes_the_first_attempt_counts_once(service, during_absorb):
+    worker, answers = Worker(service, JADE), []
+    worker.step(5)
+    during_absorb.append(lambda: answers.append(worker.step(5, key="same")))
+    assert [worker.step(5, key="same")] == answers
+    shown = managing.show(service, Caller(), worker.id)
+    assert (shown["evaluations"], shown["pending"]) == (5, 5)
+
+
+def test_a_tell_that_is_overtaken_by_an_ask_is_run_again(service, during_absorb):
+    worker = Worker(service, JADE)
+    worker.step(5)
+    during_absorb.append(lambda: worker.colleague().step(2))
+    answer = worker.step(1)
+    assert (answer["evaluations"], answer["trials"][0]["id"]) == (5, 8)
+
+
+def test_a_session_that_is_deleted_meanwhile_is_not_found(service, during_absorb):
+    worker = Worker(service, JADE)
+    worker.step(5)
+    during_absorb.append(lambda: managing.delete(service, Caller(), worker.id))
+    with pytest.raises(NotFoundError):
+        worker.step(1)
