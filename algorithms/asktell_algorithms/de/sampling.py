@@ -31,15 +31,16 @@ def distinct_picks(rng: np.random.Generator, first: Ints, size: int, count: int)
     return picks
 
 
-def roulette(rng: np.random.Generator, weights: Floats, count: int) -> Ints:
+def roulette(rng: np.random.Generator, weights: Floats | Ints, count: int) -> Ints:
     """Indices drawn in proportion to `weights`."""
     return wheel(weights, rng.random(count))
 
 
-def wheel(weights: Floats, pointers: Floats) -> Ints:
+def wheel(weights: Floats | Ints, pointers: Floats) -> Ints:
     """The index under each pointer, when `weights` divide [0, 1) among them."""
     edges = np.cumsum(weights)
-    return np.searchsorted(edges[:-1], pointers * edges[-1], side="right")
+    indices: Ints = np.searchsorted(edges[:-1], pointers * edges[-1], side="right")
+    return indices
 
 
 def unit(values: Floats) -> Floats:

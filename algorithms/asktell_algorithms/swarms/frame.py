@@ -62,7 +62,8 @@ def other_members(size: int, rng: np.random.Generator) -> Ints:
 def best_rows(members: Ints, fitness: Floats) -> Ints:
     """Of several results for one member, the best."""
     order = np.lexsort((fitness, members))
-    return order[np.diff(members[order], prepend=-1) != 0]
+    rows: Ints = order[np.diff(members[order], prepend=-1) != 0]
+    return rows
 
 
 class Swarm(Host[State]):

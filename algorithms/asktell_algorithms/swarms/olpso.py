@@ -1,7 +1,6 @@
 """Orthogonal learning PSO: each particle follows a mix of two bests, found by experiment."""
 
 from dataclasses import dataclass
-from itertools import compress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -161,9 +160,10 @@ class OrthogonalSwarm(FlyingSwarm[State]):
 
     def describe(self, state: State) -> dict[str, Any]:
         """An exemplar's mask is true for the coordinates that it takes from the leader."""
-        masks = zip(FLIGHTS, np.split(state.designs.masks, len(FLIGHTS)), strict=True)
-        opened = state.designs.serials.reshape(len(FLIGHTS), -1).any(axis=1)
-        return super().describe(state) | {"exemplar_masks": dict(compress(masks, opened))}
+        masks = state.designs.masks.reshape(len(FLIGHTS), self.slots, -1)
+        serials = state.designs.serials.reshape(len(FLIGHTS), -1)
+        used = {name: masks[row] for row, name in enumerate(FLIGHTS) if serials[row].any()}
+        return super().describe(state) | {"exemplar_masks": used}
 
     def _design_rows(self, state: State, run: Run, pool: tuple[str, ...]) -> Batch:
         designs = state.designs

@@ -5,7 +5,7 @@ import numpy as np
 from asktell_algorithms.de.control import control_for
 from asktell_algorithms.de.generation import Generation, Parents, Selection
 from asktell_algorithms.de.options import DeOptions
-from tests.support.stepping import MANY
+from tests.support.stepping import MANY, shares_of
 
 
 def generation_of(fitness, members=None, archive=None, number=1, progress=0.0, rng=None):
@@ -27,6 +27,11 @@ def selection_of(success, number=1, best=0.0, rng=None, **columns):
     }
     rng = rng or np.random.default_rng(1)
     return Selection(rng=rng, number=number, success=success, best=best, **arrays)
+
+
+def pairs(draw):
+    """How often each (F, CR) was drawn."""
+    return shares_of(np.column_stack([draw.f, draw.cr]))
 
 
 class Method:

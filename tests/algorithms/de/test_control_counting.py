@@ -2,11 +2,10 @@
 
 from itertools import product
 
-import numpy as np
 import pytest
 from pytest import approx
 
-from tests.algorithms.de.parts import Method
+from tests.algorithms.de.parts import Method, pairs
 from tests.support.stepping import (
     CHANCE,
     Steady,
@@ -14,17 +13,12 @@ from tests.support.stepping import (
     cauchy,
     normal,
     redrawn,
-    shares_of,
 )
 
 NINE = list(product([0.5, 0.8, 1], [0, 0.5, 1]))
 SIXTY_THREE = set(
     product([0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99], [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99])
 )
-
-
-def pairs(draw):
-    return shares_of(np.column_stack([draw.f, draw.cr]))
 
 
 def reward(method, pair, count, failures=0):

@@ -1,24 +1,18 @@
 """Controls that learn nothing, at the default settings of Tanabe and Fukunaga (2020)."""
 
-import numpy as np
 import pytest
 from pytest import approx
 
 from asktell_algorithms import InputError
-from tests.algorithms.de.parts import Method
+from tests.algorithms.de.parts import Method, pairs
 from tests.support.stepping import (
     CHANCE,
     MANY,
     assert_follows,
     normal,
     redrawn,
-    shares_of,
     uniform,
 )
-
-
-def pairs(draw):
-    return shares_of(np.column_stack([draw.f, draw.cr]))
 
 
 def only_pair(draw):

@@ -50,7 +50,7 @@ class Competitive(Pooled):
         return Pairs.of([0.5, 0.8, 1.0], [0.0, 0.5, 1.0])
 
     def draw(self, memory: Pairs, generation: Generation, parents: Parents) -> Draw:
-        pairs = roulette(generation.rng, memory.successes + 2.0, len(parents))  # (10)
+        pairs = roulette(generation.rng, memory.successes + 2, len(parents))  # (10)
         return Draw(memory.f[pairs], memory.cr[pairs], pairs)
 
     def learn(self, memory: Pairs, selection: Selection) -> None:
