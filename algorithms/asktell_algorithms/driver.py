@@ -54,6 +54,14 @@ class Driver:
             raise AlgorithmError(f"{self.plan.recipe.name} waits, with no result outstanding")
         return batch
 
+    def propose_at_least(self, count: int) -> list[Batch]:
+        """Generations until there are `count` points, or the algorithm needs results first."""
+        batches, size = [], 0
+        while size < count and len(batch := self.propose(self.ledger.pending + size)):
+            batches.append(batch)
+            size += len(batch)
+        return batches
+
     def absorb(self, results: Results) -> None:
         with OneThread():
             self.plan.algorithm.absorb(self._live[0], results, self._run(self.ledger.pending))

@@ -176,18 +176,17 @@ class Search:
         if plan.lockstep and ledger.pending:
             return False
         self._absorb_if_due()
-        batches, size = [], 0
-        while size < (1 if plan.lockstep else wanted):
-            batch = self._driver.propose(ledger.pending + size)
-            if not len(batch):
-                break
-            if not ledger.proposed:
-                ledger.proposed, ledger.quorum = True, len(batch)
-            batches.append(np.hstack([np.ones((len(batch), 1)), batch.points, batch.tickets]))
-            size += len(batch)
+        batches = self._driver.propose_at_least(1 if plan.lockstep else wanted)
         if not batches:
             return False
-        cargo = np.concatenate(batches)
+        if not ledger.proposed:
+            ledger.proposed, ledger.quorum = True, len(batches[0])
+        cargo = np.concatenate(
+            [
+                np.hstack([np.ones((len(batch), 1)), batch.points, batch.tickets])
+                for batch in batches
+            ]
+        )
         if sieve:
             fresh, answered = sieve.sift(cargo[:, self._point], self._driver.rng)
             self._gather_answered(cargo, answered)

@@ -5,7 +5,7 @@ The fault is logged and counted, and the algorithm starts afresh from the best p
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import numpy as np
 
@@ -29,27 +29,33 @@ class GuardedDriver(Driver):
 
     def propose(self, pending: int) -> Batch:
         for _ in range(2):
-            with self._step():
+            with self._guard():
                 return super().propose(pending)
         tickets = np.zeros((1, self.plan.algorithm.ticket_width))
         return Batch(self.rng.random((1, self.plan.space.dimension)), tickets)
 
+    def propose_at_least(self, count: int) -> list[Batch]:
+        with self._working_on(count):
+            return super().propose_at_least(count)
+
     def absorb(self, results: Results) -> None:
-        with self._step():
+        with self._working_on(len(results)), self._guard():
             super().absorb(results)
 
     def observe(self, results: Results) -> None:
-        with self._step():
+        with self._working_on(len(results)), self._guard():
             super().observe(results)
 
-    @contextmanager
-    def _step(self) -> Iterator[None]:
+    def _working_on(self, points: int) -> AbstractContextManager[None]:
         _ = self.rng  # loads the state; a fault of the database is not the algorithm's
-        with self._courtesy.step():
-            try:
-                yield
-            except Exception:
-                self._restart()
+        return self._courtesy.working_on(points)
+
+    @contextmanager
+    def _guard(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception:
+            self._restart()
 
     def _restart(self) -> None:
         plan, best = self.plan, self.ledger.best
