@@ -33,7 +33,7 @@ from asktell_storage.turns import turn_of
 Query = Select[*tuple[Any, ...]]
 Clause = Query | Insert | Update | Delete
 Values = Mapping[str, Any]
-Rows = Sequence[Sequence[Any]]
+Rows = list[tuple[Any, ...]]
 
 
 def driver_of(tx: Connection) -> Any:
@@ -75,6 +75,7 @@ class _Compiled:
             rows = list(map(list, rows))
             for row, index in product(rows, self._booleans):
                 row[index] = None if row[index] is None else bool(row[index])
+            rows = list(map(tuple, rows))
         return _Outcome(rows, cursor.rowcount if self._writes else 0)
 
     def agree(self, first: _Outcome, second: _Outcome) -> bool:
