@@ -15,7 +15,7 @@ ENTRIES: tuple[Entry, ...] = (
         build=CmaEs,
         refusals=unwrappable("CMA-ES has one operator, and already works in its own eigen basis"),
         interpretations=(
-            "Learning rates are those of the `cma` package where it departs from the tutorial.",
+            "The rates c_σ and c_μ are those of the `cma` package, not of the tutorial.",
             "Samples are folded into the box by a map that is quadratic near each bound.",
             "A result from an earlier generation counts in the present one, with its step "
             "shortened to a plausible length (Hansen, 2011).",
@@ -23,6 +23,7 @@ ENTRIES: tuple[Entry, ...] = (
             "sample that changes level is moved to that level's centre.",
             "The first run starts at the centre or at the best known point, later ones at random. "
             "The population grows to at most 64 times its first size.",
+            "A run also ends once it has settled on a value clearly worse than the best known.",
         ),
     ),
 )

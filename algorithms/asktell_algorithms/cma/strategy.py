@@ -17,6 +17,8 @@ _WIDEST = 0.35
 """The largest standard deviation of a coordinate. A wider one would only be folded back."""
 _LEVEL_DEVIATION = 0.2
 """The least standard deviation of a discrete coordinate, in levels."""
+_SETTLED = 0.01
+"""A run ends when its values vary by only this share of its lag behind the best known."""
 _MOST_GROWTH = 64
 _MOST_NUMBERS = 400_000
 """Restarts stop growing the population when a generation holds this many numbers."""
@@ -103,7 +105,7 @@ class Strategy(Algorithm[S]):
     def absorb(self, state: S, results: Results, run: Run) -> None:
         self.gather(state, results)
         if len(state.gathered) >= state.population_size:
-            self.advance(state, state.gathered, run)
+            self.advance(state, run)
 
     def gather(self, state: S, results: Results) -> None:
         state.best_fitness = float(results.fitness.min(initial=state.best_fitness))
@@ -130,27 +132,36 @@ class Strategy(Algorithm[S]):
         state.gathered, state.progress = state.gathered[:0], Progress()
         state.epoch += 1
 
-    def advance(self, state: S, rows: Floats, run: Run) -> None:
-        """One generation, from rows of [fitness; ticket]."""
-        rows = rows[np.argsort(rows[:, 0], kind="stable")]
-        fitness, tickets, gaussian = rows[:, 0], rows[:, 1:], state.gaussian
-        state.gathered = state.gathered[:0]
-        samples, foreign = tickets[:, SAMPLE], tickets[:, GENERATION] != gaussian.generation
+    def advance(self, state: S, run: Run) -> None:
+        """One generation, from the gathered results."""
+        rows = state.gathered[np.argsort(state.gathered[:, 0], kind="stable")]
+        fitness = rows[:, 0]
         if fitness[0] < FAILED:
-            if self.any_discrete:
-                samples, foreign = self._centred(gaussian, samples, foreign)
-            options = self.options
-            rates = rates_for(self.dimension, len(rows), options.diagonal, options.active)
-            gaussian.update(samples, foreign, rates)
+            self.learn(state.gaussian, rows[:, 1:])
         if fitness[0] == fitness[3 * len(rows) // 4] and not self.any_discrete:
-            gaussian.step_size *= 1.4  # a plateau: look further
-        self.keep_width(gaussian)
+            state.gaussian.step_size *= 1.4  # a plateau: look further
+        self.keep_width(state.gaussian)
+        self.close_generation(state, run)
+
+    def learn(self, gaussian: Gaussian, tickets: Floats) -> None:
+        """Update the distribution from tickets sorted best first."""
+        samples, foreign = tickets[:, SAMPLE], tickets[:, GENERATION] != gaussian.generation
+        if self.any_discrete:
+            samples, foreign = self._centred(gaussian, samples, foreign)
+        rates = rates_for(self.dimension, len(samples), self.options.diagonal, self.options.active)
+        gaussian.update(samples, foreign, rates)
+
+    def close_generation(self, state: S, run: Run) -> None:
+        fitness, state.gathered = np.sort(state.gathered[:, 0]), state.gathered[:0]
         if reason := self.ending(state, fitness):
-            state.restarts += 1
-            state.last_restart = reason
-            size = round(state.population_size * self.options.population_growth)
-            point = run.rng.uniform(0.1, 0.9, self.dimension)
-            self.begin(state, point, self.options.step_size, size)
+            self.restart(state, reason, run)
+
+    def restart(self, state: S, reason: str, run: Run) -> None:
+        state.restarts += 1
+        state.last_restart = reason
+        size = round(state.population_size * self.options.population_growth)
+        point = run.rng.uniform(0.1, 0.9, self.dimension)
+        self.begin(state, point, self.options.step_size, size)
 
     def _centred(self, gaussian: Gaussian, samples: Floats, foreign: Bools) -> tuple[Floats, Bools]:
         """Move good samples that left the mean's level to the centre of their own."""
@@ -174,10 +185,13 @@ class Strategy(Algorithm[S]):
         progress.stale_generations = 0 if improved else progress.stale_generations + 1
         progress.best = min(best, progress.best)
         progress.best_median = min(median, progress.best_median)
-        window = min(100, 10 + 30 * self.dimension // len(fitness))
+        window = min(100, 10 + 30 * self.dimension // state.population_size)
         recent = progress.recent_best = np.append(progress.recent_best[1 - window :], best)
         if len(recent) >= window and np.ptp(recent) <= 1e-13 * abs(best):
             return "the values stopped changing"
+        spread, lag = max(np.ptp(recent[-10:]), median - best), progress.best - state.best_fitness
+        if len(recent) >= 10 and best < INFEASIBLE and spread < _SETTLED * lag:
+            return "it settled on a worse optimum"
         if progress.best >= FAILED and progress.stale_generations >= 3:
             return "every trial failed"
         if progress.stale_generations > 4 * window * (1 + (best >= INFEASIBLE)):

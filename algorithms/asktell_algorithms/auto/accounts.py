@@ -1,0 +1,77 @@
+"""What each part of the portfolio has spent and gained, and so whose turn it is."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from asktell_algorithms.arrays import Floats, Ints
+from asktell_algorithms.interface import Results
+from asktell_algorithms.ranking import FAILED, INFEASIBLE
+
+
+@dataclass
+class Accounts:
+    """The arrays have an entry for each part."""
+
+    point: Floats
+    """The best point known, whoever found it."""
+    evaluations: Ints
+    best: Floats
+    """Each part's best fitness, and `objective` is that result's objective."""
+    objective: Floats
+    idle: Ints
+    """The part's evaluations since it last improved on `point`."""
+    recent_gain: Floats
+    recent_cost: Floats
+    debt: Floats
+    """Evaluations, each divided by the part's weight at the time. The least goes next."""
+    promised: Floats
+    """Points proposed since results last came in. They may yet be dropped."""
+    fitness: float = FAILED
+
+    @classmethod
+    def opened(cls, point: Floats, parts: int) -> "Accounts":
+        evaluations, idle = (np.zeros(parts, dtype=np.int64) for _ in range(2))
+        best, objective = np.full(parts, FAILED), np.zeros(parts)
+        return cls(point, evaluations, best, objective, idle, *np.zeros((4, parts)))
+
+    def note(self, results: Results) -> float:
+        """Keep the best point, and return by how much it improved."""
+        row = results.fitness.argmin()
+        gain = self.fitness - float(results.fitness[row])
+        if gain <= 0:
+            return 0.0
+        # A first success, or a first feasible point, has no gain that others could be held against.
+        leap = self.fitness >= FAILED or results.fitness[row] < INFEASIBLE <= self.fitness
+        if leap:
+            self.recent_gain[:] = 0.0
+        self.point, self.fitness = results.points[row].copy(), float(results.fitness[row])
+        return 1e-300 if leap else gain
+
+    def credit(self, part: int, results: Results, memory: int) -> bool:
+        """Book a part's results, and say whether they improved on the best point."""
+        gain, row = self.note(results), results.fitness.argmin()
+        if results.fitness[row] < self.best[part]:
+            self.best[part], self.objective[part] = results.fitness[row], results.objective[row]
+        self.evaluations[part] += len(results)
+        self.idle[part] = 0 if gain else self.idle[part] + len(results)
+        fading = math.exp(-len(results) / memory)
+        self.recent_gain *= fading
+        self.recent_cost *= fading
+        self.recent_gain[part] += gain
+        self.recent_cost[part] += len(results)
+        return gain > 0
+
+    def rates(self, memory: int) -> Floats:
+        """The recent gain for each evaluation; 0 for a part that has stopped gaining."""
+        return np.where(self.idle < memory, self.recent_gain / (self.recent_cost + 1), 0.0)
+
+    def best_objective(self, part: int) -> float | None:
+        """None until the part has a feasible result."""
+        return float(self.objective[part]) if self.best[part] < INFEASIBLE else None
+
+    def next_part(self, rivals: list[int], weights: Floats) -> int:
+        """Stride scheduling. A part that is not among the rivals saves up no claim."""
+        self.debt = np.maximum(self.debt - self.debt[rivals].min(), 0.0)
+        return rivals[(self.debt + self.promised / weights)[rivals].argmin()]

@@ -1,0 +1,178 @@
+"""Global line searches along every axis at once, for as long as their gains add up.
+
+A search opens with two probes on each axis, and one point that moves all coordinates together.
+If that point's value is the sum of the single moves, the function looks separable. Each later
+round evaluates the best combination, which tests that again, and one new probe on each axis.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from asktell_algorithms.arrays import Floats, Ints
+from asktell_algorithms.auto import line
+from asktell_algorithms.auto.local import LocalSearch, LocalState, first_point
+from asktell_algorithms.auto.outputs import MOST_OUTPUTS, resolution
+from asktell_algorithms.interface import Run
+from asktell_algorithms.ranking import INFEASIBLE
+
+RADIUS = 0.2
+_MOST_ROUNDS = 120
+_PATIENCE = 50
+_MISMATCH = 0.01
+"""The share of a combined gain that may be unexplained by the single gains."""
+
+
+@dataclass
+class CoordinateState(LocalState):
+    radius: float = RADIUS
+    round: int = 0
+    stale_rounds: int = 0
+    axes: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    """The axis of each probe in the order. Probes are its last rows."""
+    positions: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    """For each axis, where it has been probed: sorted, and padded with infinity."""
+    changes: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    """What moving one coordinate of `point` to each position adds to the value."""
+    value: float = 0.0
+    expected: float = 0.0
+    """The value of the order's first point if the function is separable."""
+    allowance: float = 0.0
+    curvature: Floats = field(default_factory=lambda: np.empty(0))
+    """For each axis, the size of the second derivative across the opening probes."""
+
+
+class CoordinateSearch(LocalSearch[CoordinateState]):
+    def footprint(self) -> int:
+        n = self.dimension
+        return (2 * n + 2) * (2 * n + MOST_OUTPUTS + 4) + 2 * n * (_MOST_ROUNDS + 8)
+
+    def start(self, rng: np.random.Generator) -> CoordinateState:
+        return CoordinateState(first_point(self.problem))
+
+    def resume(self, state: CoordinateState, run: Run) -> None:
+        if state.ended in ("coupled", "blocked") and state.radius > 1e-9:
+            state.radius *= 0.7
+            self.begin(state, state.point, run)
+        else:
+            state.radius = RADIUS
+            super().resume(state, run)
+
+    def begin(self, state: CoordinateState, point: Floats, run: Run) -> None:
+        n, levels = self.dimension, self.problem.levels
+        radius = state.radius * run.rng.uniform(0.8, 1.2, n)
+        radius = np.maximum(radius, (levels > 0) / np.maximum(levels, 3))
+        down = np.where(point - radius < 0, point + 2 * radius, point - radius)
+        up = np.where(point + radius > 1, point - 2 * radius, point + radius)
+        places = self.problem.snap(np.clip([down, up], 0.0, 1.0))
+        fresh = places != point
+        fresh[1] &= places[1] != places[0]
+        axes, sides = np.nonzero(fresh.T)
+        state.point, state.ended, state.round, state.stale_rounds = point.copy(), "", 0, 0
+        state.positions, state.changes = point[:, None].copy(), np.zeros((n, 1))
+        self._order(state, axes, places[sides, axes])
+
+    def step(self, state: CoordinateState, run: Run) -> None:
+        order = state.order
+        values = order.outputs[:, 0]
+        feasible = order.fitness.max() < INFEASIBLE
+        if state.round and not (feasible and abs(values[0] - state.expected) <= state.allowance):
+            if order.fitness.min() < state.value:
+                state.point = order.points[order.fitness.argmin()].copy()
+            state.ended = "coupled"
+            return
+        if state.round != 1:
+            state.value = float(values[0])
+            self._record(state, values[len(values) - len(state.axes) :] - values[0])
+        state.round += 1
+        if state.round > 1:
+            self._next_round(state)
+        elif feasible and np.ptp(values) > 0:
+            self._test(state, self._fit_parabolas(state))
+        else:
+            self._fit_parabolas(state)
+            state.point, state.ended = order.points[order.fitness.argmin()].copy(), "blocked"
+
+    def end(self, state: CoordinateState, reason: str) -> None:
+        super().end(state, reason)
+        state.positions = state.changes = np.empty((0, 0))
+
+    def describe(self, state: CoordinateState) -> dict[str, Any]:
+        return super().describe(state) | {"round": state.round, "curvature": state.curvature}
+
+    def _order(self, state: CoordinateState, axes: Ints, places: Floats) -> None:
+        points = np.tile(state.point, (1 + len(axes), 1))
+        points[1 + np.arange(len(axes)), axes] = places
+        state.axes = axes
+        state.order.place(points)
+
+    def _record(self, state: CoordinateState, changes: Floats) -> None:
+        axes, points = state.axes, state.order.points
+        second = np.diff(axes, prepend=-1) == 0  # only the opening has two probes on an axis
+        new = np.full((2, self.dimension, 1 + second.any()), np.inf)
+        new[0, axes, second * 1] = points[1 + np.arange(len(axes)), axes]
+        new[1, axes, second * 1] = changes
+        positions, changes = (
+            np.hstack([state.positions, new[0]]),
+            np.hstack([state.changes, new[1]]),
+        )
+        order = np.argsort(positions, axis=1, kind="stable")
+        state.positions = np.take_along_axis(positions, order, axis=1)
+        state.changes = np.take_along_axis(changes, order, axis=1)
+
+    def _fit_parabolas(self, state: CoordinateState) -> Floats:
+        """Note each axis's curvature, and return the point where all parabolas are lowest."""
+        lowest = state.positions[np.arange(self.dimension), state.changes.argmin(axis=1)]
+        if state.positions.shape[1] < 3:
+            state.curvature = np.zeros(self.dimension)
+            return lowest
+        vertex, _, curvature = line.parabola(state.positions.T, state.changes.T)
+        gentlest = np.ptp(state.changes, axis=1) / np.ptp(state.positions, axis=1)
+        state.curvature = np.nan_to_num(np.maximum(np.abs(curvature), gentlest), posinf=0.0)
+        reach = 2 * state.radius
+        vertex = np.clip(vertex, state.point - reach, state.point + reach)
+        return np.where((curvature > 0) & ~self.problem.categorical, vertex, lowest)
+
+    def _test(self, state: CoordinateState, guess: Floats) -> None:
+        moves = np.where(state.positions == state.point[:, None], np.inf, state.changes)
+        rows, columns = np.arange(self.dimension), moves.argmin(axis=1)
+        movable = np.isfinite(moves[rows, columns])
+        self._expect(state, moves[rows, columns][movable], _MISMATCH / 10)
+        combined = np.where(movable, state.positions[rows, columns], state.point)
+        state.order.place(self.problem.snap(np.clip([combined, guess], 0.0, 1.0)))
+
+    def _expect(self, state: CoordinateState, changes: Floats, mismatch: float) -> None:
+        rounding = self.dimension * resolution(state.order.outputs[:, 0])
+        state.expected = state.value + float(changes.sum())
+        state.allowance = mismatch * float(np.abs(changes).sum()) + rounding
+        state.allowance += 1e-11 * abs(state.value)
+
+    def _next_round(self, state: CoordinateState) -> None:
+        rows, columns = np.arange(self.dimension), state.changes.argmin(axis=1)
+        gains = state.changes[rows, columns]
+        self._expect(state, gains, _MISMATCH)
+        tolerance = 1e-14 * abs(state.value)
+        state.stale_rounds = 0 if gains.sum() < -1e3 * tolerance else state.stale_rounds + 1
+        state.point = np.where(gains < 0, state.positions[rows, columns], state.point)
+        state.changes = state.changes - gains[:, None]
+        places = np.array([self._probe(state, axis, tolerance) for axis in rows])
+        axes = np.flatnonzero(np.isfinite(places))
+        self._order(state, axes, places[axes])
+        spent = state.round > _MOST_ROUNDS or state.stale_rounds > _PATIENCE or not len(axes)
+        if spent and (state.stale_rounds or state.round > _MOST_ROUNDS + 3):
+            state.ended = "finished"
+
+    def _probe(self, state: CoordinateState, axis: int, tolerance: float) -> float:
+        """The next position on one axis; NaN if every level has been tried."""
+        known = np.isfinite(state.positions[axis])
+        positions, changes = state.positions[axis, known], state.changes[axis, known]
+        places = line.explorations(positions, changes)
+        if state.round % 2 or line.count_minima(changes) == 1:
+            nearby = line.refinement(positions, changes, tolerance)
+            places = places if nearby is None else np.append(nearby, places)
+        if self.problem.levels[axis]:
+            points = np.tile(state.point, (2 * len(places), 1))
+            points[:, axis] = np.append(places, np.linspace(0, 1, len(places)))
+            places = self.problem.snap(points)[:, axis]
+        return next((place for place in places.tolist() if place not in positions), np.nan)

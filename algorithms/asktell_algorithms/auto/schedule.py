@@ -1,0 +1,199 @@
+"""Which part of `auto` proposes next, and why.
+
+A local search, once begun, is an *errand*: it goes first until it ends, and other parts get only
+the workers that it leaves free. The Bayesian part has an allowance, which is all of a small
+budget. After that the parts take turns by weight, and making progress raises a part's weight.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from asktell_algorithms.arrays import Floats
+from asktell_algorithms.auto.accounts import Accounts
+from asktell_algorithms.auto.bayesian import MOST_PENDING
+from asktell_algorithms.auto.descents import Descents
+from asktell_algorithms.auto.parts import (
+    BAYESIAN,
+    CMA,
+    COORDINATE,
+    MOST_FOR_COVARIANCE,
+    MUTATION,
+    NEWTON,
+    Part,
+    Parts,
+    PartStates,
+)
+from asktell_algorithms.interface import Problem, Run
+from asktell_algorithms.ranking import FAILED
+
+NO_ERRAND = -1
+_SMALL_BUDGET = 12
+"""In quasi-Newton iterations, as is `_LAST_CHANCE`."""
+_LAST_CHANCE = 8
+_ALLOWANCE = 20, 4
+"""The Bayesian part's evaluations: so many, and so many more for each parameter."""
+_LEAD = 1.0
+_STEP_SIZE = 0.2
+_SMALL_RUN = 150
+"""Evaluations for each parameter that CMA-ES can use with its smallest population."""
+
+_FINDINGS = {
+    "converged": "descents end in local optima",
+    "noisy": "the values are noisy",
+    "flat": "the values change in steps",
+    "rugged": "the function is rugged",
+    "blocked": "trials failed near the best point",
+    "stalled": "gradients stopped helping",
+    "slow": "the descent was slow",
+}
+
+
+@dataclass
+class AutoState:
+    parts: PartStates
+    accounts: Accounts
+    descents: Descents = field(default_factory=Descents)
+    active: int = CMA.value
+    reason: str = "nothing has been asked for yet"
+    errand: int = NO_ERRAND
+    probed: bool = False
+    """Whether the coordinate search has had its turn."""
+    head_start: int = 0
+    """Evaluations in which the Bayesian part exploits imported results before any errand."""
+    cma_runs: int = 0
+    workers: float = 1.0
+    """The most trials that were lately open at once."""
+
+
+class Schedule:
+    def __init__(self, parts: Parts, problem: Problem) -> None:
+        self.parts, self.problem, self.dimension = parts, problem, problem.dimension
+        self.continuous = not problem.levels.any()
+        self.memory = 20 + 5 * min(self.dimension, 40)
+        """Over how many evaluations progress is judged."""
+        self._iteration = int((problem.levels == 0).sum()) + 2
+        self._allowance = _ALLOWANCE[0] + _ALLOWANCE[1] * self.dimension
+        self._mutation_weight = 0.7 if self.dimension > MOST_FOR_COVARIANCE else 0.04
+        if problem.categorical.any():
+            self._allowance, self._mutation_weight = 3 * self._allowance, 0.7
+        elif not self.continuous:
+            self._allowance, self._mutation_weight = 3 * self._allowance // 2, 0.2
+        if problem.noisy:  # mutations would be judged against one lucky value
+            self._mutation_weight /= 4
+
+    def is_modelling(self, state: AutoState, run: Run) -> bool:
+        unspent = state.accounts.evaluations[BAYESIAN] < self._allowance
+        return BAYESIAN in self.parts.usable and (bool(unspent) or self._is_small(run))
+
+    def begin_errand(self, state: AutoState, run: Run) -> None:
+        """Start a local search, if one is due."""
+        accounts, modelling = state.accounts, self.is_modelling(state, run)
+        if self._is_small(run) or (modelling and accounts.evaluations[BAYESIAN] < state.head_start):
+            return
+        if state.parts.coordinate and not state.probed:
+            self.parts.coordinate.begin(state.parts.coordinate, accounts.point, run)
+            state.errand, state.probed = COORDINATE.value, True
+        elif state.parts.newton and self._descent_is_due(state, modelling, run):
+            descents, point = state.descents, accounts.point
+            descents.unaided = descents.polished or not state.cma_runs
+            if descents.polished:
+                point = run.rng.uniform(0.05, 0.95, self.dimension)
+            curvature = state.parts[COORDINATE].curvature
+            self.parts.newton.begin(state.parts.newton, point, run, curvature)
+            state.errand, descents.polished, descents.rival = NEWTON.value, True, accounts.fitness
+            descents.first_evaluation = int(accounts.evaluations[NEWTON])
+
+    def review_errand(self, state: AutoState, run: Run) -> None:
+        """After new results: close the errand if it has ended, or should."""
+        local, descents = state.parts[state.errand], state.descents
+        if state.errand == NEWTON:
+            if objection := not local.ended and descents.objection(local, self._is_ending(run)):
+                self.parts.newton.end(local, objection)
+            if local.ended:
+                descents.close(local)
+                spent = state.accounts.evaluations[NEWTON] - descents.first_evaluation
+                state.accounts.debt[NEWTON] = spent / descents.weight(state.accounts.best[CMA])
+        if local.ended:
+            state.errand = NO_ERRAND
+
+    def errand_reason(self, state: AutoState) -> str:
+        if state.errand == NEWTON:
+            known = state.parts[NEWTON].iteration > 1
+            return "gradients lead downhill" if known else "trying whether gradients help"
+        if state.parts[COORDINATE].round > 1:
+            return "the parameters act independently, so each is searched by itself"
+        return "probing each parameter, to see whether they act independently"
+
+    def next_turn(self, state: AutoState, run: Run) -> tuple[Part, str]:
+        """The part to propose when no errand has points to hand out."""
+        if self.is_modelling(state, run) and run.pending < MOST_PENDING:
+            if self._is_small(run):
+                return BAYESIAN, "the budget is small, so a model chooses every point"
+            return BAYESIAN, self._explained(state, "a model of the results looks further afield")
+        if state.accounts.fitness >= FAILED and run.evaluations:
+            return MUTATION, "no trial has succeeded yet, so points are drawn from everywhere"
+        if state.accounts.next_part([CMA, MUTATION], self.weights(state)) == MUTATION:
+            leads = self._mutation_leads(state)
+            return MUTATION, "it gains most at present" if leads else "its turn at the best point"
+        self._place_cma(state, run)
+        return CMA, self._explained(state, "an adapting distribution searches on")
+
+    def weights(self, state: AutoState) -> Floats:
+        """The shares of the parts that take turns, relative to that of CMA-ES."""
+        weights = np.ones(len(Part))
+        weights[MUTATION] = self._mutation_weight
+        if self._mutation_leads(state):
+            weights[MUTATION] = min(3.0, _LEAD * 6 * self._mutation_weight)
+        return weights
+
+    def _mutation_leads(self, state: AutoState) -> bool:
+        rates = state.accounts.rates(self.memory)
+        return bool(rates[MUTATION] > rates[CMA])
+
+    def _is_small(self, run: Run) -> bool:
+        """Whether the budget is too small for gradients."""
+        if BAYESIAN in self.parts.usable:
+            return run.budget <= max(50, _SMALL_BUDGET * (self.dimension + 2))
+        return run.budget < 5 * self.dimension
+
+    def _is_ending(self, run: Run) -> bool:
+        return run.budget - run.evaluations < _LAST_CHANCE * self._iteration
+
+    def _descent_is_due(self, state: AutoState, modelling: bool, run: Run) -> bool:
+        descents, debt = state.descents, state.accounts.debt
+        if state.accounts.fitness >= FAILED:
+            return False
+        if self._is_ending(run):
+            return descents.promising and not descents.polished
+        if modelling:
+            return self.continuous and not descents.verdict
+        return bool(debt[NEWTON] <= debt[CMA]) and (self.continuous or not descents.polished)
+
+    def _place_cma(self, state: AutoState, run: Run) -> None:
+        """Fit a run of CMA-ES that is about to start to the budget that is left."""
+        cma, own = self.parts.cma, state.parts.cma
+        if self._retraces_descent(state):
+            cma.restart(own, "a descent has been there", run)
+        if state.cma_runs > own.restarts:
+            return
+        state.cma_runs = own.restarts + 1
+        room = (run.budget - run.evaluations) / (_SMALL_RUN * self.dimension)
+        affordable = int(cma.first_size * max(1.0, room))
+        if not own.restarts:
+            cma.begin(own, state.accounts.point, _STEP_SIZE, min(affordable, 4 * cma.first_size))
+        elif own.population_size > 3 * affordable or room < 0.3:
+            step_size = _STEP_SIZE * 5 ** -run.rng.random()
+            cma.begin(own, state.accounts.point, step_size, affordable)
+
+    def _retraces_descent(self, state: AutoState) -> bool:
+        own, descents = state.parts.cma, state.descents
+        if not (self.continuous and descents.polished and descents.verdict == "converged"):
+            return False
+        return bool(own.gaussian.deviations().max() < 2e-3)
+
+    def _explained(self, state: AutoState, action: str) -> str:
+        if state.errand != NO_ERRAND:
+            return f"while {Part(state.errand).label} waits for results, {action}"
+        finding = _FINDINGS.get("noisy" if self.problem.noisy else state.descents.verdict)
+        return f"{finding}, so {action}" if finding else action
