@@ -41,6 +41,8 @@ Measured = Annotated[
 class Outcome(Model):
     """The result of one evaluation."""
 
+    null_is_default = ("failed",)
+
     value: Measured = Field(default_factory=lambda: math.nan)
     """The function's value. Null, NaN and ±infinity record a failed trial."""
     failed: bool = False

@@ -31,6 +31,8 @@ def choice_key(value: Any) -> tuple[bool, Any]:
 class Parameter(Model):
     """A parameter with a name."""
 
+    null_is_default = ("log",)
+
     name: Label
     type: Literal["float", "int", "categorical"] = "float"
     low: Number | None = None

@@ -19,6 +19,8 @@ Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
 
 class SearchSettings(Model):
+    null_is_default = ("algorithm", "direction", "synchronous", "noisy", "start_points")
+
     bounds: list[Pair] | None = Field(None, min_length=1, fail_fast=True)
     """A `[low, high]` pair for each parameter. Give this or `space`."""
     space: list[Parameter] | None = Field(None, min_length=1, fail_fast=True)

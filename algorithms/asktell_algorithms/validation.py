@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import (
@@ -69,17 +69,22 @@ class Model(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=True
     )
+    null_is_default: ClassVar[tuple[str, ...]] = ()
+    """Fields for which null counts as left out, as many languages send an unset field."""
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_fields(cls, data: Any) -> Any:
-        if isinstance(data, Mapping):
-            known = cls.__pydantic_fields__
-            for key in data:
-                if key not in known:
-                    name = str(key)[:60]
-                    raise InputError(name, f"unknown field; {suggestion(name, known)}")
-        return data
+    def _check_fields(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        known, unset = cls.__pydantic_fields__, []
+        for key, value in data.items():
+            if key not in known:
+                name = str(key)[:60]
+                raise InputError(name, f"unknown field; {suggestion(name, known)}")
+            if value is None and key in cls.null_is_default:
+                unset.append(key)
+        return {key: data[key] for key in data if key not in unset} if unset else data
 
     @classmethod
     def __get_pydantic_json_schema__(

@@ -155,3 +155,15 @@ def test_the_algorithm_list_is_the_registry(http):
     assert listed["jade"]["wrappers"] == ["csm", "acos"]
     assert listed["jade"]["options"]["properties"]["control"]["default"] == "jade"
     assert listed["ispo"]["sequential"]
+
+
+def test_null_stands_for_a_field_that_was_left_out(http):
+    unset = dict.fromkeys(["algorithm", "direction", "noisy", "start_points", "lease_seconds"])
+    session = Session(http, space=[{"name": "a", "low": 0, "high": 1, "log": None}], **unset)
+    assert (session.created["direction"], session.created["lease_seconds"]) == ("minimize", 3600)
+    [trial] = session.take(None, resume=None)
+    assert session.tell({"id": trial["id"], "value": 2, "failed": None})["best"]["value"] == 2
+
+
+def test_health_can_be_checked_with_head(http):
+    assert [http.head(path).status_code for path in ("/healthz", "/readyz")] == [200, 200]

@@ -38,6 +38,8 @@ Natural = Annotated[int, Field(ge=0, le=LARGEST_WHOLE), NOT_BOOLEAN]
 
 
 class CreateRequest(SearchSettings):
+    null_is_default = (*SearchSettings.null_is_default, "lease_seconds")
+
     name: SessionName | None = None
     """The same name and settings again joins the session."""
     lease_seconds: LeaseSeconds = 3600.0
@@ -52,6 +54,8 @@ class UpdateRequest(Model):
 
 
 class LeaseTerms(Model):
+    null_is_default = ("resume", "count")
+
     worker: Label | None = None
     """A label for whoever evaluates the trials."""
     lease_seconds: LeaseSeconds | None = None

@@ -41,7 +41,9 @@ def build(service: Service) -> FastAPI:
     app.state.runtime = Runtime(service, admission, Gate(service, admission))
     app.openapi = cache(lambda: openapi.describe(ROUTES))  # type: ignore[method-assign]
     for route in ROUTES:
-        app.router.routes.append(APIRoute(route.path, route.serve, methods=[route.method]))
+        # Monitors often check health with HEAD.
+        methods = [route.method, "HEAD"] if route.need == "nothing" else [route.method]
+        app.router.routes.append(APIRoute(route.path, route.serve, methods=methods))
     app.router.routes.extend(PAGES)
     for error in problems.EXPECTED:
         app.add_exception_handler(error, problems.refuse)
