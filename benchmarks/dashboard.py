@@ -23,9 +23,11 @@ from tests.support.server import Server
 TRIALS = 100_000
 PARAMETERS = 10
 COLD_LOADS = 3
+WINDOW_MILLISECONDS = 700
+"""Chromium is busy for a moment with each new window, whatever it is to show."""
 WORKERS = 4
 ROUNDS = 3
-ROUND_SECONDS = 7.0
+ROUND_SECONDS = 6.0
 MOST_SECONDS, MOST_BYTES, MOST_SLOWDOWN = 2.0, 500_000, 0.10
 
 # Resolves, with the milliseconds since navigation began, once every chart has been painted.
@@ -72,6 +74,7 @@ def rosenbrock(x: list[float]) -> float:
 def _open(browser: Browser, url: str) -> tuple[Page, float]:
     """A page with an empty cache, and the seconds it took to draw."""
     page = browser.new_page(viewport={"width": 1440, "height": 900})
+    page.wait_for_timeout(WINDOW_MILLISECONDS)
     page.goto(url, wait_until="commit")
     return page, page.evaluate(_PAINTED) / 1000
 

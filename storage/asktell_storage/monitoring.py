@@ -1,6 +1,7 @@
 """Narrow reads of many trials, for summaries. Whole rows would cost several times as much."""
 
 from collections.abc import Iterable, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from sqlalchemy import Integer, LargeBinary, bindparam, case, func, select
@@ -66,7 +67,7 @@ def results_after(tx: Transaction, session: int, after: int, limit: int) -> Resu
 
 
 def results_by_id(tx: Transaction, session: int, ids: Iterable[int]) -> ResultColumns:
-    return _columns(sorted(_RESULTS_BY_ID.rows(tx, ids, owner=session)))
+    return _columns(_RESULTS_BY_ID.rows(tx, ids, owner=session))
 
 
 def point_slices(
@@ -74,7 +75,7 @@ def point_slices(
 ) -> Sequence[bytes]:
     """`count` of each point's doubles from the index `first`, in the order of the trials' ids."""
     rows = _POINTS.rows(tx, ids, owner=session, start=8 * first + 1, size=8 * count)
-    return [data for _, data in sorted(rows)]
+    return [data for _, data in sorted(rows, key=itemgetter(0))]
 
 
 def leases(tx: Transaction, session: int) -> list[LeaseRow]:

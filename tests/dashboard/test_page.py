@@ -162,6 +162,9 @@ def test_markup_stays_text_and_fits_a_phone(dashboard, api):
         check(dashboard.card(card), MARKUP[:12])
     dashboard.open("compare", session.id)
     check(dashboard.card("Best so far").locator(".legend"), MARKUP[:25])
+    first_point = [{"curveNumber": 0, "pointNumber": 0}]
+    page.locator(".chart").evaluate("(chart, at) => Plotly.Fx.hover(chart, at)", first_point)
+    check(page.locator(".hoverlayer"))
     page.set_viewport_size({"width": 1280, "height": 720})
 
 

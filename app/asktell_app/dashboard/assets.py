@@ -49,7 +49,18 @@ def paths() -> dict[str, Path]:
 @cache
 def asset(name: str) -> Asset:
     path = paths()[name]
-    return Asset(path.read_bytes(), _MEDIA_TYPES[path.suffix])
+    content = path.read_bytes()
+    return Asset(_unwrapped(content) if name == "plotly.js" else content, _MEDIA_TYPES[path.suffix])
+
+
+def _unwrapped(script: bytes) -> bytes:
+    """plotly.js without its wrapper for module loaders, or as it is if that has another form.
+
+    The wrapper is one function around the whole library, which browsers parse again to call it.
+    """
+    banner, _, rest = script.partition(b"(\n function(root, factory) {")
+    library, end, _ = rest.partition(b"this, () => {")[2].rpartition(b"return Plotly;\n}));")
+    return banner + library if end else script
 
 
 def versioned_url(name: str) -> str:

@@ -22,7 +22,7 @@ from asktell_storage.database import Database
 from asktell_storage.monitoring import ResultColumns
 from asktell_storage.sessions import SessionRow
 
-_CHUNK = 5000
+_CHUNK = 500  # more rows at a time only keep the garbage collector busy
 _CACHED_BYTES = 64 * 1024 * 1024
 
 

@@ -92,8 +92,17 @@ addEventListener("theme", () => {
   for (const element of document.querySelectorAll(".chart")) charts.get(element).redraw();
 });
 
+/** Draw `[chart, build]` pairs, letting the page answer clicks and keys between them. */
+export async function drawInTurn(pairs) {
+  for (const [chart, build] of pairs) chart.build = build; // so that a later call always wins
+  for (const [chart] of pairs) {
+    await chart.redraw();
+    await new Promise((resolve) => setTimeout(resolve));
+  }
+}
+
 export class Chart {
-  #build;
+  build;
   #width;
 
   constructor(label, style = "") {
@@ -107,7 +116,7 @@ export class Chart {
 
   /** `build(colours)` returns `{data, layout}`. It is called again when the theme changes. */
   draw(build) {
-    this.#build = build;
+    this.build = build;
     return this.redraw();
   }
 
@@ -126,12 +135,12 @@ export class Chart {
   }
 
   async redraw() {
-    if (!this.#build) return;
+    if (!this.build) return;
     await loadPlotly();
     const { clientWidth: width, clientHeight: height } = this.element;
     this.#width = width;
     if (!width) return;
-    const { data, layout } = this.#build(colours());
+    const { data, layout } = this.build(colours());
     await Plotly.react(this.element, data, themed({ ...layout, width, height }, colours()), CONFIG);
   }
 }

@@ -2,10 +2,20 @@
 
 import { brief, shorten } from "../lib/format.js";
 import { axisTitle, plain, translucent } from "./chart.js";
-import { describe, failedMarker, MARKS, points, rowsOf, valueAxes } from "./progress.js";
+import {
+  AT_THE_FOOT,
+  describe,
+  failedMarker,
+  MARKS,
+  points,
+  rowsOf,
+  valueAxes,
+} from "./progress.js";
 import { extent, numberAxis } from "./scale.js";
 
 const MOST_CHOICE_LABELS = 12;
+const MOST_CHOICE_TICKS = 6;
+const LABEL_ROOM = 27; // characters across a small chart
 const SHADES = [0.25, 0.4, 0.6, 0.85];
 
 /** The sampled trials, or the best `share` of them, with `x` and the rank from 0 (best) to 1. */
@@ -45,14 +55,15 @@ function parameterAxis({ name, choices, log, type, low, high }) {
       nticks: log ? 4 : 6,
       dtick: type === "int" && !log && high - low < 6 ? 1 : undefined,
     };
-  const every = Math.ceil(choices.length / MOST_CHOICE_LABELS);
+  const every = Math.ceil(choices.length / MOST_CHOICE_TICKS);
   const tickvals = choices.map((_, i) => i).filter((i) => i % every === 0);
   return {
     ...axis,
     type: "linear",
     range: [-0.5, choices.length - 0.5],
     tickvals,
-    ticktext: tickvals.map((i) => label(choices[i], 12)),
+    ticktext: tickvals.map((i) => label(choices[i], Math.ceil(LABEL_ROOM / tickvals.length))),
+    tickangle: 0,
   };
 }
 
@@ -97,9 +108,11 @@ export function sliceFigure(trials, parameter, column, scale, colours) {
       line: { color: colours.surface, width: 1 },
     }),
   ];
+  // Fixed margins line the charts up, and spare each a second drawing.
   const layout = {
-    xaxis: parameterAxis(parameter),
-    ...valueAxes({ ...scale.axis(), nticks: 5 }, failed),
+    margin: { l: 60, r: 12, t: 8, b: 46 },
+    xaxis: { ...parameterAxis(parameter), ...AT_THE_FOOT, automargin: false },
+    ...valueAxes({ ...scale.axis(), nticks: 5, automargin: false }, failed),
   };
   return { data: data.filter(Boolean), layout };
 }
@@ -148,14 +161,15 @@ export function parallelFigure(trials, parameters, scale, colours) {
     };
   }
 
+  const faint = drawn.length < 100 ? 0.55 : 0.3;
   const band = (from, to) => (trial) => trial.feasible && trial.rank >= from && trial.rank < to;
   const marks = axes.flatMap((axis, i) =>
     axis.marks.map((value) => ({ x: i, y: axis.height(value), text: label(value, 11) })),
   );
   const data = [
-    lines((trial) => !trial.feasible, translucent(colours.warn, 0.25), 1),
-    lines(band(0.5, 1), translucent(colours.dot, 0.3), 1),
-    lines(band(0.15, 0.5), translucent(colours.accent, 0.3), 1),
+    lines((trial) => !trial.feasible, translucent(colours.warn, faint), 1),
+    lines(band(0.5, 1), translucent(colours.dot, faint), 1),
+    lines(band(0.15, 0.5), translucent(colours.accent, faint), 1),
     lines(band(0, 0.15), translucent(colours.accent, 0.75), 1.2),
     lines((trial) => trial.best, colours.good, 3),
   ];

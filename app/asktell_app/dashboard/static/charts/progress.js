@@ -5,6 +5,9 @@ import { axisTitle, plain, translucent } from "./chart.js";
 
 export const MARKS = { infeasible: "diamond-open", failed: "x-thin" };
 
+/** Keeps a level axis below the plot even when the strip of failed trials is all there is. */
+export const AT_THE_FOOT = { anchor: "free", position: 0 };
+
 /** A history's lists as one object for each result. */
 export const rowsOf = ({ ids, values, feasible }) =>
   ids.map((id, i) => ({ id, value: values[i], feasible: feasible[i] }));
@@ -27,6 +30,7 @@ export const evaluationsAxis = (lastId) => ({
   dtick: lastId < 8 ? 1 : undefined,
   showgrid: false,
   showline: true,
+  ...AT_THE_FOOT,
 });
 
 /** A step line to the last result. It is dotted while the best result is still infeasible. */

@@ -17,9 +17,8 @@ export function brief(value, digits = 6) {
   if (typeof value !== "number" || value === 0) return String(value);
   const size = Math.abs(value);
   if (Number.isInteger(value) && size < 1e9) return String(value);
-  const rounded = Number(value.toPrecision(digits));
-  const shown = Number.isFinite(rounded) ? rounded : value;
-  return size < 1e-4 || size >= 1e7 ? shown.toExponential() : String(shown);
+  if (size < 1e-4 || size >= 1e7) return value.toExponential(digits - 1).replace(/\.?0*e/, "e");
+  return size >= 10 ** digits ? value.toFixed(0) : String(Number(value.toPrecision(digits)));
 }
 
 const UNITS = [

@@ -46,12 +46,11 @@ export function readNumber(text, label) {
 /** A form that shows why `submit(submitter)` failed, keeps what was typed, and sends only once. */
 export function form(submit, body, buttons) {
   const error = h("p.error", { role: "alert" });
-  let busy = false;
 
   async function onsubmit(event) {
     event.preventDefault();
-    if (busy) return;
-    busy = true;
+    if (element.ariaBusy) return;
+    element.ariaBusy = "true";
     error.replaceChildren();
     try {
       await submit(event.submitter);
@@ -59,11 +58,12 @@ export function form(submit, body, buttons) {
       if (!(problem instanceof ApiError || problem instanceof FormError)) throw problem;
       error.textContent = problem.message;
     } finally {
-      busy = false;
+      element.ariaBusy = null;
     }
   }
 
-  return h("form.stack", { onsubmit }, body, error, h("div.row.end", buttons));
+  const element = h("form.stack", { onsubmit }, body, error, h("div.row.end", buttons));
+  return element;
 }
 
 /** A modal dialog, which closes after `submit`. Without `submit` it only shows `body`. */

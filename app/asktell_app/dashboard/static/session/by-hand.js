@@ -57,7 +57,7 @@ export function byHandTab({ session, access, signal, hurry }) {
   const path = sessionPath(session.id);
   const name = input({ value: recall("worker") ?? "by hand", maxlength: 200, onchange: rename });
   const worker = () => name.value.trim() || "by hand";
-  const [list, answer] = [h("div.stack"), h("p.muted", { role: "status" })];
+  const [list, answer] = [h("div.stack.held"), h("p.muted", { role: "status" })];
   const askButton = h("button.primary", "Ask for a point");
   const open = new Map();
   const closed = new Set();
@@ -131,7 +131,7 @@ export function byHandTab({ session, access, signal, hurry }) {
     "Points are kept under this name for a week, so you can close the page and come back.";
   const asking = form(ask, field("Your name", name, hint), askButton);
   return {
-    element: h("div.stack", card("Run an experiment by hand", null, asking, answer), list),
+    element: h("div.split.mirrored", card("Run an experiment by hand", null, asking, answer), list),
     refresh,
   };
 }

@@ -36,7 +36,7 @@ function bestPoint(session) {
     const { value, standard_error: error, measurements } = recommendation;
     const mean = `${brief(value)}${error == null ? "" : ` ± ${brief(error, 2)}`}`;
     const note = `Mean ${mean} over ${plural(measurements, "measurement")}. The best single value may be luck.`;
-    return section("Recommended parameters", recommendation, note);
+    return section("Recommended point", recommendation, note);
   }
   if (best)
     return section(

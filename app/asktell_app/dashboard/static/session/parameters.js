@@ -1,6 +1,6 @@
 // How the value depends on the parameters.
 
-import { Chart } from "../charts/chart.js";
+import { Chart, drawInTurn } from "../charts/chart.js";
 import { parallelFigure, sliceFigure, trialsOf } from "../charts/parameters.js";
 import { Scale } from "../charts/scale.js";
 import { get, sessionPath } from "../lib/api.js";
@@ -73,11 +73,12 @@ export function parametersTab({ session, signal }) {
     patch(note, legend, sampled, scale.note(trials.map((trial) => trial.value)));
     parallel.element.style.minWidth = `${AXIS_WIDTH * (shown.length + 1)}px`;
     slices.forEach((chart, i) => (chart.element.hidden = i >= shown.length));
-    await Promise.all([
-      ...shown.map((parameter, i) =>
-        slices[i].draw((colours) => sliceFigure(trials, parameter, i, scale, colours)),
-      ),
-      parallel.draw((colours) => parallelFigure(trials, shown, scale, colours)),
+    await drawInTurn([
+      ...shown.map((parameter, i) => [
+        slices[i],
+        (colours) => sliceFigure(trials, parameter, i, scale, colours),
+      ]),
+      [parallel, (colours) => parallelFigure(trials, shown, scale, colours)],
     ]);
   }
 

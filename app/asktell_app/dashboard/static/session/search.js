@@ -1,6 +1,6 @@
 // The search itself: what the algorithm has learnt so far.
 
-import { Chart } from "../charts/chart.js";
+import { Chart, drawInTurn } from "../charts/chart.js";
 import { get, sessionPath } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
 import { brief, count, NONE, sentence } from "../lib/format.js";
@@ -53,7 +53,7 @@ export function searchTab({ session, signal }) {
     }
     const { chart, caption, element } = shown.get(title);
     patch(caption, note);
-    return { element, draw: () => chart.draw(figure) };
+    return { element, chart, figure };
   }
 
   async function refresh() {
@@ -71,7 +71,7 @@ export function searchTab({ session, signal }) {
       placed.map(({ element }) => element),
       card("State", null, h("div.columns", rest)),
     );
-    await Promise.all(placed.map(({ draw }) => draw()));
+    await drawInTurn(placed.map(({ chart, figure }) => [chart, figure]));
   }
 
   return { element: figures, refresh };

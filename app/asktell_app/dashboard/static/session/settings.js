@@ -54,13 +54,13 @@ export function settingsTab({ session }) {
   const size = `${parameters.length > MOST_ROWS ? `The first ${MOST_ROWS} of ` : ""}${plural(parameters.length, "parameter")}`;
   const space = scrolling("Parameters", table(columns, parameters.slice(0, MOST_ROWS)), ".bounded");
   const general = h("div");
-  const halves = h(
-    "div.halves",
+  const left = h(
+    "div.stack",
     card("Session", null, general),
-    card("Algorithm", null, algorithmFacts(session.algorithm)),
+    card("Search space", h("span.muted.small", size), space),
   );
   return {
-    element: h("div.stack", halves, card("Search space", h("span.muted.small", size), space)),
+    element: h("div.halves", left, card("Algorithm", null, algorithmFacts(session.algorithm))),
     glance: (now) => patch(general, sessionFacts(now)),
   };
 }
