@@ -105,17 +105,19 @@ def _growth() -> Finding:
     return f"{early:.2f} ms, then {late:.2f} ms", late <= 1.2 * early
 
 
+def _answer_score(solver: str, answer: str) -> float:
+    return statistics.mean(share_reached(r.extras[answer]) for r in _records("noise-floor", solver))
+
+
 def _recommendation() -> Finding:
     answers = [record.extras for record in _records("noise-floor", f"{DEFAULT}+noisy")]
     better = sum(answer["recommendation"] < answer["best_seen"] for answer in answers)
     worse = sum(answer["recommendation"] > answer["best_seen"] for answer in answers)
-    recommended, seen = (
-        statistics.mean(share_reached(answer[name]) for answer in answers)
-        for name in ("recommendation", "best_seen")
-    )
+    recommended = _answer_score(f"{DEFAULT}+noisy", "recommendation")
+    seen = _answer_score(f"{DEFAULT}+noisy", "best_seen")
     measured = (
-        f"better in {better} of {len(answers)} runs, worse in {worse}; "
-        f"the points score {recommended:.3f} and {seen:.3f}"
+        f"better in {better} of {len(answers)} runs, worse in {worse}; it scores {recommended:.3f} "
+        f"against {seen:.3f} (best seen without `noisy`: {_answer_score(DEFAULT, 'best_seen'):.3f})"
     )
     return measured, better > worse and recommended > seen
 
