@@ -49,19 +49,22 @@ class Accounts:
         self.point, self.fitness = results.points[row].copy(), float(results.fitness[row])
         return 1e-300 if leap else gain
 
-    def credit(self, part: int, results: Results, memory: int) -> bool:
-        """Book a part's results, and say whether they improved on the best point."""
+    def credit(self, part: int, results: Results, total: int, memory: int) -> float:
+        """Book a part's results, and return by how much they improved on the best point.
+
+        Results beyond the `total` that the parts have had evaluated were repeats, which are free.
+        """
         gain, row = self.note(results), results.fitness.argmin()
         if results.fitness[row] < self.best[part]:
             self.best[part], self.objective[part] = results.fitness[row], results.objective[row]
-        self.evaluations[part] += len(results)
+        self.evaluations[part] += np.clip(total - self.evaluations.sum(), 0, len(results))
         self.idle[part] = 0 if gain else self.idle[part] + len(results)
         fading = math.exp(-len(results) / memory)
         self.recent_gain *= fading
         self.recent_cost *= fading
         self.recent_gain[part] += gain
         self.recent_cost[part] += len(results)
-        return gain > 0
+        return gain
 
     def rates(self, memory: int) -> Floats:
         """The recent gain for each evaluation; 0 for a part that has stopped gaining."""

@@ -65,7 +65,8 @@ class Region:
             point = points[score(points).argmax()]
         for _ in range(_CLIMBS * (not self.problem.categorical.all())):
             point = self._climb(point, score)
-        return point
+        logarithm: Floats = point
+        return logarithm
 
     def _inside(self, points: Floats) -> Floats:
         low, high = np.maximum(self.centre - self.radii, 0), np.minimum(self.centre + self.radii, 1)

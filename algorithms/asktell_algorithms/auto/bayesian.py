@@ -25,8 +25,10 @@ _GLOBAL_EVERY = 3
 _GLOBAL_UNTIL = 0.85
 """As a share of the budget."""
 _RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.2, 0.003, 0.4
-_ON_SUCCESS, _ON_FAILURE = 1.5, 0.85
+_ON_SUCCESS, _ON_FAILURE = 1.5, 0.75
 _SPREAD_ABOUT_CENTRE, _SPREAD_ABOUT_GIVEN = 0.6, 0.3
+_MARGIN, _SETTLED_MARGIN = 0.1, 0.5
+"""A global step aims to gain at least this share of the values' standard deviation."""
 _SAME_PLACE = 1e-3
 
 
@@ -46,6 +48,8 @@ class BayesianState:
     """Results that came since the hyperparameters were last tuned."""
     radius: float = _RADIUS
     proposals: int = 0
+    settled: bool = False
+    """Set from outside when the best point needs no refining. Every step is then global."""
 
     def select(self, rows: Bools | Ints) -> None:
         self.points, self.fitness = self.points[rows], self.fitness[rows]
@@ -75,6 +79,7 @@ class Bayesian(Algorithm[BayesianState]):
         informed = varied and len(state.fitness) + len(state.pending) >= self.design_size
         if informed and len(state.pending) < MOST_PENDING:
             local = (state.proposals + 1) % _GLOBAL_EVERY > 0 or run.progress > _GLOBAL_UNTIL
+            local = local and not state.settled
             point = self._most_promising(state, local, run.rng)
         else:
             local, point = False, self._from_design(state, run.rng)
@@ -172,8 +177,11 @@ class Bayesian(Algorithm[BayesianState]):
         feasible = np.append(state.fitness < INFEASIBLE, (believed[count:, 1:] <= 0).all(axis=1))
         values = np.where(feasible, believed[:, 0], np.inf)
         best = values[:count].argmin() if feasible[:count].any() else state.fitness.argmin()
+        goal = float(values.min())
+        if not local:
+            goal -= (_SETTLED_MARGIN if state.settled else _MARGIN) * warped[:, state.warp].std()
         may_repeat = self.problem.levels.any() and not self.problem.noisy
-        promise = Promise(process, float(values.min()), taken if may_repeat else taken[:0])
+        promise = Promise(process, goal, taken if may_repeat else taken[:0])
         radii = self._radii(state) if local else np.ones(self.dimension)
         return Region(self.problem, state.points[best], radii).maximise(promise, rng)
 
@@ -181,7 +189,8 @@ class Bayesian(Algorithm[BayesianState]):
         """The trust region is longer where the function varies slowly, and spans a level."""
         lengths, levels = state.hyperparameters[:NOISE], self.problem.levels
         radii = state.radius * np.exp(np.clip(lengths - lengths.mean(), -1, 1))
-        return np.maximum(radii, (levels > 0) / np.maximum(levels, 1))
+        spanning: Floats = np.maximum(radii, (levels > 0) / np.maximum(levels, 1))
+        return spanning
 
 
 def _is_near(points: Floats, point: Floats) -> Bools:

@@ -126,7 +126,8 @@ class CoordinateSearch(LocalSearch[CoordinateState]):
         lowest = state.positions[np.arange(self.dimension), state.changes.argmin(axis=1)]
         if state.positions.shape[1] < 3:
             state.curvature = np.zeros(self.dimension)
-            return lowest
+            guess: Floats = lowest
+            return guess
         vertex, _, curvature = line.parabola(state.positions.T, state.changes.T)
         gentlest = np.ptp(state.changes, axis=1) / np.ptp(state.positions, axis=1)
         state.curvature = np.nan_to_num(np.maximum(np.abs(curvature), gentlest), posinf=0.0)
@@ -156,7 +157,7 @@ class CoordinateSearch(LocalSearch[CoordinateState]):
         state.stale_rounds = 0 if gains.sum() < -1e3 * tolerance else state.stale_rounds + 1
         state.point = np.where(gains < 0, state.positions[rows, columns], state.point)
         state.changes = state.changes - gains[:, None]
-        places = np.array([self._probe(state, axis, tolerance) for axis in rows])
+        places = np.array([self._probe(state, axis, tolerance) for axis in rows.tolist()])
         axes = np.flatnonzero(np.isfinite(places))
         self._order(state, axes, places[axes])
         spent = state.round > _MOST_ROUNDS or state.stale_rounds > _PATIENCE or not len(axes)

@@ -6,12 +6,10 @@ from asktell_algorithms.auto.newton import NewtonState
 from asktell_algorithms.ranking import FAILED
 
 _MOST_ITERATIONS = 150
-_RUGGED = 30.0
+_RUGGED = 10.0
 """How much more sharply than across the opening probes a smooth function may bend."""
 _HOPELESS = 20.0
 """A descent that lags the best value by this many times its last gains will not catch up."""
-_RESTARTS, _POLISH = 1.5, 0.1
-_USELESS = ("noisy", "flat")
 
 
 @dataclass
@@ -19,30 +17,41 @@ class Descents:
     verdict: str = ""
     """How the last one ended."""
     polished: bool = False
-    """Whether a descent found the best point, or has started from it."""
+    """Whether a descent has done what it can for the best point."""
     rival: float = FAILED
     """The fitness that the present descent has to beat."""
     unaided: bool = True
-    """Whether the present descent does more than polish another part's point."""
+    """Whether the present descent does more than polish a point that CMA-ES found."""
     best_unaided: float = FAILED
-    first_evaluation: int = 0
-    """How many evaluations earlier descents took."""
+    cost: int = 0
+    """The evaluations of the present descent, or of the last."""
+    ended_at: int = 0
+    """The session's evaluations when the last one ended."""
 
     @property
     def promising(self) -> bool:
-        return self.verdict not in _USELESS
+        return self.verdict not in ("noisy", "flat")
 
-    def close(self, newton: NewtonState) -> None:
-        self.verdict = newton.ended
+    def open(self, best: float, cma_has_run: bool) -> None:
+        self.unaided = self.polished or not cma_has_run
+        self.polished, self.rival, self.cost = True, best, 0
+
+    def close(self, newton: NewtonState, evaluations: int) -> None:
+        self.verdict, self.ended_at = newton.ended, evaluations
+        if self.verdict == "rugged" and newton.outputs[0] <= self.rival:
+            self.polished = False
         if self.unaided and newton.iteration:
             self.best_unaided = min(self.best_unaided, float(newton.outputs[0]))
 
-    def weight(self, best_of_cma: float) -> float:
-        """Their share of the budget. Restarts pay if they converge and CMA-ES does no better."""
-        if not self.promising:
-            return 0.01
-        restarts_pay = self.verdict == "converged" and self.best_unaided <= best_of_cma
-        return _RESTARTS if restarts_pay else _POLISH
+    def is_due(self, evaluations: int, best_of_cma: float, cma_has_ended_a_run: bool) -> bool:
+        """Whether the other parts have had their share since the last descent."""
+        if self.verdict != "converged":
+            share = 0.1 if self.promising else 0.01
+        elif not self.polished:
+            share = 0.4
+        else:  # descents from new places pay only where CMA-ES has failed to do better
+            share = 2.0 if cma_has_ended_a_run and self.best_unaided <= best_of_cma else 0.1
+        return share * (evaluations - self.ended_at) >= self.cost
 
     def objection(self, newton: NewtonState, last_chance: bool) -> str:
         """Why a descent that could go on should not, if so."""
@@ -53,7 +62,8 @@ class Descents:
         if len(newton.penalties):
             return ""
         sharp = abs(newton.sharpness) > _RUGGED * newton.first_curvature > 0
-        if sharp and 1 < newton.iteration <= 4 <= len(newton.step) and not last_chance:
+        cheap = len(newton.step) < 4
+        if sharp and 1 < newton.iteration <= 4 and not (cheap or last_chance):
             return "rugged"
         lag = newton.outputs[0] - self.rival
         hopeless = len(newton.gains) >= 3 and lag > _HOPELESS * newton.gains[-3:].sum()

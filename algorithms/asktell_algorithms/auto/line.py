@@ -74,4 +74,5 @@ def better_length(lengths: Floats, values: Floats, slope: float) -> float:
     vertex = -slope * length**2 / (2 * excess) if excess > 0 else np.inf
     if best:
         return min(vertex, 8 * length)
-    return min(max(vertex, (0.3 if np.isinf(excess) else 0.03) * length), 0.5 * length)
+    most = 0.5 if len(lengths) < 4 else 0.1  # after two misses the parabola is not to be trusted
+    return min(max(vertex, (0.3 if np.isinf(excess) else 0.03) * length), most * length)

@@ -1,23 +1,27 @@
 """A (1+1) search that changes a few parameters at a time, in O(D) time and memory.
 
-The number of changes is heavy-tailed, as in Doerr et al. (2017). A category changes to any
-other. A number takes a long jump, or a step whose length and sign its own history has set.
+A category changes to any other. A number takes a *step*, whose length and sign its own history
+has set, or a long *jump*. A *scatter* changes several parameters, their number being heavy-tailed
+as in Doerr et al. (2017). The kinds of move that have lately gained most are made most often.
+With several workers, good moves that were made side by side are then tried together.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.arrays import Floats, Ints
 from asktell_algorithms.auto.local import first_point
 from asktell_algorithms.interface import Algorithm, Batch, Options, Problem, Results, Run
 from asktell_algorithms.ranking import FAILED
 
-_JUMP_SHARE = 0.3
-_ON_SUCCESS, _ON_FAILURE = 1.5, -0.5
-"""What a parameter's own step is multiplied by."""
+_KINDS = _SCATTER, _JUMP, _STEP = range(3)
+_OTHER = -1
+_LEAST_CHANCE = 0.12
 _FIRST_STEP = 0.2
-_NO_AXIS = -1
+_ON_SUCCESS, _ON_FAILURE = 1.5, -0.5
+"""What a parameter's step is multiplied by."""
 
 
 @dataclass
@@ -25,15 +29,21 @@ class MutationState:
     point: Floats
     steps: Floats
     """Each parameter's next step, with its sign."""
+    overtaken: Floats
+    """Values that did well in moves made side by side, and wait to be combined. Else NaN."""
     fitness: float = FAILED
+    combined_at: int = 0
+    proposals: int = 0
     axis: int = 0
-    """Parameters take turns to be the one that is sure to change."""
+    """The parameter that took the last step. They take turns."""
+    gains: Floats = field(default_factory=lambda: np.zeros(len(_KINDS)))
+    """A running mean for each kind of move."""
 
 
 class MutationSearch(Algorithm[MutationState]):
-    """A ticket is the axis whose own step was the only change, if there was one."""
+    """A ticket is [the kind of move; its first axis; the fitness of the point that it left]."""
 
-    ticket_width = 1
+    ticket_width = 3
 
     def __init__(self, options: Options, problem: Problem) -> None:
         self.problem, self.dimension = problem, problem.dimension
@@ -43,35 +53,61 @@ class MutationSearch(Algorithm[MutationState]):
         return 4 * self.dimension + 8
 
     def start(self, rng: np.random.Generator) -> MutationState:
-        return MutationState(first_point(self.problem), np.full(self.dimension, _FIRST_STEP))
+        steps, nothing = np.full(self.dimension, _FIRST_STEP), np.full(self.dimension, np.nan)
+        return MutationState(first_point(self.problem), steps, nothing)
 
     def propose(self, state: MutationState, run: Run) -> Batch:
-        rng, n = run.rng, self.dimension
-        if state.fitness >= FAILED and (state.axis or run.pending):
-            return Batch(rng.random((1, n)), np.array([[float(_NO_AXIS)]]))
-        count = min(n, int(1 / (1 - rng.random())))
-        axes = np.unique(np.append(state.axis % n, rng.integers(n, size=count - 1)))
-        state.axis += 1
-        start, level, jump = state.point[axes], self._level[axes], rng.random() < _JUMP_SHARE
-        if jump:
-            steps = _FIRST_STEP * rng.standard_normal(len(axes)) * rng.choice([0.5, 1.5])
+        state.proposals += 1
+        kind, axis = _OTHER, 0
+        combined = np.where(np.isnan(state.overtaken), state.point, state.overtaken)
+        if state.fitness >= FAILED:
+            first = state.proposals == 1 and not len(self.problem.start_points)
+            point = state.point if first else run.rng.random(self.dimension)
+        elif state.proposals > state.combined_at + run.pending and (combined != state.point).any():
+            point, state.combined_at = combined, state.proposals
+            state.overtaken[:] = np.nan
         else:
-            steps = state.steps[axes] * rng.uniform(0.7, 1.3, len(axes))
-            steps[1:] *= rng.choice([-1, 1], len(axes) - 1)
+            kind = int(np.searchsorted(_chances(state).cumsum()[:-1], run.rng.random()))
+            axes, steps = self._move(state, kind, run.rng)
+            point, axis = state.point.copy(), axes[0]
+            point[axes] = self._moved(point[axes], axes, steps, run.rng)
+        return Batch(self.problem.snap(point[None]), np.array([[kind, axis, state.fitness]]))
+
+    def _move(
+        self, state: MutationState, kind: int, rng: np.random.Generator
+    ) -> tuple[Ints, Floats]:
+        n = self.dimension
+        if kind == _STEP:
+            state.axis = (state.axis + 1) % n
+            axes = np.array([state.axis])
+        else:
+            count = 1 if kind == _JUMP else min(n, int(2 / (1 - rng.random())))
+            axes = rng.choice(n, count, replace=False)
+        if kind == _JUMP or (kind == _SCATTER and rng.random() < 0.3):
+            return axes, rng.normal(0, rng.uniform(0.05, 0.4), len(axes))
+        steps = state.steps[axes] * rng.uniform(0.7, 1.3, len(axes))
+        steps[1:] *= rng.choice([-1, 1], len(axes) - 1)
+        return axes, steps
+
+    def _moved(self, start: Floats, axes: Ints, steps: Floats, rng: np.random.Generator) -> Floats:
+        """Move by at least a level, and turn round at a bound."""
+        level = self._level[axes]
         steps = np.copysign(np.maximum(np.abs(steps), level), steps)
         blocked = np.where(steps > 0, start + level >= 1, start - level <= 0)
-        moved = np.clip(start + np.where(blocked, -steps, steps), 0.0, 1.0)
-        other = (start + level / 2 + (1 - level) * rng.random(len(axes))) % 1.0
-        point = state.point.copy()
-        point[axes] = np.where(self.problem.categorical[axes], other, moved)
-        ticket = axes[0] if len(axes) == 1 and not jump else _NO_AXIS
-        return Batch(self.problem.snap(point[None]), np.array([[float(ticket)]]))
+        number = np.clip(start + np.where(blocked, -steps, steps), 0.0, 1.0)
+        category = (start + level / 2 + (1 - level) * rng.random(len(axes))) % 1.0
+        return np.where(self.problem.categorical[axes], category, number)
 
     def absorb(self, state: MutationState, results: Results, run: Run) -> None:
-        for axis, fitness in zip(results.tickets[:, 0].astype(int), results.fitness, strict=True):
-            if axis != _NO_AXIS:
-                step = state.steps[axis] * (_ON_SUCCESS if fitness < state.fitness else _ON_FAILURE)
-                too_short = abs(step) < 1e-10 or fitness == state.fitness
+        for row in np.flatnonzero(results.tickets[:, 0] != _OTHER):
+            kind, axis = results.tickets[row, :2].astype(int)
+            gain = float(results.tickets[row, 2] - results.fitness[row])
+            state.gains[kind] += 0.05 * (max(gain, 0.0) - state.gains[kind])
+            if gain > 0 and kind != _SCATTER and (run.pending or len(results) > 1):
+                state.overtaken[axis] = results.points[row, axis]
+            if kind == _STEP:
+                step = state.steps[axis] * (_ON_SUCCESS if gain > 0 else _ON_FAILURE)
+                too_short = abs(step) < 1e-10 or gain == 0
                 length = _FIRST_STEP if too_short else min(abs(step), 0.5)
                 state.steps[axis] = np.copysign(length, step)
         self.observe(state, results, run)
@@ -82,3 +118,13 @@ class MutationSearch(Algorithm[MutationState]):
             row = results.fitness.argmin()
             state.point = self.problem.snap(results.points[row][None])[0]
             state.fitness = float(results.fitness[row])
+
+    def describe(self, state: MutationState) -> dict[str, Any]:
+        chances = dict(zip(("scatter", "jump", "step"), _chances(state).tolist(), strict=True))
+        return {"point": state.point, "steps": state.steps, "strategies": chances}
+
+
+def _chances(state: MutationState) -> Floats:
+    merits = (state.gains / max(state.gains.max(), 1e-300) + 1e-9) ** 2
+    chances: Floats = _LEAST_CHANCE + (1 - len(_KINDS) * _LEAST_CHANCE) * merits / merits.sum()
+    return chances

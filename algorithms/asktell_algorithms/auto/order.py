@@ -13,8 +13,12 @@ TICKET_WIDTH = 2
 """A ticket is [the order's serial number; the row]."""
 
 _UNSENT = -1
-_PATIENCE = 8
-"""A point counts as failed once every worker could have told this many results since."""
+_ROUNDING = 1e-15
+"""A coordinate this near to a bound was meant to lie on it."""
+_PATIENCE = 6
+"""A point is overdue once every worker could have told this many results since it went out."""
+_MOST_REMINDERS = 4
+"""Overdue points are asked for again this often, and then count as failed."""
 
 
 @dataclass
@@ -26,14 +30,15 @@ class Order:
     places: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     """How many of the session's trials go out before each point."""
     serial: int = 0
+    reminders: int = 0
 
     def place(self, points: Floats) -> None:
         """Ask for these points. Results of earlier orders are ignored from now on."""
-        self.points = np.minimum(np.maximum(points, 0.0), 1.0)
+        self.points = np.where(points < _ROUNDING, 0.0, np.where(points > 1 - _ROUNDING, 1, points))
         self.fitness = np.full(len(points), np.nan)
         self.outputs = np.full((len(points), 1), np.nan)
         self.places = np.full(len(points), _UNSENT, dtype=np.int64)
-        self.serial += 1
+        self.serial, self.reminders = self.serial + 1, 0
 
     def amend(self, rows: Bools, points: Floats) -> None:
         """Ask for other points in place of some rows, and keep the rest."""
@@ -62,9 +67,18 @@ class Order:
         missing = np.isnan(self.fitness)
         if missing.any():
             self.recall_queued(run)
-            waited = run.evaluations - self.places > _PATIENCE * (run.pending + 1) + len(missing)
-            self.fitness[missing & waited & (self.places != _UNSENT)] = FAILED
+            self._chase(missing & (self.places != _UNSENT), run)
         return len(missing) > 0 and not np.isnan(self.fitness).any()
+
+    def _chase(self, awaited: Bools, run: Run) -> None:
+        """A point may have been lost, or dropped as a repeat of one that was pending."""
+        waited = run.evaluations - self.places[awaited]
+        if len(waited) and waited.min() > _PATIENCE * (run.pending + 1):
+            self.reminders += 1
+            if self.reminders > _MOST_REMINDERS:
+                self.fitness[awaited] = FAILED
+            else:
+                self.places[awaited] = _UNSENT
 
     def recall_queued(self, run: Run) -> None:
         """The queue is dropped whenever results are taken in: send what was in it again."""

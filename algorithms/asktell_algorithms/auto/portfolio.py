@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from asktell_algorithms.auto.accounts import Accounts
+from asktell_algorithms.auto.descents import Descents
 from asktell_algorithms.auto.local import first_point
 from asktell_algorithms.auto.parts import BAYESIAN, CMA, COORDINATE, MUTATION, NEWTON, Part, Parts
 from asktell_algorithms.auto.schedule import NO_ERRAND, AutoState, Schedule
 from asktell_algorithms.interface import Algorithm, Batch, Options, Problem, Results, Run
 
 _LONGEST_HEAD_START = 10
+_ROUNDING = 1e-11
+"""A gain below this share of the value calls for no new descent."""
 
 
 class Auto(Algorithm[AutoState]):
@@ -24,13 +27,9 @@ class Auto(Algorithm[AutoState]):
         self.ticket_width = 1 + max(part.ticket_width for part in self.parts.usable.values())
 
     def footprint(self) -> int:
-        batch = max(self.parts.cma.largest_size, min(2 * self.problem.dimension + 1, 401))
-        own = (
-            self.problem.dimension
-            + 100
-            + batch * (COORDINATE in self.parts.usable) * self.ticket_width
-        )
-        return own + sum(part.footprint() for part in self.parts.usable.values())
+        """Each part counts a batch of its own, which leaves room for the wider tickets here."""
+        parts = sum(part.footprint() for part in self.parts.usable.values())
+        return parts + 2 * self.ticket_width + 10 * len(Part)
 
     def start(self, rng: np.random.Generator) -> AutoState:
         accounts = Accounts.opened(first_point(self.problem), len(Part))
@@ -57,32 +56,35 @@ class Auto(Algorithm[AutoState]):
     def absorb(self, state: AutoState, results: Results, run: Run) -> None:
         if state.parts.newton:
             state.parts.newton.workers = round(state.workers)
-        modelling = self.schedule.is_modelling(state, run)
         for part, algorithm in self.parts.usable.items():
             rows = results.tickets[:, 0] == part
             if rows.any() or part == state.errand:  # an errand must hear that the queue is dropped
                 own = results.take(rows)
                 own = replace(own, tickets=own.tickets[:, 1 : 1 + algorithm.ticket_width])
-                if part != BAYESIAN or modelling:
-                    algorithm.absorb(state.parts[part], own, run)
+                algorithm.absorb(state.parts[part], own, run)
                 if len(own):
                     self._book(state, part, own, run)
         state.accounts.promised[:] = 0
         if state.errand != NO_ERRAND:
             self.schedule.review_errand(state, run)
-        if modelling and not self.schedule.is_modelling(state, run):
+        model = state.parts.bayesian
+        if model and len(model.points) and not self.schedule.keeps_model(state, run):
             state.parts.bayesian = self.parts.bayesian.start(run.rng)  # keep the state small
 
     def _book(self, state: AutoState, part: Part, results: Results, run: Run) -> None:
         accounts, cma = state.accounts, state.parts.cma
         if part in (CMA, MUTATION):
             accounts.debt[part] += len(results) / self.schedule.weights(state)[part]
+        if part == NEWTON:
+            state.descents.cost += len(results)
         if part == BAYESIAN and not state.cma_runs:
             self.parts.cma.remember(cma, results)
-        if part != BAYESIAN and self.schedule.is_modelling(state, run):
+        if part != BAYESIAN and self.schedule.keeps_model(state, run):
             self.parts.bayesian.observe(state.parts[BAYESIAN], results, run)
-        if accounts.credit(part, results, self.schedule.memory):
-            state.descents.polished = part == NEWTON
+        total = run.evaluations - len(self.problem.start_points)
+        if gain := accounts.credit(part, results, total, self.schedule.memory):
+            if gain > _ROUNDING * abs(accounts.fitness):
+                state.descents.polished = part == NEWTON
             self.parts.mutation.observe(state.parts.mutation, results, run)
             # CMA-ES seldom finds a better level by itself, once it has narrowed.
             if part == MUTATION and not self.schedule.continuous and not cma.restarts:
@@ -92,7 +94,7 @@ class Auto(Algorithm[AutoState]):
     def observe(self, state: AutoState, results: Results, run: Run) -> None:
         if not len(results):
             return
-        if self.schedule.is_modelling(state, run):
+        if self.schedule.keeps_model(state, run):
             model = state.parts[BAYESIAN]
             self.parts.bayesian.observe(model, results, run)
             if not state.probed and len(model.points) > self.parts.bayesian.design_size:
@@ -106,14 +108,15 @@ class Auto(Algorithm[AutoState]):
 
     def _follow_best(self, state: AutoState) -> None:
         """Send the next local search to a best point that came from outside."""
-        state.descents.polished, state.accounts.debt[NEWTON] = False, 0.0
-        if state.descents.promising:
-            state.descents.verdict = ""
         if state.errand != NO_ERRAND:
+            if (state.parts[state.errand].point == state.accounts.point).all():
+                return  # a start point, whose probes went out beside it
             state.probed = state.errand != COORDINATE
             local = self.parts.coordinate if state.errand == COORDINATE else self.parts.newton
             local.end(state.parts[state.errand], "overtaken")
             state.errand = NO_ERRAND
+        if state.descents.promising:
+            state.descents = Descents()
 
     def describe(self, state: AutoState) -> dict[str, Any]:
         active, accounts = Part(state.active), state.accounts

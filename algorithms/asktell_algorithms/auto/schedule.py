@@ -24,17 +24,27 @@ from asktell_algorithms.auto.parts import (
     Parts,
     PartStates,
 )
+from asktell_algorithms.cma.box import fold
 from asktell_algorithms.interface import Problem, Run
 from asktell_algorithms.ranking import FAILED
 
 NO_ERRAND = -1
-_SMALL_BUDGET = 12
-"""In quasi-Newton iterations, as is `_LAST_CHANCE`."""
+_SMALL_BUDGET = 9
+"""In quasi-Newton iterations."""
+_SMALL_ROUNDS = 20
+"""In evaluations for each worker."""
+_MODEL_KEPT = 300
+"""The largest budget that the number of workers can make small."""
 _LAST_CHANCE = 8
-_ALLOWANCE = 20, 4
+"""With room for this many more quasi-Newton iterations, the best point is polished."""
+_ALLOWANCE = 45, 2
 """The Bayesian part's evaluations: so many, and so many more for each parameter."""
-_LEAD = 1.0
+_LEAD = 6
+"""What being ahead multiplies the share of the mutation search by."""
 _STEP_SIZE = 0.2
+_PER_WORKER = 2
+"""The least population of CMA-ES, so that most results belong to the present generation."""
+_NARROW = 0.01
 _SMALL_RUN = 150
 """Evaluations for each parameter that CMA-ES can use with its smallest population."""
 
@@ -84,25 +94,30 @@ class Schedule:
 
     def is_modelling(self, state: AutoState, run: Run) -> bool:
         unspent = state.accounts.evaluations[BAYESIAN] < self._allowance
-        return BAYESIAN in self.parts.usable and (bool(unspent) or self._is_small(run))
+        return BAYESIAN in self.parts.usable and (bool(unspent) or self._is_small(state, run))
+
+    def keeps_model(self, state: AutoState, run: Run) -> bool:
+        """Whether the Bayesian part is at work, or may yet be if more workers come."""
+        early = BAYESIAN in self.parts.usable and run.evaluations <= _MODEL_KEPT
+        return early or self.is_modelling(state, run)
 
     def begin_errand(self, state: AutoState, run: Run) -> None:
         """Start a local search, if one is due."""
         accounts, modelling = state.accounts, self.is_modelling(state, run)
-        if self._is_small(run) or (modelling and accounts.evaluations[BAYESIAN] < state.head_start):
+        head_start = modelling and accounts.evaluations[BAYESIAN] < state.head_start
+        if head_start or self._is_small(state, run):
             return
         if state.parts.coordinate and not state.probed:
             self.parts.coordinate.begin(state.parts.coordinate, accounts.point, run)
             state.errand, state.probed = COORDINATE.value, True
         elif state.parts.newton and self._descent_is_due(state, modelling, run):
-            descents, point = state.descents, accounts.point
-            descents.unaided = descents.polished or not state.cma_runs
-            if descents.polished:
+            point = accounts.point
+            if state.descents.polished:
                 point = run.rng.uniform(0.05, 0.95, self.dimension)
+            state.descents.open(accounts.fitness, state.cma_runs > 0)
             curvature = state.parts[COORDINATE].curvature
             self.parts.newton.begin(state.parts.newton, point, run, curvature)
-            state.errand, descents.polished, descents.rival = NEWTON.value, True, accounts.fitness
-            descents.first_evaluation = int(accounts.evaluations[NEWTON])
+            state.errand = NEWTON.value
 
     def review_errand(self, state: AutoState, run: Run) -> None:
         """After new results: close the errand if it has ended, or should."""
@@ -111,9 +126,7 @@ class Schedule:
             if objection := not local.ended and descents.objection(local, self._is_ending(run)):
                 self.parts.newton.end(local, objection)
             if local.ended:
-                descents.close(local)
-                spent = state.accounts.evaluations[NEWTON] - descents.first_evaluation
-                state.accounts.debt[NEWTON] = spent / descents.weight(state.accounts.best[CMA])
+                descents.close(local, run.evaluations)
         if local.ended:
             state.errand = NO_ERRAND
 
@@ -128,14 +141,17 @@ class Schedule:
     def next_turn(self, state: AutoState, run: Run) -> tuple[Part, str]:
         """The part to propose when no errand has points to hand out."""
         if self.is_modelling(state, run) and run.pending < MOST_PENDING:
-            if self._is_small(run):
+            state.parts[BAYESIAN].settled = self._is_settled(state)
+            if self._is_small(state, run):
                 return BAYESIAN, "the budget is small, so a model chooses every point"
             return BAYESIAN, self._explained(state, "a model of the results looks further afield")
-        if state.accounts.fitness >= FAILED and run.evaluations:
-            return MUTATION, "no trial has succeeded yet, so points are drawn from everywhere"
+        if state.accounts.fitness >= FAILED and (run.evaluations or not run.pending):
+            return MUTATION, "no trial has succeeded yet: the centre, then points from everywhere"
         if state.accounts.next_part([CMA, MUTATION], self.weights(state)) == MUTATION:
             leads = self._mutation_leads(state)
-            return MUTATION, "it gains most at present" if leads else "its turn at the best point"
+            return MUTATION, "changing a few parameters " + (
+                "gains most" if leads else "gets a turn"
+            )
         self._place_cma(state, run)
         return CMA, self._explained(state, "an adapting distribution searches on")
 
@@ -144,53 +160,62 @@ class Schedule:
         weights = np.ones(len(Part))
         weights[MUTATION] = self._mutation_weight
         if self._mutation_leads(state):
-            weights[MUTATION] = min(3.0, _LEAD * 6 * self._mutation_weight)
+            weights[MUTATION] = min(3.0, _LEAD * self._mutation_weight)
         return weights
 
     def _mutation_leads(self, state: AutoState) -> bool:
         rates = state.accounts.rates(self.memory)
         return bool(rates[MUTATION] > rates[CMA])
 
-    def _is_small(self, run: Run) -> bool:
-        """Whether the budget is too small for gradients."""
-        if BAYESIAN in self.parts.usable:
-            return run.budget <= max(50, _SMALL_BUDGET * (self.dimension + 2))
-        return run.budget < 5 * self.dimension
+    def _is_small(self, state: AutoState, run: Run) -> bool:
+        """Whether the budget has room for too few gradients, or too few rounds of the workers."""
+        if BAYESIAN not in self.parts.usable:
+            return run.budget < 5 * self.dimension
+        rounds = min(_SMALL_ROUNDS * state.workers, _MODEL_KEPT)
+        return run.budget <= max(50, _SMALL_BUDGET * (self.dimension + 2), rounds)
 
     def _is_ending(self, run: Run) -> bool:
         return run.budget - run.evaluations < _LAST_CHANCE * self._iteration
 
     def _descent_is_due(self, state: AutoState, modelling: bool, run: Run) -> bool:
-        descents, debt = state.descents, state.accounts.debt
+        descents = state.descents
         if state.accounts.fitness >= FAILED:
             return False
         if self._is_ending(run):
             return descents.promising and not descents.polished
         if modelling:
             return self.continuous and not descents.verdict
-        return bool(debt[NEWTON] <= debt[CMA]) and (self.continuous or not descents.polished)
+        if descents.polished and not self.continuous:
+            return False  # from a new place, it would keep that place's random levels
+        best_of_cma = float(state.accounts.best[CMA])
+        return descents.is_due(run.evaluations, best_of_cma, state.parts.cma.restarts > 0)
 
     def _place_cma(self, state: AutoState, run: Run) -> None:
         """Fit a run of CMA-ES that is about to start to the budget that is left."""
         cma, own = self.parts.cma, state.parts.cma
-        if self._retraces_descent(state):
+        if self._is_settled(state) and self._is_closing_in(state):
             cma.restart(own, "a descent has been there", run)
         if state.cma_runs > own.restarts:
             return
         state.cma_runs = own.restarts + 1
+        step_size = min(_STEP_SIZE, 1.5 / self.dimension**0.5)
         room = (run.budget - run.evaluations) / (_SMALL_RUN * self.dimension)
-        affordable = int(cma.first_size * max(1.0, room))
+        affordable = int(max(cma.first_size * max(1.0, room), _PER_WORKER * state.workers))
         if not own.restarts:
-            cma.begin(own, state.accounts.point, _STEP_SIZE, min(affordable, 4 * cma.first_size))
+            cma.begin(own, state.accounts.point, step_size, min(affordable, 4 * cma.first_size))
         elif own.population_size > 3 * affordable or room < 0.3:
-            step_size = _STEP_SIZE * 5 ** -run.rng.random()
+            step_size *= 5 ** -run.rng.random()
             cma.begin(own, state.accounts.point, step_size, affordable)
 
-    def _retraces_descent(self, state: AutoState) -> bool:
-        own, descents = state.parts.cma, state.descents
-        if not (self.continuous and descents.polished and descents.verdict == "converged"):
-            return False
-        return bool(own.gaussian.deviations().max() < 2e-3)
+    def _is_settled(self, state: AutoState) -> bool:
+        """Whether the best point is a local optimum, so that only other places are of interest."""
+        return self.continuous and state.descents.polished and state.descents.verdict == "converged"
+
+    def _is_closing_in(self, state: AutoState) -> bool:
+        gaussian = state.parts.cma.gaussian
+        width = gaussian.deviations().max()
+        distance = np.abs(fold(gaussian.mean) - state.accounts.point).max()
+        return bool(width < _NARROW and distance < 3 * width)
 
     def _explained(self, state: AutoState, action: str) -> str:
         if state.errand != NO_ERRAND:

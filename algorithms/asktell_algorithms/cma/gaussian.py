@@ -47,7 +47,7 @@ def rates_for(n: int, size: int, diagonal: bool, active: bool) -> Rates:
         (1 - c_1 - c_mu) / (n * c_mu),
     )
     weights = np.concatenate([good / good.sum(), active * negative * bad / -bad.sum()])  # (53)
-    c_sigma = (mu_eff + 2) / (n + mu_eff + 3)
+    c_sigma = min(0.5, (mu_eff + 2) / (n + mu_eff + 3))
     d_sigma = 1 + 2 * max(0.0, math.sqrt((mu_eff - 1) / (n + 1)) - 1) + c_sigma  # (55)
     c_c = (4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n)  # (56)
     return Rates(weights, mu_eff, c_sigma, d_sigma, c_c, c_1, c_mu)
@@ -131,7 +131,7 @@ class Gaussian:
             learnt = rates.c_1 * np.outer(path, path) + (steps.T * scaled) @ steps
         self.covariance = kept * self.covariance + learnt  # (47)
 
-        expected = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
+        expected = math.sqrt(2) * math.exp(math.lgamma((n + 1) / 2) - math.lgamma(n / 2))
         change = c_s / rates.d_sigma * (math.sqrt(square) / expected - 1)
         self.step_size *= math.exp(min(1.0, change))  # (44)
         gap = 1 + int(1 / (10 * n * (rates.c_1 + rates.c_mu)))
