@@ -70,7 +70,7 @@ _FAST = ("slsqp", "slsqp-ipop", "ipop")
 _STRONG = (*_FAST, "lq-cma")
 _CLASSIC = (*_STRONG, "arrde", "jso", "l-shade", "scipy-de", "random")
 _ALL = (*_CLASSIC, "ngopt", "tpe")
-_SPARING_LQ = {"lq-cma": EVERY_THIRD}
+_SPARING_LQ = {"lq-cma": FIRST_INSTANCE}
 
 _STUDIES = (
     Study(
@@ -82,6 +82,7 @@ _STUDIES = (
         limits={"lq-cma": 1000, "ngopt": 1000, "tpe": 200},
         subsets={"ngopt": EVERY_THIRD, "tpe": FIRST_INSTANCE},
     ),
+    Study("10d-lq", "10-D", "bbob", (10_000,), ("lq-cma",), instances=(1,)),
     Study(
         "2d",
         "2-D",
@@ -93,7 +94,14 @@ _STUDIES = (
     ),
     Study("5d", "5-D", "bbob", (500,), _CLASSIC, dimension=5),
     Study(
-        "20d", "20-D", "bbob", (2000,), _CLASSIC, subsets=_SPARING_LQ, dimension=20, instances=(1,)
+        "20d",
+        "20-D",
+        "bbob",
+        (2000,),
+        _CLASSIC,
+        subsets={"lq-cma": EVERY_THIRD},
+        dimension=20,
+        instances=(1,),
     ),
     Study("rounded", "Rounded", "rounded", (1000,), _STRONG, subsets=_SPARING_LQ),
     Study("noise", "Fading noise", "noise-on-error", (1000,), _STRONG, subsets=_SPARING_LQ),
@@ -121,7 +129,7 @@ _STUDIES = (
         "cut-box",
         (1000,),
         _STRONG,
-        subsets={"lq-cma": FIRST_INSTANCE},
+        subsets=_SPARING_LQ,
         instances=(1, 2),
     ),
     Study(
@@ -130,7 +138,7 @@ _STUDIES = (
         "cec2022",
         (1000,),
         _STRONG,
-        subsets={"lq-cma": FIRST_INSTANCE},
+        subsets=_SPARING_LQ,
         functions=range(1, 13),
         instances=(1, 2),
     ),

@@ -130,6 +130,10 @@ TARGETS = (
         )
         for budget in STUDIES["10d"].budgets
     ),
+    Target(
+        "10-D, 10,000 evaluations, instance 1: above lq-CMA-ES",
+        partial(_ahead, "10d-lq", or_level=False),
+    ),
     *(
         Target(f"10-D, {budget:,} evaluations: a score of {aim}", partial(_scores, budget, aim))
         for budget, aim in ((200, 0.25), (1000, 0.48), (10_000, 0.68))
