@@ -22,7 +22,6 @@ from asktell_algorithms.ranking import FAILED, fitness_of
 _MOST_MODELLED = 100
 """With more parameters there is no surrogate."""
 _LEAST_SHARE = 0.1
-_GAIN = 1.0
 _RECENT = 10
 """How many of the latest results the surrogate's error is judged by."""
 _REST = 3
@@ -162,7 +161,7 @@ class ModelledCma(Strategy[ModelledState]):
         """Draw and rank the next generation, and decide how much of it to evaluate."""
         tickets = self._draw(state, model, run)
         predicted = model.predict(tickets[:, SAMPLE])
-        wanted = max(_LEAST_SHARE, _GAIN * model.error(predicted, max(_RECENT, count)))
+        wanted = max(_LEAST_SHARE, model.error(predicted, max(_RECENT, count)))
         state.share = (state.share + min(1.0, wanted)) / 2
         if wanted < 0.3 and count > self._quota(state) + 4:
             # Many workers return more results than one generation needs. They pay for more.
