@@ -45,6 +45,8 @@ def outcome(checks: Sequence[bool | None]) -> str:
 def number(value: float | None) -> str:
     if value is None:
         return "illegible"
+    if 1000 <= value < 99_950:
+        return f"{float(f'{value:.3g}'):,.0f}"
     return f"{value:.3g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
 
 

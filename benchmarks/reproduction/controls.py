@@ -3,11 +3,12 @@
 from statistics import fmean
 
 import numpy as np
+from scipy.stats import wilcoxon
 
 from asktell_algorithms.de.control import CONTROLS
 from benchmarks.report import table
 from benchmarks.reproduction.comparison import NOT_RUN, Section, outcome, verdict
-from benchmarks.reproduction.findings import explained
+from benchmarks.reproduction.findings import UNEXPLAINED
 from benchmarks.reproduction.problems import Task
 from benchmarks.reproduction.runs import SEEDS, Choice, Lab, Record
 
@@ -45,6 +46,14 @@ def _share(errors: list[float]) -> float:
     return float(np.less_equal.outer(errors, _TARGETS).mean())
 
 
+def _behind(records: list[Record], leaders: list[Record]) -> str:
+    """The signed-rank test, pairing the scores of runs on the same problem."""
+    gaps = [_share([a.error]) - _share([b.error]) for a, b in zip(leaders, records, strict=True)]
+    if not any(gaps):
+        return ""
+    return "yes" if wilcoxon(np.round(gaps, 9)).pvalue < 0.05 else "no"
+
+
 def _beaten_by(method: str, instances: list[Instance]) -> float:
     """The average performance score (S.15). Runs that solve the function are ranked by effort."""
 
@@ -73,10 +82,18 @@ def bbob(lab: Lab) -> Section:
             f"**`{name}`**" if name in _PAPERS_BEST else f"`{name}`",
             f"{final[name]:.3f}",
             f"{_share([record.early_error for record in runs[name]]):.3f}",
-            f"{_beaten_by(name, instances):.1f}" if tested else "too few runs",
+            _behind(runs[name], runs[order[0]]),
+            *([f"{_beaten_by(name, instances):.1f}"] if tested else []),
         )
         for place, name in enumerate(order, 1)
     ]
+    header = ["place", "`control`", "score", "score at 10,000", "behind the first"]
+    rank_sum = (
+        '"Beaten by" counts the methods that the rank-sum test finds better on a function, and '
+        "averages over the functions."
+        if tested
+        else f"A rank-sum test on each function needs {_FEWEST_FOR_A_TEST} runs, so there is none."
+    )
     text = f"""{heading}
 
 The protocol of Tanabe & Fukunaga (2020) for current-to-pbest/1/bin: 24 functions, 10 parameters,
@@ -84,12 +101,17 @@ The protocol of Tanabe & Fukunaga (2020) for current-to-pbest/1/bin: 24 function
 gives plots, not figures, and finds the three methods in bold in front. The study has 15 runs on
 each function; this table has {len(instances)}, which makes {len(runs["fixed"])} runs a cell.
 
-A score is the share of the 51 targets from 1e2 to 1e-8 that were reached. The last column is the
-number of other methods that beat this one by the rank-sum test, averaged over the functions.
+A score is the share of the 51 targets from 1e2 to 1e-8 that were reached. "Behind the first" is
+the signed-rank test at 5 %, over pairs of runs on the same problem.
+{rank_sum}
 
-{table(["place", "`control`", "score", "score at 10,000", "beaten by"], rows)}"""
+{table(header + ["beaten by"] * tested, rows)}"""
+    close = f"{UNEXPLAINED} These runs do not tell it from the first, though."
     misses = [
-        (f"BBOB, `{name}`: in place {order.index(name) + 1}", explained("bbob", name, 0))
+        (
+            f"BBOB, `{name}`: in place {order.index(name) + 1}",
+            close if _behind(runs[name], runs[order[0]]) == "no" else UNEXPLAINED,
+        )
         for name in _PAPERS_BEST
         if name not in order[:3]
     ]

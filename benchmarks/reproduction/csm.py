@@ -121,7 +121,9 @@ def cec_2013(lab: Lab) -> Section:
     text = """## CSM on CEC 2013
 
 Table S-V of the same paper: 30 parameters, 300,000 evaluations. f1, f2 and f4 are unimodal, f11 and
-f12 multimodal, and f22 is a composition.
+f12 multimodal, and f22 is a composition. On f4 the paper's errors are far above ours, save for
+SHADE's. Its row for f3 has 9.5e-8, 2.45 and 0.892 in those columns, so the two rows may have been
+exchanged.
 
 """ + "\n\n".join(duel.table() for duel in duels)
     misses = [

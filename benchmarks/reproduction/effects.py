@@ -38,6 +38,10 @@ def wrappers(lab: Lab) -> Section:
         rows += [(f"`{host}`", *(_effect(lab, p, (host,)) for p in _PREFIXES)) for host in hosts]
     return Section(f"""## Does a wrapper help?
 
+At small budgets both tend to help DE, though CSM can cost JADE its edge on a separable function.
+ACoS costs the swarms more than it gains there, and pays in [long runs](#acos-on-cec-2014). Neither
+makes a significant difference to the compact algorithms.
+
 No paper gives these figures. Default options, 10 parameters and 3,000 evaluations, on one BBOB
 function of each class: separable ellipsoid (f2), Rosenbrock (f8), rotated ellipsoid (f10), rotated
 Rastrigin (f15) and Schwefel (f20).

@@ -2,7 +2,29 @@
 
 UNEXPLAINED = "**Not reproduced.**"
 
-_FINDINGS: dict[tuple[str, str, int], str] = {}
+_SLOW_BASIS = (
+    "Not reproduced with the printed learning rate, but reproduced with "
+    "[three times that](#the-learning-rate-on-hybrid-functions)."
+)
+
+_FINDINGS: dict[tuple[str, str, int], str] = {
+    ("classic", "csm-jade", 7): (
+        f"{UNEXPLAINED} Ours is faster, also with the repair and the tie rule of the authors' "
+        "program, and with the printed p of 0.1. With the exponent i in place of the printed "
+        "i + 1, `csm-jade` takes 8,200 evaluations and `jade` 11,900."
+    ),
+    ("classic", "csm-jade", 18): (
+        "One lucky run. Over 25 seeds, 2 got there, in 66,500 evaluations on average: the paper's "
+        "rate, and within 30 % of its figure."
+    ),
+    ("classic", "jade", 26): (
+        f"{UNEXPLAINED} Our runs end between 5e-7 and 9e-5. Without its archive JADE mostly gets "
+        "there, and it also matches the paper's column on f3 and f8, so that column may be of the "
+        "variant with no archive. The authors' repair and tie rule do not close the gap."
+    ),
+    ("cec2014", "acos-jade", 17): _SLOW_BASIS,
+    ("cec2014", "acos-jade", 18): _SLOW_BASIS,
+}
 
 
 def explained(suite: str, algorithm: str, function: int) -> str:
