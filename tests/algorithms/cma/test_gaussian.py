@@ -21,8 +21,8 @@ def test_update_follows_the_cma_package_on_the_same_samples(n, size, active):
         peer.tell(samples, values.tolist())
         ours.update(np.array(samples)[np.argsort(values)], np.zeros(size, bool), rates)
         np.testing.assert_allclose(ours.mean, peer.mean, atol=1e-9)
-        np.testing.assert_allclose(ours.step_size, peer.sigma, rtol=1e-3)
-        np.testing.assert_allclose(ours.covariance, peer.sm.C, atol=1e-3)
+        np.testing.assert_allclose(ours.step_size, peer.sigma, rtol=1e-4)
+        np.testing.assert_allclose(ours.covariance, peer.sm.C, atol=1e-4)
 
 
 def test_a_far_foreign_point_moves_the_mean_by_a_plausible_step():
