@@ -14,7 +14,7 @@ from benchmarks.quality.targets import TARGETS
 from benchmarks.report import PAGE, hardware, replace_section, table
 
 _GROUPS = {
-    "bbob": ("10d", "2d", "5d", "20d"),
+    "bbob": ("10d", "2d", "small", "5d", "20d"),
     "conditions": ("rounded", "noise", "noise-floor", "mixint", "cut-box", "cec2022"),
 }
 """Each has a table and a plot."""

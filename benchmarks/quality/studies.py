@@ -80,7 +80,7 @@ _STUDIES = (
         (200, 1000, 10_000),
         _ALL,
         limits={"lq-cma": 1000, "ngopt": 1000, "tpe": 200},
-        subsets={"ngopt": EVERY_THIRD, "tpe": FIRST_INSTANCE},
+        subsets={"ngopt": FIRST_INSTANCE, "tpe": FIRST_INSTANCE},
     ),
     Study("10d-lq", "10-D", "bbob", (10_000,), ("lq-cma",), instances=(1,)),
     Study(
@@ -93,6 +93,15 @@ _STUDIES = (
         dimension=2,
     ),
     Study("5d", "5-D", "bbob", (500,), _CLASSIC, dimension=5),
+    Study(
+        "small",
+        "5-D",
+        "bbob",
+        (50,),
+        _ALL,
+        subsets={"ngopt": FIRST_INSTANCE, "tpe": FIRST_INSTANCE},
+        dimension=5,
+    ),
     Study(
         "20d",
         "20-D",

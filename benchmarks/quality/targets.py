@@ -138,6 +138,7 @@ TARGETS = (
         Target(f"10-D, {budget:,} evaluations: a score of {aim}", partial(_scores, budget, aim))
         for budget, aim in ((200, 0.25), (1000, 0.48), (10_000, 0.68))
     ),
+    Target("5-D, 50 evaluations: no worse than any peer", partial(_ahead, "small")),
     *(
         Target(f"{STUDIES[name].title}: no worse than any peer", partial(_ahead, name))
         for name in ("2d", "5d", "20d", "cut-box", "cec2022")

@@ -95,5 +95,5 @@ def test_one_absent_run_leaves_no_score_and_no_verdict(monkeypatch):
     monkeypatch.setattr(runs.Run, "cached", cached)
     text = page.text()
     assert "| 5-D: no worse than any peer |  | not run |" in text
-    assert "| IPOP-CMA-ES | 0.196 | 0.196 | 0.196 | 0.196 |  | 0.196 |" in text
+    assert "| IPOP-CMA-ES | 0.196 | 0.196 | 0.196 | 0.196 |  |  | 0.196 |" in text
     assert "| asktell `auto` | **0.784** |" in text
