@@ -38,4 +38,4 @@ $(BIN)/python:
 
 .venv/installed-lint: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[test,lint]'
-	@touch $@
+	@touch $@ .venv/installed-test

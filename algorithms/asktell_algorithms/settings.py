@@ -1,7 +1,7 @@
 """The settings of a search, and what is worked out from them once."""
 
 import secrets
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -19,7 +19,13 @@ Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
 
 class SearchSettings(Model):
-    null_is_default = ("algorithm", "direction", "synchronous", "noisy", "start_points")
+    null_is_default: ClassVar[tuple[str, ...]] = (
+        "algorithm",
+        "direction",
+        "synchronous",
+        "noisy",
+        "start_points",
+    )
 
     bounds: list[Pair] | None = Field(None, min_length=1, fail_fast=True)
     """A `[low, high]` pair for each parameter. Give this or `space`."""
