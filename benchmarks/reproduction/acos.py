@@ -16,15 +16,19 @@ from benchmarks.reproduction.published import ACOS_TABLES
 from benchmarks.reproduction.runs import Choice, Lab
 
 _SWARM_OPTIONS = {"max_speed": 0.5, "wall_factor": 1}
-_FASTER = {"name": "acos-jade", "acos": {"learning_rate_factor": 3}}
+_RETRIED = (("jade", 17), ("jade", 18), ("jade", 20), ("sade", 7), ("sade", 20), ("pso-cf", 1))
 
 
 def _task(function: int) -> Task:
     return Task("cec2014", function, 300_000)
 
 
+def _options(name: str) -> dict[str, object]:
+    return {"options": _SWARM_OPTIONS} if "pso" in name else {}
+
+
 def _choice(name: str) -> Choice:
-    return {"name": name, "options": _SWARM_OPTIONS} if "pso" in name else name
+    return {"name": name} | options if (options := _options(name)) else name
 
 
 def _solved(cells: list[Cell], names: set[str], functions: set[int]) -> str:
@@ -68,18 +72,18 @@ badly as the paper's. asktell's defaults make particles rebound instead.
 
 def _learning_rate(lab: Lab) -> str:
     rows = []
-    for function in (17, 18, 20):
-        printed, faster = (lab.errors(choice, _task(function)) for choice in ("acos-jade", _FASTER))
-        paper = number(ACOS_TABLES["jade"][function].second)
-        rows.append(
-            (f"f{function}", paper, mean_of(printed), mean_of(faster), verdict(printed, faster))
-        )
-    return f"""### The learning rate on hybrid functions
+    for host, function in _RETRIED:
+        name, task = f"acos-{host}", _task(function)
+        faster_choice = {"name": name, "acos": {"learning_rate_factor": 3}} | _options(name)
+        printed, faster = lab.errors(_choice(name), task), lab.errors(faster_choice, task)
+        figures = number(ACOS_TABLES[host][function].second), mean_of(printed), mean_of(faster)
+        rows.append((f"`{name}`, f{function}", *figures, verdict(printed, faster)))
+    return f"""### The learning rate
 
 With the covariance's learning rate as printed, μ_eff / 3D², JADE's mean crossover rate passes 0.95
 within 300 generations on f17 and f18. A trial then takes nearly every component from its mutant,
 so the basis no longer matters and the population collapses as plain JADE's does. A faster rate has
-the basis ready before that happens. The authors' program was not at hand to show which rate it
-uses, so the default stays as printed.
+the basis ready before that happens. It is no cure for the other misses and it harms the swarm, so
+the default stays as printed. The authors' program was not at hand to show which rate it uses.
 
-{table(["`acos-jade`", "paper", "printed rate", "`learning_rate_factor` 3", "test"], rows)}"""
+{table(["", "paper", "printed rate", "`learning_rate_factor` 3", "test"], rows)}"""

@@ -4,7 +4,7 @@ UNEXPLAINED = "**Not reproduced.**"
 
 _SLOW_BASIS = (
     "Not reproduced with the printed learning rate, but reproduced with "
-    "[three times that](#the-learning-rate-on-hybrid-functions)."
+    "[three times that](#the-learning-rate)."
 )
 
 _FINDINGS: dict[tuple[str, str, int], str] = {
@@ -24,6 +24,19 @@ _FINDINGS: dict[tuple[str, str, int], str] = {
     ),
     ("cec2014", "acos-jade", 17): _SLOW_BASIS,
     ("cec2014", "acos-jade", 18): _SLOW_BASIS,
+    ("cec2014", "acos-sade", 7): (
+        f"{UNEXPLAINED} Three runs reach 0 and two end in a local minimum at 0.00986. A faster "
+        "learning rate does not help."
+    ),
+    ("cec2014", "acos-sade", 20): f"{UNEXPLAINED} A faster learning rate does not help.",
+    ("cec2014", "acos-pso-w", 2): (
+        f"{UNEXPLAINED} One run ends at 1.4e9 with a parameter held at its bound. The others end "
+        "between 0.07 and 34,500."
+    ),
+    ("cec2014", "acos-pso-cf", 1): (
+        "Within the paper's scatter: its standard deviation is 2,620, and our runs lie between "
+        "426 and 6,570."
+    ),
 }
 
 

@@ -20,7 +20,7 @@ def render(lab: Lab) -> str:
     misses = [miss for section in sections for miss in section.misses]
     records = [record for record in lab.records.values() if record]
     minutes = sum(record.seconds for record in records) / 60
-    lacking = f" {len(lab.missing):,} more are still to be run." if lab.missing else ""
+    lacking = f"\nThe command adds {len(lab.missing):,} runs that it lacks." if lab.missing else ""
     head = f"""# The papers' figures beside ours
 
 {table(["what the papers lead one to expect", "result"], targets)}

@@ -50,7 +50,7 @@ class AcosState:
 @lru_cache(maxsize=8)
 def rank_weights(count: int) -> Floats:
     """Equation 33, whose n is μ."""
-    weights = np.log(count + 0.5) - np.log(np.arange(1.0, count + 1))
+    weights: Floats = np.log(count + 0.5) - np.log(np.arange(1.0, count + 1))
     weights /= weights.sum()
     weights.flags.writeable = False
     return weights
@@ -62,7 +62,7 @@ def rank_mu_update(
     """The next mean and covariance, from the μ best points in order (equations 32 to 35)."""
     weights = rank_weights(len(best))
     offsets = best - mean
-    rate = min(1.0, factor / (3 * (weights @ weights) * len(mean) ** 2))
+    rate = min(1.0, factor / (3 * float(weights @ weights) * len(mean) ** 2))
     return weights @ best, (1 - rate) * covariance + rate * (offsets.T * weights) @ offsets
 
 

@@ -57,8 +57,8 @@ ACOS = WrapperEntry(
         "The n in equation 33 is μ, and equation 34 is centred on the previous mean.",
         "The learning rate is capped at 1, which it exceeds with few parameters, and each "
         "probability is kept within [0, 1].",
-        "The learning rate is the printed one, though the paper's results for ACoS-JADE on hybrid "
-        "functions need about three times that: `learning_rate_factor` 3.",
+        "The learning rate is the printed one. The paper's results for ACoS-JADE on hybrid "
+        "functions need `learning_rate_factor` 3, which harms a swarm.",
         "Bounds are repaired after rotating back. The covariance is that of the unit cube, so the "
         "parameters' units do not matter.",
         "The first population, failed trials and observations stay out of the archive.",

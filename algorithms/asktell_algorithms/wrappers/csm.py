@@ -130,7 +130,7 @@ class Csm:
     ) -> Ints:
         options = self.options
         if options.selection == "random" or not len(members):
-            return rng.integers(len(candidates), size=candidates.shape[1])
+            return rng.integers(len(candidates), size=int(candidates.shape[1]))
         score = normal_densities if options.kernel == "normal" else epanechnikov_scores
         scores = score(members, member_weights(fitness, options.ranking), candidates)
         if options.selection == "tournament":
