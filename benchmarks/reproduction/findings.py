@@ -22,6 +22,10 @@ _FINDINGS: dict[tuple[str, str, int], str] = {
         "there, and it also matches the paper's column on f3 and f8, so that column may be of the "
         "variant with no archive. The authors' repair and tie rule do not close the gap."
     ),
+    ("cec2013", "cobide", 22): (
+        f"{UNEXPLAINED} Ours is slower, not stuck: the two worst runs fall from about 830 to 320 "
+        "in another 120,000 evaluations."
+    ),
     ("cec2014", "acos-jade", 17): _SLOW_BASIS,
     ("cec2014", "acos-jade", 18): _SLOW_BASIS,
     ("cec2014", "acos-sade", 7): (

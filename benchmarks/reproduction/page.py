@@ -20,7 +20,11 @@ def render(lab: Lab) -> str:
     misses = [miss for section in sections for miss in section.misses]
     records = [record for record in lab.records.values() if record]
     minutes = sum(record.seconds for record in records) / 60
-    lacking = f"\nThe command adds {len(lab.missing):,} runs that it lacks." if lab.missing else ""
+    lacking = (
+        f"\nAnother {len(lab.missing):,} are not in it yet; the command adds them."
+        if lab.missing
+        else ""
+    )
     head = f"""# The papers' figures beside ours
 
 {table(["what the papers lead one to expect", "result"], targets)}
