@@ -70,6 +70,8 @@ def _room(plan: Plan, ledger: Ledger) -> int:
 def note_best(plan: Plan, ledger: Ledger, told: Told) -> None:
     """Keep the best result: the smallest violation, then the best value, then the first id."""
     sign, best = plan.sign, ledger.best
+    if best and not best.violation and not (sign * told.values <= sign * best.value).any():
+        return
     violation = np.where(np.isnan(told.values), np.inf, violation_of(told.constraints))
     row = np.lexsort((told.ids, sign * told.values, violation))[0]
     rank = (float(violation[row]), sign * float(told.values[row]), int(told.ids[row]))

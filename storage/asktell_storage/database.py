@@ -10,7 +10,7 @@ from sqlalchemy import Connection, exc, func, select
 from asktell_storage.engines import open_engine, parse_url
 from asktell_storage.errors import BUSY, DatabaseUnavailableError, StorageError
 from asktell_storage.statements import driver_of
-from asktell_storage.turns import Turn, turn_of
+from asktell_storage.turns import Manner, Turn, turn_of
 
 Transaction = Connection
 
@@ -40,16 +40,16 @@ class Database:
         ).render_as_string()
         """Where it is, without the password."""
         self._driver = self.engine.dialect.loaded_dbapi
-        self._sqlite = self.engine.dialect.name == "sqlite"
+        self.is_sqlite = self.engine.dialect.name == "sqlite"
         self._writer = threading.Lock()
 
     @contextmanager
-    def write(self, *, may_step_aside: bool = False) -> Iterator[Transaction]:
+    def write(self, manner: Manner = "firm") -> Iterator[Transaction]:
         """A transaction that is durable once the block ends, and undone if it raises."""
-        turn = Turn(self._writer, may_step_aside=may_step_aside)
+        turn = Turn(self._writer, manner)
         try:
             with self._transaction(None) as tx:
-                if self._sqlite:
+                if self.is_sqlite:
                     turn.begin(driver_of(tx.execution_options(turn=turn)))
                 yield tx
         finally:
@@ -58,7 +58,7 @@ class Database:
     @contextmanager
     def read(self, *, consistent: bool = False) -> Iterator[Transaction]:
         """A transaction that blocks nobody. `consistent` makes all its reads see one moment."""
-        opening = "BEGIN" if self._sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+        opening = "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
         with self._transaction(opening if consistent else None) as tx:
             yield tx
 
@@ -80,12 +80,12 @@ class Database:
             raise self._name_fault(error) from error
 
     def _name_fault(self, error: BaseException | None) -> StorageError:
-        code = getattr(error, "sqlite_errorname" if self._sqlite else "sqlstate", None) or ""
+        code = getattr(error, "sqlite_errorname" if self.is_sqlite else "sqlstate", None) or ""
         for start, reason in _PASSING_FAULTS.items():
             if code.startswith(start):
                 return DatabaseUnavailableError(reason)
         lost = self._driver.OperationalError, self._driver.InterfaceError
-        if not self._sqlite and isinstance(error, lost):
+        if not self.is_sqlite and isinstance(error, lost):
             return DatabaseUnavailableError("the database cannot be reached")
         return StorageError(f"the database refused a statement: {error}")
 
@@ -102,7 +102,8 @@ def lock(tx: Transaction, name: str, *, patient: bool = False) -> None:
 def aside(tx: Transaction) -> AbstractContextManager[None]:
     """Let other writers go first while a block that runs no statement is at work.
 
-    It may raise `OvertakenError`. PostgreSQL locks only the session, so there it does nothing.
+    What it does depends on the transaction's `Manner`. PostgreSQL locks only the session, so there
+    it does nothing.
     """
     turn = turn_of(tx)
     return turn.aside(driver_of(tx)) if turn else nullcontext()

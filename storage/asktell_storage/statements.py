@@ -47,14 +47,12 @@ class _Outcome(NamedTuple):
 
 class _Compiled:
     def __init__(self, clause: Clause, columns: Sequence[str] | None, dialect: Dialect) -> None:
-        # Both drivers take parameters by name, though SQLite's dialect goes by position by default.
-        kind: Any = type(dialect)
-        by_name = kind(paramstyle="named") if dialect.positional else dialect
-        compiled = clause.compile(dialect=by_name, column_keys=columns)
+        compiled = clause.compile(dialect=dialect, column_keys=columns)
         self.text = str(compiled)
-        self.constants = {
+        self._constants = {
             name: bind.value for bind, name in compiled.bind_names.items() if not bind.required
         }
+        self._order = compiled.positiontup
         results = list(enumerate(clause.exported_columns))
         self._writes = clause.is_dml
         self._steady = [index for index, column in results if not isinstance(column, Now)]
@@ -64,7 +62,16 @@ class _Compiled:
             if isinstance(column.type, Boolean) and not dialect.supports_native_boolean
         ]
 
-    def execute(self, driver: Any, values: Sequence[Values]) -> _Outcome:
+    def arrange(self, each: Iterable[Values], shared: Values) -> list[Any]:
+        """Each row's parameters as the driver takes them: by position or by name."""
+        common = {**self._constants, **shared}
+        rows = [{**common, **row} for row in each]
+        if self._order is None:
+            return rows
+        pick = operator.itemgetter(*self._order)
+        return [pick(row) if len(self._order) > 1 else (pick(row),) for row in rows]
+
+    def execute(self, driver: Any, values: Sequence[Any]) -> _Outcome:
         cursor = driver.cursor()
         if len(values) == 1:  # spares PostgreSQL's driver the setting up of a pipeline
             cursor.execute(self.text, values[0])
@@ -107,7 +114,7 @@ class Statement:
 
     def _execute(self, tx: Connection, each: Iterable[Values], shared: Values) -> _Outcome:
         form, driver = self._form(tx), driver_of(tx)
-        values = [{**form.constants, **shared, **row} for row in each]
+        values = form.arrange(each, shared)
         outcome = form.execute(driver, values)
         if turn := turn_of(tx):
             turn.note(lambda: form.agree(outcome, form.execute(driver, values)), outcome.changes)

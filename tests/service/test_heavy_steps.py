@@ -1,4 +1,9 @@
-"""On SQLite, a long search step lets other writers go first."""
+"""On SQLite, a request that takes long holds up no other."""
+
+import sqlite3
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 
@@ -8,7 +13,7 @@ from asktell_app.errors import NotFoundError
 from asktell_app.usecases import managing
 from asktell_app.usecases import service as service_module
 from asktell_app.usecases.service import Caller
-from tests.support.api import sphere
+from tests.support.api import Session, sphere, strict
 from tests.support.direct import Worker, open_service
 
 JADE = {"name": "jade", "options": {"population_size": 5}}
@@ -71,3 +76,29 @@ def test_a_session_that_is_deleted_meanwhile_is_not_found(service, during_absorb
     during_absorb.append(lambda: managing.delete(service, Caller(), worker.id))
     with pytest.raises(NotFoundError):
         worker.step(1)
+
+
+def test_a_lone_worker_that_meets_another_programs_lock_blocks_no_reader(sqlite_server):
+    with sqlite_server.client() as http, sqlite_server.client() as reader:
+        session = Session(http)
+        session.run(rounds=3)
+        with (
+            ThreadPoolExecutor() as pool,
+            closing(sqlite3.connect(sqlite_server.database)) as other,
+        ):
+            other.execute("BEGIN IMMEDIATE")
+            asked = pool.submit(session.take)
+            time.sleep(0.2)
+            assert strict(reader.get(session.path))["evaluations"] == 3
+            assert not asked.done()
+            other.rollback()
+            assert [trial["id"] for trial in asked.result()] == [4]
+
+
+def test_a_lone_workers_large_ask_is_answered_once(sqlite_server):
+    with sqlite_server.client() as http:
+        session = Session(http, budget=5000)
+        [trial] = session.take()
+        answer = session.tell({"id": trial["id"], "value": 1}, ask=1000)
+        assert answer["results"][0]["outcome"] == "accepted"
+        assert (len(answer["trials"]), session.show()["pending"]) == (1000, 1000)

@@ -38,6 +38,7 @@ class Admission:
         self._waiting = 0
         self._lanes: dict[Hashable, _Lane] = {}
         self._large = asyncio.Lock()
+        self._last_client: Hashable = None
 
     @contextmanager
     def place(self) -> Iterator[Callable[[int], None]]:
@@ -61,6 +62,11 @@ class Admission:
         finally:
             self._waiting -= 1
             self._body_room += reserved
+
+    def is_alone(self, client: Hashable) -> bool:
+        """Whether a request is the only one, and the one before it came over its connection too."""
+        last, self._last_client = self._last_client, client
+        return self._waiting == 1 and client == last
 
     async def run(self, work: Callable[[], T], lane: Hashable = None, body_size: int = 0) -> T:
         """Run `work` on a thread, after all earlier work of the same lane."""

@@ -1,12 +1,13 @@
 """The ASGI application."""
 
+import gc
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache
 
 from fastapi import FastAPI
-from fastapi.routing import APIRoute
+from starlette.routing import Route
 
 from asktell_algorithms.blas import limit_threads
 from asktell_app.config import Config
@@ -31,6 +32,7 @@ def build(service: Service) -> FastAPI:
         # A request gives up the interpreter at every statement. Beside a busy thread it would wait
         # the default 5 ms to get it back, each time.
         sys.setswitchinterval(0.0005)
+        gc.freeze()  # or every full collection walks all that was imported
         yield
         admission.close()
         service.database.close()
@@ -40,10 +42,8 @@ def build(service: Service) -> FastAPI:
     )
     app.state.runtime = Runtime(service, admission, Gate(service, admission))
     app.openapi = cache(lambda: openapi.describe(ROUTES))  # type: ignore[method-assign]
-    for route in ROUTES:
-        # Monitors often check health with HEAD.
-        methods = [route.method, "HEAD"] if route.need == "nothing" else [route.method]
-        app.router.routes.append(APIRoute(route.path, route.serve, methods=methods))
+    # Plain routes: handlers read their own input, and FastAPI's dependency solver takes time.
+    app.router.routes.extend(Route(r.path, r.serve, methods=[r.method]) for r in ROUTES)
     app.router.routes.extend(PAGES)
     for error in problems.EXPECTED:
         app.add_exception_handler(error, problems.refuse)

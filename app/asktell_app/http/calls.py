@@ -38,6 +38,8 @@ class Call:
     request: Request
     caller: Caller
     body: bytes
+    hurried: bool = False
+    """It runs on the event loop, so it must not wait."""
 
     @property
     def service(self) -> Service:
@@ -68,6 +70,5 @@ class Call:
         return self.apply(model.parse(self.document()), act)
 
     def apply(self, request: M, act: Callable[[OpenSession, M], Any]) -> Reply:
-        return change(
-            self.service, self.caller, self.reference, request, self.key, lambda s: act(s, request)
-        )
+        target = self.service, self.caller, self.reference
+        return change(*target, request, self.key, lambda s: act(s, request), hurried=self.hurried)

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -19,6 +20,9 @@ from asktell_app.http.gate import Need
 from asktell_app.http.negotiation import CBOR, JSON, LEAN, wants_cbor, wants_lean
 from asktell_app.usecases.idempotency import Reply
 from asktell_app.usecases.records import strict_json
+from asktell_storage.turns import WouldWaitError
+
+_SMALL_BODY = 8 * 1024
 
 Handler = Callable[[Call], Any]
 """Runs on a thread, and returns a `Response`, a `Reply` or a document."""
@@ -43,6 +47,9 @@ class Route:
     instant: bool = False
     """Answered at once, however busy the server is. Only for a handler that does no work."""
     has_lean_answer: bool = False
+    may_hurry: bool = False
+    """For a handler that does nothing but `Call.change`. On SQLite a lone worker's small request
+    is then tried on the event loop: the way to a thread and back would add a fifth to its time."""
 
     @property
     def text(self) -> str:
@@ -67,6 +74,12 @@ class Route:
             if self.method != "GET":
                 body = await bodies.receive(request, config, self.body_limit, reserve)
                 lane = caller.project, request.path_params.get("id")
+            brief = (
+                self.may_hurry and runtime.service.database.is_sqlite and len(body) < _SMALL_BODY
+            )
+            if runtime.admission.is_alone(request.client) and brief:
+                with suppress(WouldWaitError):
+                    return self._answer(Call(runtime, request, caller, body, hurried=True))
             call = Call(runtime, request, caller, body)
             return await runtime.admission.run(lambda: self._answer(call), lane, len(body))
 

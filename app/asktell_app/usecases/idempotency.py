@@ -52,11 +52,13 @@ def once(
     return reply
 
 
-def prune_if_due(service: Service) -> None:
+def pruning_is_due(service: Service) -> bool:
+    return time.monotonic() >= service.prune_at
+
+
+def prune(service: Service) -> None:
     """Delete a bounded number of old records. Requests do this in passing; no sweeper runs."""
     now, keep = time.monotonic(), service.config.idempotency_seconds
-    if now < service.prune_at:
-        return
     service.prune_at = now + min(_PRUNE_SECONDS, keep)
     try:
         with service.database.write() as tx:

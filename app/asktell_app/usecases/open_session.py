@@ -10,14 +10,14 @@ from asktell_algorithms.search import Search
 from asktell_app.telemetry import EVENTS
 from asktell_app.usecases.courtesy import Courtesy
 from asktell_app.usecases.guarded_driver import GuardedDriver
-from asktell_app.usecases.idempotency import Reply, once, prune_if_due
+from asktell_app.usecases.idempotency import Reply, once, prune, pruning_is_due
 from asktell_app.usecases.records import LEDGER
 from asktell_app.usecases.service import Caller, Definition, Service
 from asktell_app.usecases.table_shelf import TableShelf
 from asktell_storage import buffers, sessions
 from asktell_storage.database import Transaction
 from asktell_storage.sessions import SessionRow
-from asktell_storage.turns import OvertakenError
+from asktell_storage.turns import Manner, OvertakenError, WouldWaitError
 
 
 class OpenSession:
@@ -63,12 +63,19 @@ def change(
     request: BaseModel,
     key: str | None,
     act: Callable[[OpenSession], Any],
+    *,
+    hurried: bool = False,
 ) -> Reply:
-    """Run `act` on the locked session. What it returns is answered only once it is durable."""
+    """Run `act` on the locked session. What it returns is answered only once it is durable.
 
-    def attempt(*, may_step_aside: bool) -> tuple[Reply, Counter[str]]:
-        with service.database.write(may_step_aside=may_step_aside) as tx:
+    A hurried change raises `WouldWaitError`, with nothing done, rather than take long.
+    """
+
+    def attempt(manner: Manner) -> tuple[Reply, Counter[str]]:
+        with service.database.write(manner) as tx:
             session = OpenSession(service, tx, *service.find(tx, caller, reference, lock=True))
+            if hurried and session.definition.heavy:
+                raise WouldWaitError
 
             def act_and_save() -> Reply:
                 answer = act(session)
@@ -77,11 +84,14 @@ def change(
 
             return once(tx, session.row.id, key, request, act_and_save), session.events
 
+    if hurried and pruning_is_due(service):
+        raise WouldWaitError
     try:
-        reply, events = attempt(may_step_aside=True)
+        reply, events = attempt("hurried" if hurried else "courteous")
     except OvertakenError:
-        reply, events = attempt(may_step_aside=False)
+        reply, events = attempt("firm")
     for event, count in events.items():
         EVENTS.labels(event).inc(count)
-    prune_if_due(service)
+    if not hurried and pruning_is_due(service):
+        prune(service)
     return reply

@@ -18,6 +18,7 @@ routes = Routes()
     {200: answers.TellAnswer},
     body=TellRequest,
     has_lean_answer=True,
+    may_hurry=True,
     request_example={
         "results": [{"id": 7, "value": 0.42}, {"id": 8, "failed": True, "message": "mesh error"}],
         "ask": 1,
@@ -47,6 +48,7 @@ def tell(call: Call) -> Reply:
     {200: answers.AskAnswer},
     body=AskRequest,
     has_lean_answer=True,
+    may_hurry=True,
     request_example={"count": 1, "worker": "rig-1"},
     answer_example={
         "status": "running",
