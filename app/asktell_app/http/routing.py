@@ -61,6 +61,7 @@ class Route:
         return inspect.signature(self.handler).return_annotation is not Response
 
     async def serve(self, request: Request) -> Response:
+        request.scope["route"] = self  # its path labels the metrics
         runtime: Runtime = request.app.state.runtime
         config = runtime.service.config
         if self.instant:
