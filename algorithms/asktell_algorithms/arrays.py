@@ -1,4 +1,4 @@
-"""Array types shared by the whole package."""
+"""Array types, and the padding of results that differ in their number of constraints."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,9 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+
+def widened(table: Floats, width: int, filler: float) -> Floats:
+    """The table itself, or a copy with columns of `filler` added on the right."""
+    missing = width - table.shape[1]
+    return np.hstack([table, np.full((len(table), missing), filler)]) if missing else table

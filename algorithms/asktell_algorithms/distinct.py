@@ -12,7 +12,7 @@ import numpy as np
 from asktell_algorithms.arrays import Floats
 from asktell_algorithms.ledger import Ledger
 from asktell_algorithms.shelf import Known, Shelf, point_keys
-from asktell_algorithms.space import Space
+from asktell_algorithms.space import Space, level_widths
 
 _PATIENCE = 60
 _FORGIVEN_PER_NEW_POINT = 2
@@ -94,7 +94,7 @@ class Sieve:
         change = rng.random(unit.shape) < radius
         change[np.arange(len(unit)), rng.integers(space.dimension, size=len(unit))] = True
         step = radius * rng.standard_normal(unit.shape)
-        step += np.sign(step) * np.where(space.levels > 0, 1 / np.maximum(space.levels, 1), 0.0)
+        step += np.sign(step) * level_widths(space.levels)
         step = np.where((unit + step < 0) | (unit + step > 1), -step, step)
         moved = np.where(space.categorical, rng.random(unit.shape), (unit + step) % 1.0)
         return np.where(change, moved, unit)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
+from asktell_algorithms.arrays import Bools, Floats, Ints, widened
 from asktell_algorithms.interface import Estimate, Results
 from asktell_algorithms.ranking import FAILED, fitness_of
 
@@ -150,11 +150,11 @@ class Race:
         candidates, width = self.candidates, readings.shape[1]
         if width > len(self.noise):
             self.noise = np.pad(self.noise, (0, width - len(self.noise)))
-            candidates.first = _widened(candidates.first, width, np.nan)
-            candidates.count = _widened(candidates.count, width, 0.0)
-            candidates.mean = _widened(candidates.mean, width, 0.0)
-            candidates.spread = _widened(candidates.spread, width, 0.0)
-        return _widened(readings, len(self.noise), np.nan)
+            candidates.first = widened(candidates.first, width, np.nan)
+            candidates.count = widened(candidates.count, width, 0.0)
+            candidates.mean = widened(candidates.mean, width, 0.0)
+            candidates.spread = widened(candidates.spread, width, 0.0)
+        return widened(readings, len(self.noise), np.nan)
 
     def _estimate_noise(self) -> None:
         """Pool over the better half of the repeated points: noise can be far larger elsewhere."""
@@ -201,8 +201,3 @@ class Race:
         promise = self._fitness(_HOPEFUL)
         promise[leader] = -np.inf
         self.candidates.keep(np.argsort(promise, kind="stable")[:CAPACITY])
-
-
-def _widened(table: Floats, width: int, filler: float) -> Floats:
-    missing = width - table.shape[1]
-    return np.pad(table, ((0, 0), (0, missing)), constant_values=filler) if missing else table

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
+from asktell_algorithms.arrays import Floats, Ints, widened
 from asktell_algorithms.distinct import Sieve
 from asktell_algorithms.driver import Driver
 from asktell_algorithms.interface import Results
@@ -251,11 +251,4 @@ class Search:
 def _stack_padded(chunks: list[Floats]) -> Floats:
     """Stack rows that carry different numbers of constraints."""
     width = max(chunk.shape[1] for chunk in chunks)
-    return np.concatenate(
-        [
-            chunk
-            if chunk.shape[1] == width
-            else np.pad(chunk, ((0, 0), (0, width - chunk.shape[1])), constant_values=np.nan)
-            for chunk in chunks
-        ]
-    )
+    return np.concatenate([widened(chunk, width, np.nan) for chunk in chunks])

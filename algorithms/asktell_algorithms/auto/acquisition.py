@@ -10,6 +10,7 @@ from scipy.special import erfcx, log_ndtr
 from asktell_algorithms.arrays import Floats
 from asktell_algorithms.auto.process import Process
 from asktell_algorithms.interface import Problem
+from asktell_algorithms.space import level_widths
 
 _CANDIDATES = 150
 _CLIMBS = 3
@@ -65,8 +66,8 @@ class Region:
             point = points[score(points).argmax()]
         for _ in range(_CLIMBS * (not self.problem.categorical.all())):
             point = self._climb(point, score)
-        logarithm: Floats = point
-        return logarithm
+        best: Floats = point
+        return best
 
     def _inside(self, points: Floats) -> Floats:
         low, high = np.maximum(self.centre - self.radii, 0), np.minimum(self.centre + self.radii, 1)
@@ -79,7 +80,7 @@ class Region:
         change = rng.random(shape) < (2.0 * len(point)) ** rng.uniform(-1, 0.3, (count, 1))
         change[np.arange(count), rng.integers(len(point), size=count)] = True
         lengths = self.radii * np.minimum(1.0, 10 ** rng.uniform(-2, 1, (count, 1)))
-        lengths = np.maximum(lengths, (levels > 0) / np.maximum(levels, 1))
+        lengths = np.maximum(lengths, level_widths(levels))
         moved = point + lengths * rng.uniform(-1, 1, shape)
         moved = np.where(self.problem.categorical, rng.random(shape), moved)
         return self._inside(np.where(change, moved, point))

@@ -17,6 +17,7 @@ from asktell_algorithms.auto.outputs import MOST_OUTPUTS, aligned, outputs_of
 from asktell_algorithms.auto.process import NOISE, Process, bounded, usual_hyperparameters
 from asktell_algorithms.interface import Algorithm, Batch, Options, Problem, Results, Run
 from asktell_algorithms.ranking import FAILED, INFEASIBLE
+from asktell_algorithms.space import level_widths
 
 CAPACITY = 100
 MOST_PENDING = 48
@@ -189,7 +190,7 @@ class Bayesian(Algorithm[BayesianState]):
         """The trust region is longer where the function varies slowly, and spans a level."""
         lengths, levels = state.hyperparameters[:NOISE], self.problem.levels
         radii = state.radius * np.exp(np.clip(lengths - lengths.mean(), -1, 1))
-        spanning: Floats = np.maximum(radii, (levels > 0) / np.maximum(levels, 1))
+        spanning: Floats = np.maximum(radii, level_widths(levels))
         return spanning
 
 

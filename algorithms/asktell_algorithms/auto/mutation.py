@@ -15,6 +15,7 @@ from asktell_algorithms.arrays import Floats, Ints
 from asktell_algorithms.auto.local import first_point
 from asktell_algorithms.interface import Algorithm, Batch, Options, Problem, Results, Run
 from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.space import level_widths
 
 _KINDS = _SCATTER, _JUMP, _STEP = range(3)
 _OTHER = -1
@@ -47,7 +48,7 @@ class MutationSearch(Algorithm[MutationState]):
 
     def __init__(self, options: Options, problem: Problem) -> None:
         self.problem, self.dimension = problem, problem.dimension
-        self._level = (problem.levels > 0) / np.maximum(problem.levels, 1)
+        self._level = level_widths(problem.levels)
 
     def footprint(self) -> int:
         return 4 * self.dimension + 8

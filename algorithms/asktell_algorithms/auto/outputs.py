@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.arrays import Floats, widened
 from asktell_algorithms.interface import Results
 
 MOST_OUTPUTS = 25
@@ -26,13 +26,8 @@ def outputs_of(results: Results) -> Floats:
 
 def aligned(first: Floats, second: Floats) -> tuple[Floats, Floats]:
     """Both with as many constraints as either has."""
-    lack = first.shape[1] - second.shape[1]
-    if lack == 0:
-        return first, second
-    padding = np.zeros((len(second if lack > 0 else first), abs(lack)))
-    if lack > 0:
-        return first, np.hstack([second, padding])
-    return np.hstack([first, padding]), second
+    width = max(first.shape[1], second.shape[1])
+    return widened(first, width, 0.0), widened(second, width, 0.0)
 
 
 def resolution(values: Floats) -> float:
