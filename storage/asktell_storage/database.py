@@ -48,7 +48,7 @@ class Database:
         """A transaction that is durable once the block ends, and undone if it raises."""
         turn = Turn(self._writer, manner)
         try:
-            with self._transaction(None) as tx:
+            with self._transaction() as tx:
                 if self.is_sqlite:
                     turn.begin(driver_of(tx.execution_options(turn=turn)))
                 yield tx
@@ -59,18 +59,18 @@ class Database:
     def read(self, *, consistent: bool = False) -> Iterator[Transaction]:
         """A transaction that blocks nobody. `consistent` makes all its reads see one moment."""
         opening = "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
-        with self._transaction(opening if consistent else None) as tx:
+        with self._transaction() as tx:
+            if consistent:
+                driver_of(tx).execute(opening)
             yield tx
 
     def close(self) -> None:
         self.engine.dispose()
 
     @contextmanager
-    def _transaction(self, opening: str | None) -> Iterator[Transaction]:
+    def _transaction(self) -> Iterator[Transaction]:
         try:
             with self.engine.connect() as connection, connection.begin():
-                if opening:
-                    driver_of(connection).execute(opening)
                 yield connection
         except exc.TimeoutError as error:
             raise DatabaseUnavailableError(BUSY) from error
