@@ -11,17 +11,12 @@ import pytest
 
 from tests.support.api import Session
 from tests.support.needs import program
+from tests.support.programs import run
 from tests.support.server import Server, clean_environment
 
 ROOT = Path(__file__).parents[2]
 DOCKERFILE = (ROOT / "Dockerfile").read_text().replace("\\\n", "")
 PACKAGES = {"asktell", "asktell_algorithms", "asktell_app", "asktell_storage"}
-
-
-def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 @pytest.fixture

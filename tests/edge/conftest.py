@@ -2,8 +2,9 @@ from functools import cache
 
 import pytest
 
-from tests.edge.rig import CLIENT, ROOT, STRICT, Device, Network, run
+from tests.edge.rig import CLIENT, ROOT, STRICT, Device, Network
 from tests.support.needs import program
+from tests.support.programs import run
 
 
 @pytest.fixture

@@ -7,13 +7,12 @@ import socket
 import socketserver
 import subprocess
 import threading
-import time
 from contextlib import contextmanager
 from itertools import takewhile
 from pathlib import Path
 from types import SimpleNamespace
 
-from tests.support.needs import program
+from tests.support.programs import running_nginx
 from tests.support.server import free_port
 
 ROOT = Path(__file__).parents[2]
@@ -22,45 +21,22 @@ STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshado
 # The client allocates nothing, and the leak checker cannot run in every container.
 SANITIZED = {**os.environ, "ASAN_OPTIONS": "detect_leaks=0"}
 # Server-side includes hide the length of an answer, so that nginx sends it in chunks.
-_NGINX = """
-daemon off; master_process off; pid pid; events {}
-http {
-    client_body_temp_path t; proxy_temp_path t; fastcgi_temp_path t; uwsgi_temp_path t;
-    scgi_temp_path t; log_format encoding $sent_http_transfer_encoding;
+_SITE = """
+log_format encoding $sent_http_transfer_encoding;
+server {
+    listen 127.0.0.1:%d;
     access_log encodings encoding;
-    server {
-        listen 127.0.0.1:%d;
-        location /lab/ { proxy_pass %s/; ssi on; ssi_types *; }
-    }
+    location /lab/ { proxy_pass %s/; ssi on; ssi_types *; }
 }
 """
-
-
-def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 @contextmanager
 def nginx(folder, url):
     """The host of an nginx that serves `url` under /lab."""
     port = free_port()
-    (folder / "nginx.conf").write_text(_NGINX % (port, url))
-    command = [program("nginx"), "-p", folder, "-c", "nginx.conf", "-e", "log"]
-    with subprocess.Popen(command) as process:
-        try:
-            while not _listens(port):
-                assert process.poll() is None, (folder / "log").read_text()
-                time.sleep(0.02)
-            yield f"127.0.0.1:{port}"
-        finally:
-            process.terminate()
-
-
-def _listens(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
+    with running_nginx(folder, _SITE % (port, url), port):
+        yield f"127.0.0.1:{port}"
 
 
 class Device:

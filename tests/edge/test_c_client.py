@@ -6,8 +6,9 @@ import sys
 
 import pytest
 
-from tests.edge.rig import SANITIZED, body_of, nginx, run
+from tests.edge.rig import SANITIZED, body_of, nginx
 from tests.support.api import Session, sphere
+from tests.support.programs import run
 from tests.support.server import Server
 
 

@@ -5,8 +5,9 @@ import random
 import cbor2
 import pytest
 
-from tests.edge.rig import SANITIZED, chunked, run
+from tests.edge.rig import SANITIZED, chunked
 from tests.support.api import Session, sphere
+from tests.support.programs import run
 
 
 def answering(status, *headers, body=b""):

@@ -4,8 +4,9 @@ import re
 
 import pytest
 
-from tests.edge.rig import CLIENT, STRICT, run
+from tests.edge.rig import CLIENT, STRICT
 from tests.support.needs import program
+from tests.support.programs import run
 
 CORE = [source for source in sorted(CLIENT.glob("*.c")) if "posix" not in source.name]
 CALLS = ["asktell_ask", "asktell_tell", "asktell_heartbeat", "asktell_release"]

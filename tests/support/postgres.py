@@ -9,6 +9,7 @@ from pathlib import Path
 
 import psycopg
 
+from tests.support.programs import run
 from tests.support.server import free_port
 
 
@@ -74,12 +75,5 @@ class Cluster:
         return subprocess.run(command, check=True, stdout=subprocess.PIPE, **options).stdout
 
     def _run(self, program, *arguments):
-        done = subprocess.run(
-            [self._programs / program, "-D", self._folder / "data", *arguments],
-            user=self._user,
-            cwd=self._folder,
-            capture_output=True,
-            text=True,
-            check=False,
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
+        command = self._programs / program, "-D", self._folder / "data", *arguments
+        run(*command, user=self._user, cwd=self._folder)

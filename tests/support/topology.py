@@ -1,33 +1,14 @@
 """What docker-compose.yml runs, as plain processes: two replicas behind the same nginx file."""
 
-import socket
-import subprocess
 import tempfile
-import time
 from contextlib import ExitStack
 from pathlib import Path
 from string import Template
 
-from tests.support.needs import program
+from tests.support.programs import running_nginx
 from tests.support.server import Server, free_port
 
 _SITE = Path(__file__).parents[2] / "deploy" / "nginx.conf.template"
-# What the nginx image has around the site, with every path moved into a private folder.
-_FRAME = """
-daemon off;
-master_process off;
-pid nginx.pid;
-events {}
-http {
-    access_log off;
-    client_body_temp_path body;
-    proxy_temp_path proxy;
-    fastcgi_temp_path fastcgi;
-    uwsgi_temp_path uwsgi;
-    scgi_temp_path scgi;
-    include site.conf;
-}
-"""
 
 
 class Topology:
@@ -58,14 +39,4 @@ class Topology:
         site = Template(_SITE.read_text()).safe_substitute(
             LISTEN=f"127.0.0.1:{self._port}", REPLICA_1=first, REPLICA_2=second
         )
-        (folder / "site.conf").write_text(site)
-        (folder / "nginx.conf").write_text(_FRAME)
-        nginx = subprocess.Popen([program("nginx"), "-p", folder, "-c", "nginx.conf", "-e", "log"])
-        stack.callback(nginx.wait)
-        stack.callback(nginx.terminate)
-        while nginx.poll() is None:
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", self._port)) == 0:
-                    return
-            time.sleep(0.02)
-        raise AssertionError(f"nginx did not start:\n{(folder / 'log').read_text()}")
+        stack.enter_context(running_nginx(folder, site, self._port))
