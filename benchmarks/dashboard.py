@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from playwright.sync_api import Browser, Page
 
-from benchmarks.report import hardware, replace_section, table
+from benchmarks.report import hardware, met_or_missed, replace_section, table
 from tests.support.api import Session, strict
 from tests.support.browser import CHROMIUM_NAMES, chromium
 from tests.support.server import Server
@@ -123,7 +123,7 @@ def _rates(
 
 
 def _row(measure: str, found: str, target: str, met: bool) -> tuple[str, str, str]:
-    return measure, found, f"under {target}: {'met' if met else '**missed**'}"
+    return measure, found, f"under {target}: {met_or_missed(met)}"
 
 
 def _load_rows(tab: str, loads: list[Load]) -> list[tuple[str, str, str]]:

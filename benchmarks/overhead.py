@@ -15,7 +15,7 @@ from scipy.optimize import differential_evolution
 from asktell_algorithms import Optimizer
 from asktell_algorithms.arrays import Floats
 from asktell_algorithms.blas import limit_threads
-from benchmarks.report import hardware, replace_section, table
+from benchmarks.report import hardware, met_or_missed, replace_section, table
 
 DIMENSION, MEMBERS, GENERATIONS, ROUNDS = 30, 100, 100, 7
 BOUNDS = [(-100, 100)] * DIMENSION
@@ -83,7 +83,7 @@ def section(costs: dict[str, float]) -> str:
             return name, f"{costs[name]:.1f}", "", ""
         base, title, limit = (SCIPY, "SciPy", 1) if name == JADE else (JADE, JADE, 3)
         ratio = costs[name] / costs[base]
-        verdict = "met" if ratio <= limit else "**missed**"
+        verdict = met_or_missed(ratio <= limit)
         return name, f"{costs[name]:.1f}", f"{ratio:.2f} × {title}", f"at most {limit} ×: {verdict}"
 
     return f"""## Overhead in process

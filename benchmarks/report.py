@@ -20,6 +20,10 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join([line(header), "|" + "---|" * len(header), *map(line, rows)])
 
 
+def met_or_missed(met: bool) -> str:
+    return "met" if met else "**missed**"
+
+
 def hardware() -> str:
     """This machine in one line, such as "2 cores (x86_64), 24 GiB, Linux, Python 3.11.7"."""
     parts = [f"{os.cpu_count()} cores ({_processor()})"]

@@ -11,6 +11,7 @@ from benchmarks.quality.objective import CLOCK_EVERY, Record, share_reached
 from benchmarks.quality.ours import DEFAULT, WORKERS
 from benchmarks.quality.runs import records_of, score_of, solver_named
 from benchmarks.quality.studies import STUDIES
+from benchmarks.report import met_or_missed
 
 Finding = tuple[str, bool]
 """What was measured, and whether that meets the target."""
@@ -30,7 +31,7 @@ class Target:
             measured, met = self.check()
         except _NotRunError:
             return self.text, "", "not run"
-        return self.text, measured, "met" if met else "**missed**"
+        return self.text, measured, met_or_missed(met)
 
 
 def _records(name: str, solver: str, budget: int = 0, beside: str = "") -> list[Record]:

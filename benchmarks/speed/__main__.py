@@ -12,7 +12,7 @@ from importlib.metadata import version
 
 import numpy as np
 
-from benchmarks.report import CACHE, hardware, replace_section, table
+from benchmarks.report import CACHE, hardware, met_or_missed, replace_section, table
 from benchmarks.speed import latency, throughput
 from tests.support.postgres import Cluster
 
@@ -37,16 +37,12 @@ _CASES = {
 }
 
 
-def _verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
-
-
 def _throughput_section(rates: dict[str, Rates]) -> str:
     rows = []
     for (database, size), target in _TIMES_OPTUNA.items():
         ours, floor = rates[database]["asktell", size], rates[database]["floor", size]
         optuna = rates[database]["optuna", 1]
-        verdict = f"{target}×, {_verdict(ours >= target * optuna)}"
+        verdict = f"{target}×, {met_or_missed(ours >= target * optuna)}"
         figures = [f"{ours:,.0f}", f"{floor:,.0f}", f"{optuna:.1f}", f"{ours / optuna:.1f}×"]
         rows.append([database, size, *figures, verdict])
     header = ["database", "points a request", "asktell", "bare floor", "Optuna", "ratio", "target"]
@@ -73,10 +69,10 @@ def _latency_section(timings: dict[str, latency.Timings]) -> str:
 
     def growth(found: latency.Timings, case: str) -> str:
         ratio = np.median(found.seconds[case]) / np.median(found.seconds["young"])
-        return f"{ratio:.2f}×, {_verdict(ratio <= _MOST_GROWTH)}"
+        return f"{ratio:.2f}×, {met_or_missed(ratio <= _MOST_GROWTH)}"
 
     def memory(found: latency.Timings) -> str:
-        return f"{found.memory / 1e6:.0f} MB, {_verdict(found.memory < _MOST_MEGABYTES * 1e6)}"
+        return f"{found.memory / 1e6:.0f} MB, {met_or_missed(found.memory < _MOST_MEGABYTES * 1e6)}"
 
     rows = [
         [text, *(cells(t.seconds[case]) for t in timings.values())] for case, text in _CASES.items()
