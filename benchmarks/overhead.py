@@ -13,8 +13,8 @@ import scipy
 from scipy.optimize import differential_evolution
 
 from asktell_algorithms import Optimizer
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.blas import limit_threads
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.blas import limit_threads
 from benchmarks.report import hardware, met_or_missed, replace_section, table
 
 DIMENSION, MEMBERS, GENERATIONS, ROUNDS = 30, 100, 100, 7

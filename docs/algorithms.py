@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from asktell_algorithms.interface import Entry
+from asktell_algorithms.core.interface import Entry
 from asktell_algorithms.registry import ENTRIES, csm_operators, options_schema
 from asktell_algorithms.wrappers import WRAPPERS, WrapperEntry
 from asktell_app.cli.algorithms import accepted

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.driver import Driver
-from asktell_algorithms.ledger import Ledger
-from asktell_algorithms.outcome import Outcome, constraint_matrix
-from asktell_algorithms.search import Search, Told
-from asktell_algorithms.settings import Plan, SearchSettings
-from asktell_algorithms.shelf import Known, MemoryShelf, point_keys
-from asktell_algorithms.validation import InputError, shown
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.validation import InputError, shown
+from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.driver import Driver
+from asktell_algorithms.search.loop import Search, Told
+from asktell_algorithms.search.outcome import Outcome, constraint_matrix
+from asktell_algorithms.search.settings import Plan, SearchSettings
+from asktell_algorithms.search.store import Known, MemoryStore, point_keys
 
 _Reading = tuple[float | None, list[float] | None]
 
@@ -54,10 +54,10 @@ class Optimizer:
 
     def __init__(self, **settings: Any) -> None:
         self._plan = Plan(SearchSettings.parse(settings))
-        self._ledger = Ledger(self._plan.settings.budget)
-        self._shelf = MemoryShelf()
-        self._driver = Driver(self._plan, self._ledger, self._shelf)
-        self._search = Search(self._plan, self._ledger, self._shelf, self._driver)
+        self._counters = Counters(self._plan.settings.budget)
+        self._store = MemoryStore()
+        self._driver = Driver(self._plan, self._counters, self._store)
+        self._search = Search(self._plan, self._counters, self._store, self._driver)
         self._open: dict[int, Floats] = {}  # a pending trial's numbers, then its cargo
 
     def ask(self, count: int = 1) -> list[Trial]:
@@ -69,7 +69,7 @@ class Optimizer:
         ids = range(handout.first_id, handout.first_id + len(handout.numbers))
         self._open.update(zip(ids, np.hstack([handout.numbers, handout.cargo]), strict=True))
         if self._plan.distinct:
-            self._shelf.known.update(dict.fromkeys(point_keys(handout.numbers), Known(True)))
+            self._store.known.update(dict.fromkeys(point_keys(handout.numbers), Known(True)))
         points = space.values(handout.numbers)
         if space.named:
             return list(map(Trial, ids, points, map(space.params, points)))
@@ -92,7 +92,7 @@ class Optimizer:
             if trial_id in self._open:
                 ids.append(trial_id)
                 readings.append(reading)
-            elif trial_id not in range(1, self._ledger.last_id + 1):
+            elif trial_id not in range(1, self._counters.last_id + 1):
                 raise InputError("results", f"no trial has the id {shown(trial_id)}")
         if ids:
             rows = np.array([self._open.pop(trial_id) for trial_id in ids])
@@ -120,7 +120,7 @@ class Optimizer:
     def _remember(self, numbers: Floats, readings: list[_Reading]) -> None:
         if self._plan.distinct:
             for key, reading in zip(point_keys(numbers), readings, strict=True):
-                self._shelf.known[key] = Known(False, *reading)
+                self._store.known[key] = Known(False, *reading)
 
     @property
     def finished(self) -> bool:
@@ -128,11 +128,11 @@ class Optimizer:
 
     @property
     def evaluations(self) -> int:
-        return self._ledger.evaluations
+        return self._counters.evaluations
 
     @property
     def pending(self) -> int:
-        return self._ledger.pending
+        return self._counters.pending
 
     @property
     def seed(self) -> int:
@@ -141,23 +141,23 @@ class Optimizer:
     @property
     def budget(self) -> int:
         """It can be raised, also after the search has finished."""
-        return self._ledger.budget
+        return self._counters.budget
 
     @budget.setter
     def budget(self, budget: int) -> None:
-        if not isinstance(budget, int | np.integer) or budget < self._ledger.budget:
-            raise InputError("budget", f"give a whole number of at least {self._ledger.budget}")
-        self._ledger.budget = int(budget)
+        if not isinstance(budget, int | np.integer) or budget < self._counters.budget:
+            raise InputError("budget", f"give a whole number of at least {self._counters.budget}")
+        self._counters.budget = int(budget)
 
     @property
     def best(self) -> Best | None:
         """None until a trial succeeds. It is infeasible only if every result is."""
-        return best_of(self._plan, self._ledger)
+        return best_of(self._plan, self._counters)
 
     @property
     def recommendation(self) -> Recommendation | None:
         """With `noisy=True`, the point that repeated measurements favour."""
-        return recommendation_of(self._plan, self._ledger)
+        return recommendation_of(self._plan, self._counters)
 
     @property
     def state(self) -> dict[str, Any]:
@@ -165,17 +165,17 @@ class Optimizer:
         return self._driver.describe()
 
 
-def best_of(plan: Plan, ledger: Ledger) -> Best | None:
-    if (best := ledger.best) is None:
+def best_of(plan: Plan, counters: Counters) -> Best | None:
+    if (best := counters.best) is None:
         return None
     [x] = plan.space.values(np.array([best.numbers]))
     return Best(best.id, x, plan.space.params(x), best.value, best.violation == 0)
 
 
-def recommendation_of(plan: Plan, ledger: Ledger) -> Recommendation | None:
-    if (found := ledger.recommendation) is None:
+def recommendation_of(plan: Plan, counters: Counters) -> Recommendation | None:
+    if (found := counters.recommendation) is None:
         # The algorithm hears of no result until its first generation is complete.
-        best = best_of(plan, ledger) if plan.settings.noisy else None
+        best = best_of(plan, counters) if plan.settings.noisy else None
         return None if best is None else Recommendation(best.x, best.params, best.value, 1, None)
     [x] = plan.space.values(np.array([found.numbers]))
     return Recommendation(

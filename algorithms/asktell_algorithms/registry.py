@@ -5,9 +5,11 @@ from typing import Any
 
 from pydantic import Field, GetJsonSchemaHandler, model_validator
 
-from asktell_algorithms import auto, cma, compact, de, random_search, single, swarms
-from asktell_algorithms.interface import Algorithm, Entry, Options, Problem
-from asktell_algorithms.validation import InputError, Model, shown, suggestion
+from asktell_algorithms import auto, cma, compact, de, single, swarms
+from asktell_algorithms.core.interface import Algorithm, Entry, Options
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import InputError, Model, shown, suggestion
+from asktell_algorithms.single import random_search
 from asktell_algorithms.wrappers import WRAPPERS, AcosOptions, CsmOptions, wrap
 from asktell_algorithms.wrappers.host import Host
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 from benchmarks.quality.problems import Case, Problem
 
 _PLATE = 0.0625

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 from benchmarks.quality.problems import Problem
 
 TARGETS: list[float] = np.logspace(2, -8, 51).tolist()

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import scipy.optimize
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 from benchmarks.quality.objective import Objective
 from benchmarks.quality.solver import Solver
 

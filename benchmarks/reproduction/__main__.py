@@ -3,7 +3,7 @@
 import argparse
 from multiprocessing import Pool
 
-from asktell_algorithms.blas import limit_threads
+from asktell_algorithms.core.blas import limit_threads
 from benchmarks.report import ROOT
 from benchmarks.reproduction.page import render
 from benchmarks.reproduction.runs import Job, Lab

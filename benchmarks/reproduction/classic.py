@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy import cos, exp, pi, sin, sqrt
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 
 Function = Callable[[Floats], Floats]
 

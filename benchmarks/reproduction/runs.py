@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from asktell_algorithms import Optimizer
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.interface import Problem, Results, Run
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Results, Run
+from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.registry import AlgorithmChoice, resolve
 from benchmarks.report import CACHE
 from benchmarks.reproduction.classic import Function

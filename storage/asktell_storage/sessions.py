@@ -22,7 +22,7 @@ class SessionRow:
     project: str
     name: str | None
     paused: bool
-    ledger: str
+    counters: str
     next_expiry: float | None
     created_at: float
     updated_at: float
@@ -38,7 +38,7 @@ _NAMED = {
 }
 _FIND = {key: Statement(query) for key, query in _NAMED.items()}
 _LOCK = {key: Statement(query.with_for_update(key_share=True)) for key, query in _NAMED.items()}
-_CHANGING = ("paused", "ledger", "next_expiry", "updated_at")
+_CHANGING = ("paused", "counters", "next_expiry", "updated_at")
 _SAVE = Statement(update(sessions).where(_c.pk == bindparam("session")), *_CHANGING)
 _SETTINGS = select(settings.c.document).where(settings.c.session == bindparam("session"))
 
@@ -58,13 +58,15 @@ def page(tx: Transaction, project: str, before: int | None, limit: int) -> list[
     return [SessionRow(*row) for row in tx.execute(query)]
 
 
-def add(tx: Transaction, project: str, name: str | None, document: str, ledger: str) -> SessionRow:
+def add(
+    tx: Transaction, project: str, name: str | None, document: str, counters: str
+) -> SessionRow:
     statement = insert(sessions).values(
         id=f"s_{secrets.token_hex(8)}",
         project=project,
         name=name,
         paused=False,
-        ledger=ledger,
+        counters=counters,
         created_at=Now(),
         updated_at=Now(),
     )

@@ -43,7 +43,7 @@ sessions = Table(
     Column("project", Text, nullable=False),
     Column("name", Text),
     Column("paused", Boolean, nullable=False),
-    Column("ledger", Text, nullable=False),
+    Column("ledger", Text, key="counters", nullable=False),
     Column("next_expiry", Double),  # no lease of this session runs out earlier
     Column("created_at", Double, nullable=False),
     Column("updated_at", Double, nullable=False),

@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from asktell_algorithms import codec
+from asktell_algorithms.core import codec
 from tests.support.contract import (
     Rig,
     budget_for,

@@ -6,13 +6,15 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from asktell_algorithms import Optimizer, codec
-from asktell_algorithms.interface import Problem, Results, Run
-from asktell_algorithms.noise import Noisy
-from asktell_algorithms.race import CAPACITY
-from asktell_algorithms.random_search import RandomSearch
-from asktell_algorithms.ranking import fitness_of
-from asktell_algorithms.settings import Plan, SearchSettings
+from asktell_algorithms import Optimizer
+from asktell_algorithms.core import codec
+from asktell_algorithms.core.interface import Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import fitness_of
+from asktell_algorithms.search.settings import Plan, SearchSettings
+from asktell_algorithms.single.random_search import RandomSearch
+from asktell_algorithms.wrappers.noise import Noisy
+from asktell_algorithms.wrappers.race import CAPACITY
 
 SQUARE = [[-3, 3]] * 2
 

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from asktell_algorithms import InputError, Optimizer
-from asktell_algorithms.parameters import Parameter
-from asktell_algorithms.ranking import FAILED, INFEASIBLE, fitness_of
-from asktell_algorithms.space import Space
+from asktell_algorithms.core.ranking import FAILED, INFEASIBLE, fitness_of
+from asktell_algorithms.space.parameters import Parameter
+from asktell_algorithms.space.space import Space
 
 SETTINGS = {"bounds": [(-5, 5)] * 2, "budget": 60, "algorithm": "jade", "seed": 1}
 

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.validation import InputError
 from asktell_app.config import Config
 from asktell_app.errors import MalformedError, RefusalError
 from asktell_app.http.bodies import parse_json

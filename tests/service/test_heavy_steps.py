@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 
 from asktell_algorithms import Optimizer
-from asktell_algorithms.driver import Driver
+from asktell_algorithms.search.driver import Driver
 from asktell_app.errors import NotFoundError
 from asktell_app.usecases import managing
 from asktell_app.usecases import service as service_module

@@ -5,7 +5,7 @@ import time
 import pytest
 from sqlalchemy import event, text
 
-from asktell_algorithms.random_search import RandomSearch
+from asktell_algorithms.single.random_search import RandomSearch
 from asktell_storage.statements import Statement
 from tests.support.direct import Worker, open_service
 

@@ -5,9 +5,10 @@ from typing import get_args
 import numpy as np
 import pytest
 
+from asktell_algorithms.core.interface import Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import fitness_of
 from asktell_algorithms.de.options import ControlName
-from asktell_algorithms.interface import Problem, Results, Run
-from asktell_algorithms.ranking import fitness_of
 from asktell_algorithms.registry import AlgorithmChoice, all_names, resolve
 
 VARIANTS = {

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from asktell_app.config import Config
 from asktell_app.contract.requests import CreateRequest, TellRequest
 from asktell_app.usecases import creating, telling
-from asktell_app.usecases.open_session import change
 from asktell_app.usecases.service import Caller, Service
+from asktell_app.usecases.transactions import change
 from asktell_storage import schema
 from tests.support.api import sphere
 

@@ -6,7 +6,8 @@ from collections import Counter
 import numpy as np
 from scipy.special import ndtr
 
-from asktell_algorithms.interface import Batch, Problem, Results, Run
+from asktell_algorithms.core.interface import Batch, Results, Run
+from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.registry import AlgorithmChoice, resolve
 
 MANY = 20_000

@@ -7,7 +7,7 @@ from asktell_algorithms.auto.mutation import MutationSearch
 from asktell_algorithms.auto.newton import QuasiNewton
 from asktell_algorithms.auto.portfolio import Auto
 from asktell_algorithms.cma.strategy import CmaOptions
-from asktell_algorithms.interface import Entry, Options, unwrappable
+from asktell_algorithms.core.interface import Entry, Options, unwrappable
 
 _NO_POPULATION = unwrappable("it has no population whose operators could be chosen or rotated")
 

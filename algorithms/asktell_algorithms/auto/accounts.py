@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
-from asktell_algorithms.interface import Results
-from asktell_algorithms.ranking import FAILED, INFEASIBLE
+from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.interface import Results
+from asktell_algorithms.core.ranking import FAILED, INFEASIBLE
 
 
 @dataclass

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import erfcx, log_ndtr
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.auto.process import Process
-from asktell_algorithms.interface import Problem
-from asktell_algorithms.space import level_widths
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.problem import Problem, level_widths
 
 _CANDIDATES = 150
 _CLIMBS = 3

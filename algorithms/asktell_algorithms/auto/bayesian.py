@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
 from asktell_algorithms.auto import targets
 from asktell_algorithms.auto.acquisition import Promise, Region
 from asktell_algorithms.auto.local import first_point
 from asktell_algorithms.auto.outputs import MOST_OUTPUTS, aligned, outputs_of
 from asktell_algorithms.auto.process import NOISE, Process, bounded, usual_hyperparameters
-from asktell_algorithms.interface import Algorithm, Batch, Options, Problem, Results, Run
-from asktell_algorithms.ranking import FAILED, INFEASIBLE
-from asktell_algorithms.space import level_widths
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.interface import Algorithm, Batch, Options, Results, Run
+from asktell_algorithms.core.problem import Problem, level_widths
+from asktell_algorithms.core.ranking import FAILED, INFEASIBLE
 
 CAPACITY = 100
 MOST_PENDING = 48

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
 from asktell_algorithms.auto import line
 from asktell_algorithms.auto.local import LocalSearch, LocalState, first_point
 from asktell_algorithms.auto.outputs import MOST_OUTPUTS, resolution
-from asktell_algorithms.interface import Run
-from asktell_algorithms.ranking import INFEASIBLE
+from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.interface import Run
+from asktell_algorithms.core.ranking import INFEASIBLE
 
 RADIUS = 0.2
 _MOST_ROUNDS = 120

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from asktell_algorithms.auto.newton import NewtonState
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core.ranking import FAILED
 
 _MOST_ITERATIONS = 150
 _RUGGED = 10.0

@@ -6,7 +6,7 @@ directions are then measured equally well, however ill-conditioned the function 
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 
 _SHORTEST, _LONGEST = 1e-12, 0.05
 

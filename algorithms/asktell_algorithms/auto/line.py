@@ -6,7 +6,7 @@ much as in Baudiš and Pošík (2015).
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 
 
 def parabola(positions: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:

@@ -6,10 +6,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.auto.order import TICKET_WIDTH, Order
-from asktell_algorithms.interface import Algorithm, Batch, Options, Problem, Results, Run
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Algorithm, Batch, Options, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED
 
 
 @dataclass

@@ -10,14 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
 from asktell_algorithms.auto import surrogate
 from asktell_algorithms.auto.outputs import MOST_OUTPUTS, aligned, outputs_of
 from asktell_algorithms.cma.box import fold, unfold
 from asktell_algorithms.cma.gaussian import Gaussian
 from asktell_algorithms.cma.strategy import GENERATION, SAMPLE, CmaOptions, CmaState, Strategy
-from asktell_algorithms.interface import Batch, Problem, Results, Run
-from asktell_algorithms.ranking import FAILED, fitness_of
+from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.interface import Batch, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED, fitness_of
 
 _MOST_MODELLED = 100
 """With more parameters there is no surrogate."""

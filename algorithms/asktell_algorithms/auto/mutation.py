@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
 from asktell_algorithms.auto.local import first_point
-from asktell_algorithms.interface import Algorithm, Batch, Options, Problem, Results, Run
-from asktell_algorithms.ranking import FAILED
-from asktell_algorithms.space import level_widths
+from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.interface import Algorithm, Batch, Options, Results, Run
+from asktell_algorithms.core.problem import Problem, level_widths
+from asktell_algorithms.core.ranking import FAILED
 
 _KINDS = _SCATTER, _JUMP, _STEP = range(3)
 _OTHER = -1

@@ -10,14 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.auto.differences import difference_steps, slopes, updated_hessian
 from asktell_algorithms.auto.line import better_length
 from asktell_algorithms.auto.local import LocalSearch, LocalState, first_point
 from asktell_algorithms.auto.outputs import MOST_OUTPUTS, aligned, resolution
 from asktell_algorithms.auto.quadratic_program import constrained_step
-from asktell_algorithms.interface import Options, Problem, Run
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Options, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED
 
 _NOISE_STEP = 1e-9
 _LONGEST_STEP = 0.5

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
 from asktell_algorithms.auto.outputs import aligned, outputs_of
-from asktell_algorithms.interface import Batch, Results, Run
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.interface import Batch, Results, Run
+from asktell_algorithms.core.ranking import FAILED
 
 TICKET_WIDTH = 2
 """A ticket is [the order's serial number; the row]."""

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, widened
-from asktell_algorithms.interface import Results
+from asktell_algorithms.core.arrays import Floats, widened
+from asktell_algorithms.core.interface import Results
 
 MOST_OUTPUTS = 25
 """Constraints beyond this width are merged into their maximum."""

@@ -12,7 +12,8 @@ from asktell_algorithms.auto.modelled_cma import ModelledCma, ModelledState
 from asktell_algorithms.auto.mutation import MutationSearch, MutationState
 from asktell_algorithms.auto.newton import NewtonState, QuasiNewton
 from asktell_algorithms.cma.strategy import CmaOptions
-from asktell_algorithms.interface import Algorithm, Options, Problem
+from asktell_algorithms.core.interface import Algorithm, Options
+from asktell_algorithms.core.problem import Problem
 
 MOST_FOR_COVARIANCE = 100
 _MOST_FOR_BAYESIAN = 50

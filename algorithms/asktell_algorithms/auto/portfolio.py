@@ -10,7 +10,8 @@ from asktell_algorithms.auto.descents import Descents
 from asktell_algorithms.auto.local import first_point
 from asktell_algorithms.auto.parts import BAYESIAN, CMA, COORDINATE, MUTATION, NEWTON, Part, Parts
 from asktell_algorithms.auto.schedule import NO_ERRAND, AutoState, Schedule
-from asktell_algorithms.interface import Algorithm, Batch, Options, Problem, Results, Run
+from asktell_algorithms.core.interface import Algorithm, Batch, Options, Results, Run
+from asktell_algorithms.core.problem import Problem
 
 _LONGEST_HEAD_START = 10
 _ROUNDING = 1e-11

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
-from asktell_algorithms.arrays import Bools, Floats
+from asktell_algorithms.core.arrays import Bools, Floats
 
 NOISE, TREND = -2, -1
 """Hyperparameters are logarithms: of each length scale, then of these two variances."""

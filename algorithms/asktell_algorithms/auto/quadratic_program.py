@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 
 
 def constrained_step(

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.auto.accounts import Accounts
 from asktell_algorithms.auto.bayesian import MOST_PENDING
 from asktell_algorithms.auto.descents import Descents
@@ -25,8 +24,10 @@ from asktell_algorithms.auto.parts import (
     PartStates,
 )
 from asktell_algorithms.cma.box import fold
-from asktell_algorithms.interface import Problem, Run
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED
 
 NO_ERRAND = -1
 _SMALL_BUDGET = 9

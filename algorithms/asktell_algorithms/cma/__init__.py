@@ -1,7 +1,7 @@
 """The covariance matrix adaptation evolution strategy."""
 
 from asktell_algorithms.cma.strategy import CmaEs, CmaOptions
-from asktell_algorithms.interface import Entry, unwrappable
+from asktell_algorithms.core.interface import Entry, unwrappable
 
 ENTRIES: tuple[Entry, ...] = (
     Entry(

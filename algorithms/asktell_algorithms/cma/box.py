@@ -6,7 +6,7 @@ a face thus becomes an ordinary smooth minimum, and no penalty has to be tuned.
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 
 _MARGIN = 0.03
 _PERIOD = 2 * (1 + 2 * _MARGIN)

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats
+from asktell_algorithms.core.arrays import Bools, Floats
 
 _LEAST_EIGENVALUE = 1e-18
 """As a share of the largest."""

@@ -6,12 +6,13 @@ from typing import Annotated, Any, TypeVar
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.arrays import Bools, Floats
 from asktell_algorithms.cma.box import fold, unfold
 from asktell_algorithms.cma.gaussian import Gaussian, default_size, rates_for
-from asktell_algorithms.interface import Algorithm, Batch, Options, Problem, Results, Run
-from asktell_algorithms.ranking import FAILED, INFEASIBLE
-from asktell_algorithms.validation import Number, Whole
+from asktell_algorithms.core.arrays import Bools, Floats
+from asktell_algorithms.core.interface import Algorithm, Batch, Options, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED, INFEASIBLE
+from asktell_algorithms.core.validation import Number, Whole
 
 _WIDEST = 0.35
 """The largest standard deviation of a coordinate. A wider one would only be folded back."""

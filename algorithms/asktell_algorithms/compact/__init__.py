@@ -1,7 +1,7 @@
 """Compact algorithms, which keep a probability vector in place of a population."""
 
 from asktell_algorithms.compact import bfo, cscde, de, decde, firefly, ga, mcde, pso, sm, snum, tlbo
-from asktell_algorithms.interface import Entry
+from asktell_algorithms.core.interface import Entry
 
 ENTRIES: tuple[Entry, ...] = (
     sm.SM,

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.frame import (
     SHARED_INTERPRETATIONS,
     TRIAL,
@@ -18,9 +17,11 @@ from asktell_algorithms.compact.frame import (
     no_result,
 )
 from asktell_algorithms.compact.step import Step
-from asktell_algorithms.interface import Entry, Problem
-from asktell_algorithms.ranking import FAILED
-from asktell_algorithms.validation import Number, Whole
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED
+from asktell_algorithms.core.validation import Number, Whole
 
 _BIRTH, _MOVE = 2, 3
 _DISPERSAL = 0.1

@@ -2,11 +2,11 @@
 
 import math
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.de import DE_INTERPRETATIONS, CrossingCompact, CrossoverOptions
 from asktell_algorithms.compact.frame import CompactState
 from asktell_algorithms.compact.step import Step
-from asktell_algorithms.interface import Entry
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry
 
 
 def compound_sine(steps: int, progress: float, dimension: int) -> float:

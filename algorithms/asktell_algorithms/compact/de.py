@@ -5,7 +5,6 @@ from typing import Literal
 
 from pydantic import Field
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.frame import (
     SHARED_INTERPRETATIONS,
     Compact,
@@ -15,8 +14,10 @@ from asktell_algorithms.compact.frame import (
 )
 from asktell_algorithms.compact.operators import binomial_mask, exponential_mask, rate_for_share
 from asktell_algorithms.compact.step import Step
-from asktell_algorithms.interface import Entry, Problem
-from asktell_algorithms.validation import Number
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import Number
 
 _BINOMIAL_RATE = 0.3
 

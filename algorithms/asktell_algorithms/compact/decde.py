@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.de import DE_INTERPRETATIONS, CrossingCompact, DeOptions
 from asktell_algorithms.compact.frame import CompactState, Entrant, no_point
 from asktell_algorithms.compact.step import Step
-from asktell_algorithms.interface import Entry, Problem
-from asktell_algorithms.validation import Number
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import Number
 
 _PROBE = 2
 

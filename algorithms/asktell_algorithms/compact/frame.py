@@ -8,14 +8,15 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.arrays import Bools, Floats
 from asktell_algorithms.compact.operators import exponential_mask
 from asktell_algorithms.compact.schedule import Schedule
 from asktell_algorithms.compact.step import DRAWS, Step
 from asktell_algorithms.compact.vector import ProbabilityVector, wrapped
-from asktell_algorithms.interface import Batch, Options, Problem, Results, Run
-from asktell_algorithms.ranking import FAILED
-from asktell_algorithms.validation import Number, Whole
+from asktell_algorithms.core.arrays import Bools, Floats
+from asktell_algorithms.core.interface import Batch, Options, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED
+from asktell_algorithms.core.validation import Number, Whole
 from asktell_algorithms.wrappers.host import EIGEN, HOST_COLUMNS, NONE, OPERATOR, SLOT, Guide, Host
 
 KIND, UPDATES, RESTARTS = range(HOST_COLUMNS, HOST_COLUMNS + 3)

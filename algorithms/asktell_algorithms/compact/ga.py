@@ -1,6 +1,5 @@
 """The real-valued compact genetic algorithm, rcGA."""
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.frame import (
     SHARED_INTERPRETATIONS,
     Compact,
@@ -8,7 +7,8 @@ from asktell_algorithms.compact.frame import (
     CompactState,
 )
 from asktell_algorithms.compact.step import ROTATED_SAMPLE, Step
-from asktell_algorithms.interface import Entry
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry
 
 
 class CompactGa(Compact[CompactState]):

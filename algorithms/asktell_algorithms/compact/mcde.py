@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 from pydantic import Field
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.de import CrossingCompact, DeOptions
 from asktell_algorithms.compact.frame import SHARED_INTERPRETATIONS, CompactState, Entrant
 from asktell_algorithms.compact.step import Step
-from asktell_algorithms.interface import Entry, Problem
-from asktell_algorithms.validation import Number
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import Number
 
 _LOCAL = 2
 _SMALLEST_SHARE = 0.01

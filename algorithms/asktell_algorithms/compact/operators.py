@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats
+from asktell_algorithms.core.arrays import Bools, Floats
 
 Scale = Callable[[Floats | Bools, Floats], Floats]
 """Applies a diagonal matrix to a step, in whichever basis the point is bred in."""

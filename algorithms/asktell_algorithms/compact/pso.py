@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.frame import (
     SHARED_INTERPRETATIONS,
     TRIAL,
@@ -20,8 +19,10 @@ from asktell_algorithms.compact.frame import (
 )
 from asktell_algorithms.compact.step import ROTATED_SAMPLE, Step
 from asktell_algorithms.compact.vector import wrapped
-from asktell_algorithms.interface import Entry, Problem
-from asktell_algorithms.validation import Number
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import Number
 
 
 class CompactPsoOptions(CompactOptions):

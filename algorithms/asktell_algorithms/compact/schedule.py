@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from asktell_algorithms.interface import Run
+from asktell_algorithms.core.interface import Run
 
 RAISED_BUDGET = (
     "When the budget is raised, the schedule of step sizes runs to its old end and then starts "

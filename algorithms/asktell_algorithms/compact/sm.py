@@ -5,7 +5,6 @@ from typing import Any
 
 from pydantic import Field
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.frame import (
     MODEL_INTERPRETATIONS,
     Compact,
@@ -18,9 +17,11 @@ from asktell_algorithms.compact.frame import (
 from asktell_algorithms.compact.operators import non_uniform, one_coordinate
 from asktell_algorithms.compact.schedule import RAISED_BUDGET
 from asktell_algorithms.compact.step import Step
-from asktell_algorithms.interface import Entry, Problem
-from asktell_algorithms.ranking import FAILED
-from asktell_algorithms.validation import Number, Whole
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED
+from asktell_algorithms.core.validation import Number, Whole
 
 SOURCE = "Khalfi, Iacca and Draa 2022 (cSM)"
 _SINGLE = 2

@@ -2,7 +2,6 @@
 
 from pydantic import Field
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.frame import (
     SHARED_INTERPRETATIONS,
     Compact,
@@ -12,8 +11,10 @@ from asktell_algorithms.compact.frame import (
 from asktell_algorithms.compact.operators import non_uniform, one_coordinate
 from asktell_algorithms.compact.schedule import RAISED_BUDGET
 from asktell_algorithms.compact.step import Step
-from asktell_algorithms.interface import Entry, Problem
-from asktell_algorithms.validation import Number
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import Number
 
 
 class CompactSnumOptions(CompactOptions):

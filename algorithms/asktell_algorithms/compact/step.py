@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats
 from asktell_algorithms.compact.operators import binomial_mask
 from asktell_algorithms.compact.vector import ProbabilityVector, wrapped
+from asktell_algorithms.core.arrays import Bools, Floats
 from asktell_algorithms.wrappers.host import NONE, UNGUIDED, Basis, Guide
 
 ONLY_SLOT = np.zeros(1, dtype=np.int64)

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.frame import (
     SHARED_INTERPRETATIONS,
     Compact,
@@ -15,7 +14,8 @@ from asktell_algorithms.compact.frame import (
     no_result,
 )
 from asktell_algorithms.compact.step import Step
-from asktell_algorithms.interface import Entry
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry
 from asktell_algorithms.swarms.tlbo import learning, teaching
 
 _TAUGHT, _PARTNER = 2, 3

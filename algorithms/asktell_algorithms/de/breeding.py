@@ -5,7 +5,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.interface import Batch
+from asktell_algorithms.core.repair import repair
 from asktell_algorithms.de.control.base import Control, Memory
 from asktell_algorithms.de.crossover import crossover_mask
 from asktell_algorithms.de.eigen import Distribution, Scheme
@@ -14,8 +16,6 @@ from asktell_algorithms.de.generation import Generation, Parents
 from asktell_algorithms.de.mutation import OPERATORS, Donors, Operator
 from asktell_algorithms.de.options import DeOptions
 from asktell_algorithms.de.strategies import Odds, Strategies
-from asktell_algorithms.interface import Batch
-from asktell_algorithms.repair import repair
 from asktell_algorithms.wrappers.host import EIGEN, OPERATOR, SLOT, Basis, Guide, blank_tickets
 
 F, CR, TAG, STRATEGY, TICKET_WIDTH = range(EPOCH + 1, EPOCH + 6)

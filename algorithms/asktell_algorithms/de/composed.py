@@ -5,7 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
+from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.interface import Batch, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED
 from asktell_algorithms.de.breeding import CR, CROSSOVERS, STRATEGY, TAG, TICKET_WIDTH, Brood, F
 from asktell_algorithms.de.control import control_for
 from asktell_algorithms.de.control.base import Memory
@@ -15,8 +18,6 @@ from asktell_algorithms.de.generation import Generation, Selection
 from asktell_algorithms.de.mutation import OPERATORS
 from asktell_algorithms.de.options import DeOptions
 from asktell_algorithms.de.strategies import JADE_MUTATIONS, Odds, strategies_for
-from asktell_algorithms.interface import Batch, Problem, Results, Run
-from asktell_algorithms.ranking import FAILED
 from asktell_algorithms.wrappers.host import OPERATOR, SLOT, Guide
 
 

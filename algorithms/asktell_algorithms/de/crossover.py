@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats
+from asktell_algorithms.core.arrays import Bools, Floats
 from asktell_algorithms.de.options import Crossover
 from asktell_algorithms.de.sampling import below
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats
+from asktell_algorithms.core.arrays import Bools, Floats
+from asktell_algorithms.core.ranking import FAILED
+from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.de.generation import Generation
 from asktell_algorithms.de.options import DeOptions
-from asktell_algorithms.ranking import FAILED
-from asktell_algorithms.validation import InputError
 
 
 @dataclass

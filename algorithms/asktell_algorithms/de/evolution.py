@@ -6,12 +6,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats
+from asktell_algorithms.core.arrays import Bools, Floats
+from asktell_algorithms.core.interface import Batch, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED
+from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.de.options import LARGEST_POPULATION, SMALLEST_POPULATION, EvolutionOptions
 from asktell_algorithms.de.population import Population
-from asktell_algorithms.interface import Batch, Problem, Results, Run
-from asktell_algorithms.ranking import FAILED
-from asktell_algorithms.validation import InputError
 from asktell_algorithms.wrappers.host import HOST_COLUMNS, SLOT, Guide, Host, blank_tickets
 
 EPOCH = HOST_COLUMNS

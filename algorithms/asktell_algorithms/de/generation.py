@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
 
 
 def ranks_of(values: Floats) -> Ints:

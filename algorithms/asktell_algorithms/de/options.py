@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from asktell_algorithms.interface import Options
-from asktell_algorithms.repair import Repair
-from asktell_algorithms.validation import Number, Whole
+from asktell_algorithms.core.interface import Options
+from asktell_algorithms.core.repair import Repair
+from asktell_algorithms.core.validation import Number, Whole
 
 SMALLEST_POPULATION = 4
 LARGEST_POPULATION = 10_000

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.ranking import FAILED
 
 _TOLERANCE = 1e-12
 _PATIENCE = 500

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from asktell_algorithms.core.interface import Entry
+from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.de.composed import DifferentialEvolution
 from asktell_algorithms.de.options import DeOptions, EvolutionOptions
 from asktell_algorithms.de.srtde import Srtde
-from asktell_algorithms.interface import Entry, Problem
 
 
 def _sized(rule: Callable[[int], float]) -> Callable[[DeOptions, Problem], DifferentialEvolution]:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from asktell_algorithms.arrays import Floats, Ints
+from asktell_algorithms.core.arrays import Floats, Ints
 
 SPREAD = 0.1
 """The scale of nearly every published distribution of F and CR."""

@@ -10,7 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
+from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.interface import Batch, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED
+from asktell_algorithms.core.repair import repair
 from asktell_algorithms.de.crossover import crossover_mask
 from asktell_algorithms.de.evolution import EPOCH, Evolution, EvolutionState
 from asktell_algorithms.de.generation import ranks_of
@@ -23,9 +27,6 @@ from asktell_algorithms.de.sampling import (
     roulette,
     truncated_normal,
 )
-from asktell_algorithms.interface import Batch, Problem, Results, Run
-from asktell_algorithms.ranking import FAILED
-from asktell_algorithms.repair import repair
 from asktell_algorithms.wrappers.host import EIGEN, OPERATOR, SLOT, Guide, blank_tickets
 
 SHARE = EPOCH + 1

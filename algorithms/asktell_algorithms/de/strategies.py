@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
+from asktell_algorithms.core.arrays import Floats, Ints
 from asktell_algorithms.de.generation import Selection
 from asktell_algorithms.de.options import Mutation
 from asktell_algorithms.de.sampling import roulette, wheel

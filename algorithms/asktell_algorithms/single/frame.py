@@ -6,9 +6,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.interface import Algorithm, Batch, Problem, Results, Run, unwrappable
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Algorithm, Batch, Results, Run, unwrappable
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED
 
 NO_WRAPPERS = unwrappable(
     "it keeps a single point, and the wrappers learn from a population or a model of one"

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from pydantic import Field
 
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.interface import Entry, Options, Problem, Run
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry, Options, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import Number, Whole
 from asktell_algorithms.single.frame import NO_WRAPPERS, SingleSolution, SingleState
-from asktell_algorithms.validation import Number, Whole
 
 _LONGEST_STEP = 1e100  # at a bound every step succeeds, and the next one is longer still
 

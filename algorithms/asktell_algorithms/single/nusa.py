@@ -6,14 +6,15 @@ from typing import Any
 
 from pydantic import Field
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.operators import non_uniform
 from asktell_algorithms.compact.schedule import RAISED_BUDGET
-from asktell_algorithms.interface import Entry, Problem, Run
-from asktell_algorithms.ranking import INFEASIBLE
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import INFEASIBLE
+from asktell_algorithms.core.validation import Number, Whole
 from asktell_algorithms.single.frame import NO_WRAPPERS, SingleSolution
 from asktell_algorithms.single.snum import SnumOptions, SnumState
-from asktell_algorithms.validation import Number, Whole
 
 _FIRST_ACCEPTANCE = 0.9
 _PUBLISHED_COOLING = 0.9

@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 
 from pydantic import Field
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.operators import non_uniform, one_coordinate
 from asktell_algorithms.compact.schedule import RAISED_BUDGET, Schedule
 from asktell_algorithms.compact.sm import SOURCE
-from asktell_algorithms.interface import Entry, Options, Problem, Run
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry, Options, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import Number
 from asktell_algorithms.single.frame import NO_WRAPPERS, SingleSolution, SingleState
-from asktell_algorithms.validation import Number
 
 
 class SnumOptions(Options):

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.arrays import Floats
 from asktell_algorithms.compact.operators import exponential_mask, rate_for_share
 from asktell_algorithms.compact.vector import wrapped
-from asktell_algorithms.interface import Entry, Options, Problem, Results, Run
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Entry, Options, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import Number, Whole
 from asktell_algorithms.single.frame import NO_WRAPPERS, SingleSolution, SingleState
-from asktell_algorithms.validation import Number, Whole
 
 _SMALLEST_RADIUS = 2.0**-53
 

@@ -1,6 +1,6 @@
 """Particle swarms and their relatives."""
 
-from asktell_algorithms.interface import Entry
+from asktell_algorithms.core.interface import Entry
 from asktell_algorithms.swarms import bat, de_pso, olpso, pso, tlbo
 
 ENTRIES: tuple[Entry, ...] = (

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.arrays import Floats, Ints
-from asktell_algorithms.interface import Batch, Entry, Options, Problem, Results, Run
-from asktell_algorithms.repair import Repair, repair
+from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.interface import Batch, Entry, Options, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.repair import Repair, repair
+from asktell_algorithms.core.validation import Number, Whole
 from asktell_algorithms.swarms.flight import REPEATED_MOVES, FlightState, FlyingSwarm
 from asktell_algorithms.swarms.frame import GENERATIONAL, LEADERS, TOPOLOGY_POOL, UNSEEN, choose
-from asktell_algorithms.validation import Number, Whole
 from asktell_algorithms.wrappers.host import Guide
 
 

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.interface import Batch, Entry, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.repair import Repair, repair
 from asktell_algorithms.de.crossover import crossover_mask
 from asktell_algorithms.de.sampling import distinct_picks
-from asktell_algorithms.interface import Batch, Entry, Problem, Results, Run
-from asktell_algorithms.repair import Repair, repair
 from asktell_algorithms.swarms.frame import MEMBER
 from asktell_algorithms.swarms.olpso import (
     FLIGHTS,

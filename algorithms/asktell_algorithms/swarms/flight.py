@@ -5,8 +5,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
-from asktell_algorithms.interface import Problem, Results, Run
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.interface import Results, Run
+from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.swarms.frame import MEMBER, UNSEEN, Swarm, SwarmState
 
 

@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
-from asktell_algorithms.interface import Batch, Problem, Results, Run
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.interface import Batch, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED
 from asktell_algorithms.wrappers.host import (
     EIGEN,
     HOST_COLUMNS,

@@ -6,8 +6,10 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
-from asktell_algorithms.interface import Batch, Entry, Options, Problem, Results, Run
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.interface import Batch, Entry, Options, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import Number, Whole
 from asktell_algorithms.swarms.flight import (
     REPEATED_MOVES,
     FlightState,
@@ -22,7 +24,6 @@ from asktell_algorithms.swarms.frame import (
     swarm_leaders,
 )
 from asktell_algorithms.swarms.orthogonal import Designs, row_count
-from asktell_algorithms.validation import Number, Whole
 from asktell_algorithms.wrappers.host import NONE, Basis, Guide, blank_tickets
 
 FLIGHTS = ("olpso-g", "olpso-l")

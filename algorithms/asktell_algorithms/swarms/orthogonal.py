@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
-from asktell_algorithms.interface import Run
-from asktell_algorithms.ranking import INFEASIBLE
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.interface import Run
+from asktell_algorithms.core.ranking import INFEASIBLE
 from asktell_algorithms.swarms.frame import UNSEEN
 
 

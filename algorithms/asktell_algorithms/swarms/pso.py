@@ -5,8 +5,10 @@ from abc import abstractmethod
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.interface import Batch, Entry, Options, Problem, Run
-from asktell_algorithms.repair import Repair, repair
+from asktell_algorithms.core.interface import Batch, Entry, Options, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.repair import Repair, repair
+from asktell_algorithms.core.validation import Number, Whole
 from asktell_algorithms.swarms.flight import (
     REPEATED_MOVES,
     FlightState,
@@ -14,7 +16,6 @@ from asktell_algorithms.swarms.flight import (
     falling_inertia,
 )
 from asktell_algorithms.swarms.frame import GENERATIONAL, LEADERS, TOPOLOGY_POOL, choose
-from asktell_algorithms.validation import Number, Whole
 from asktell_algorithms.wrappers.host import Guide
 
 _UNLIMITED_FIRST_SPEED = 0.5

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
-from asktell_algorithms.interface import Batch, Entry, Options, Problem, Results, Run
-from asktell_algorithms.repair import Repair, repair
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.interface import Batch, Entry, Options, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.repair import Repair, repair
+from asktell_algorithms.core.validation import Whole
 from asktell_algorithms.swarms.frame import (
     GENERATIONAL,
     LEADERS,
@@ -17,7 +19,6 @@ from asktell_algorithms.swarms.frame import (
     choose,
     other_members,
 )
-from asktell_algorithms.validation import Whole
 from asktell_algorithms.wrappers.host import Guide
 
 _LEARNING = MEMBER + 1

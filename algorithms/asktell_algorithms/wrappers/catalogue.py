@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from asktell_algorithms.interface import Options
+from asktell_algorithms.core.interface import Options
 from asktell_algorithms.wrappers.acos import AcosOptions
 from asktell_algorithms.wrappers.csm import CsmOptions
 

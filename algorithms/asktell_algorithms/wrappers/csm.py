@@ -6,9 +6,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
-from asktell_algorithms.interface import Options, Problem, Results
-from asktell_algorithms.validation import InputError, Whole, shown, suggestion
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.interface import Options, Results
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import InputError, Whole, shown, suggestion
 from asktell_algorithms.wrappers.host import NONE, OPERATOR, Host
 from asktell_algorithms.wrappers.window import DEFAULT_WINDOW, Window
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
-from asktell_algorithms.interface import Algorithm, Batch, Results, Run, State
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.interface import Algorithm, Batch, Results, Run, State
 
 # A host's ticket starts with these columns. Each holds NONE where it does not apply, as for the
 # first population. The host's own columns follow from HOST_COLUMNS on.

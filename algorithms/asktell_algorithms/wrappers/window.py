@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.interface import Results
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Results
+from asktell_algorithms.core.ranking import FAILED
 
 DEFAULT_WINDOW = 30
 """The smallest population in the two papers, CoDE's."""

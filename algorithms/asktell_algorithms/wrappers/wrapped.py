@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
-from asktell_algorithms.interface import Algorithm, Batch, Estimate, Problem, Results, Run
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.interface import Algorithm, Batch, Estimate, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.wrappers.acos import Acos, AcosOptions, AcosState
 from asktell_algorithms.wrappers.csm import Csm, CsmOptions, CsmState
 from asktell_algorithms.wrappers.host import Basis, Guide, Host

@@ -25,8 +25,8 @@ def algorithms(
     as_json: AsJson = False,
 ) -> None:
     """List the algorithms, or show one with its options and source."""
+    from asktell_algorithms.core.validation import InputError
     from asktell_algorithms.registry import AlgorithmChoice, resolve
-    from asktell_algorithms.validation import InputError
     from asktell_app.usecases.catalogue import catalogue
 
     entries = {entry["name"]: entry for entry in catalogue()["algorithms"]}

@@ -43,10 +43,10 @@ def import_in_parts(client: "Client", info: Json, data: bytes, reading: Reading)
 
 
 def _checked(info: Json, data: bytes, reading: Reading) -> list[Json]:
-    from asktell_algorithms.parameters import Parameter
-    from asktell_algorithms.space import Space
+    from asktell_algorithms.space.parameters import Parameter
+    from asktell_algorithms.space.space import Space
     from asktell_app.config import Config
-    from asktell_app.usecases.observing import read_table
+    from asktell_app.usecases.importing import read_table
 
     space = Space([Parameter.parse(fields) for fields in parameters_of(info)], named=True)
     request = read_table(data, space, reading, Config.model_fields["max_metadata_bytes"].default)

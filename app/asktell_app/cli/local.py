@@ -24,7 +24,7 @@ def local_service(**flags: Any) -> Iterator["Service"]:
     """The service over an up-to-date database. Flags that are None come from the environment."""
     from pydantic import ValidationError
 
-    from asktell_algorithms.validation import InputError, explain
+    from asktell_algorithms.core.validation import InputError, explain
     from asktell_app.config import Config
     from asktell_app.errors import RefusalError
     from asktell_app.usecases.service import Service

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from asktell_algorithms.validation import Model
+from asktell_algorithms.core.validation import Model
 from asktell_app.contract.answers import Time, documented
 from asktell_app.contract.requests import Natural
 

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from asktell_algorithms.outcome import Outcome
-from asktell_algorithms.parameters import LARGEST_WHOLE, Label
-from asktell_algorithms.settings import Budget, SearchSettings
-from asktell_algorithms.validation import NOT_BOOLEAN, InputError, Model
+from asktell_algorithms.core.validation import NOT_BOOLEAN, InputError, Model
+from asktell_algorithms.search.outcome import Outcome
+from asktell_algorithms.search.settings import Budget, SearchSettings
+from asktell_algorithms.space.parameters import LARGEST_WHOLE, Label
 from asktell_storage.sessions import SESSION_ID
 from asktell_storage.trials import TrialState
 

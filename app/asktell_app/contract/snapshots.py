@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from asktell_algorithms.parameters import Label
-from asktell_algorithms.settings import Budget
-from asktell_algorithms.validation import Model, Number
+from asktell_algorithms.core.validation import Model, Number
+from asktell_algorithms.search.settings import Budget
+from asktell_algorithms.space.parameters import Label
 from asktell_app.contract.requests import LeaseSeconds, Natural, Positive, SessionName
 from asktell_storage.trials import TrialState
 
@@ -28,7 +28,7 @@ class SavedRecommendation(Model):
 
 
 class Progress(Model):
-    """The part of a session's ledger that does not follow from its trials."""
+    """The part of a session's counters that does not follow from its trials."""
 
     budget: Budget
     last_id: Natural

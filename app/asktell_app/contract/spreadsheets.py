@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from asktell_algorithms.parameters import Label
-from asktell_algorithms.validation import Model
+from asktell_algorithms.core.validation import Model
+from asktell_algorithms.space.parameters import Label
 from asktell_app.contract.requests import TrialsQuery
 from asktell_app.files.numbers import DecimalMark
 

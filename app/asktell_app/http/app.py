@@ -9,7 +9,7 @@ from functools import cache
 from fastapi import FastAPI
 from starlette.routing import Route
 
-from asktell_algorithms.blas import limit_threads
+from asktell_algorithms.core.blas import limit_threads
 from asktell_app.config import Config
 from asktell_app.dashboard.pages import PAGES
 from asktell_app.http import openapi, problems

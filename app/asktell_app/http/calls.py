@@ -8,15 +8,16 @@ from urllib.parse import unquote
 
 from starlette.requests import Request
 
-from asktell_algorithms.validation import InputError, Model
+from asktell_algorithms.core.validation import InputError, Model
 from asktell_app.http.admission import Admission
 from asktell_app.http.bodies import parse_json
 from asktell_app.http.cbor import parse_cbor
 from asktell_app.http.gate import Gate
 from asktell_app.http.negotiation import sends_cbor
 from asktell_app.usecases.idempotency import Reply
-from asktell_app.usecases.open_session import OpenSession, change
+from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.service import Caller, Service
+from asktell_app.usecases.transactions import change
 
 M = TypeVar("M", bound=Model)
 

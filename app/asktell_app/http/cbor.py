@@ -10,7 +10,7 @@ from typing import Any
 
 import cbor2
 
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.validation import InputError
 from asktell_app.config import Config
 from asktell_app.errors import MalformedError
 from asktell_app.http.bodies import check_size

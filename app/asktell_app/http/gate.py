@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
 
-from asktell_algorithms.validation import shown
+from asktell_algorithms.core.validation import shown
 from asktell_app.config import is_loopback
 from asktell_app.errors import ForbiddenError, UnauthorizedError
 from asktell_app.http.admission import Admission

@@ -10,8 +10,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from asktell_algorithms.codec import StateError
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.codec import StateError
+from asktell_algorithms.core.validation import InputError
 from asktell_app.contract.answers import Problem
 from asktell_app.errors import RefusalError
 from asktell_app.http.negotiation import CBOR, wants_cbor

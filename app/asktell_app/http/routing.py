@@ -11,7 +11,7 @@ from pydantic_core import from_json
 from starlette.requests import Request
 from starlette.responses import Response
 
-from asktell_algorithms.validation import Model, suggestion
+from asktell_algorithms.core.validation import Model, suggestion
 from asktell_app.contract.lean import lean
 from asktell_app.errors import MalformedError
 from asktell_app.http import bodies

@@ -6,8 +6,8 @@ from typing import Self, cast
 
 from pydantic import model_validator
 
-from asktell_algorithms.parameters import Label
-from asktell_algorithms.validation import InputError, Model, shown
+from asktell_algorithms.core.validation import InputError, Model, shown
+from asktell_algorithms.space.parameters import Label
 from asktell_app.errors import NotFoundError, UnauthorizedError
 from asktell_app.usecases.service import DEFAULT_PROJECT, Caller, Role, Service
 from asktell_storage import tokens

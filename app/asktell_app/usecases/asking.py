@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from asktell_algorithms.shelf import point_keys
+from asktell_algorithms.search.store import point_keys
 from asktell_app.contract import answers
 from asktell_app.contract.requests import AskRequest, LeaseTerms
 from asktell_app.usecases import leases, views
@@ -21,7 +21,7 @@ def ask(session: OpenSession, request: AskRequest) -> answers.AskAnswer:
 
 def hand_out(session: OpenSession, count: int, terms: LeaseTerms) -> answers.AskAnswer:
     row, plan = session.row, session.plan
-    if views.status(row, plan, session.ledger) == "running":
+    if views.status(row, plan, session.counters) == "running":
         seconds = terms.lease_seconds or session.definition.lease_seconds
         lease = leases.lease_columns(session, terms.worker, seconds)
         again = leases.take_over(session, count, terms, lease)
@@ -35,7 +35,7 @@ def hand_out(session: OpenSession, count: int, terms: LeaseTerms) -> answers.Ask
                 for trial_id, x in points
             ]
             return {"status": "running", "trials": leased, "lease_seconds": seconds}
-    status = views.status(row, plan, session.ledger)
+    status = views.status(row, plan, session.counters)
     if status == "finished":
         return {"status": status, "trials": []}
     return {

@@ -4,14 +4,14 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from asktell_algorithms.ledger import Ledger
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.validation import InputError
+from asktell_algorithms.search.counters import Counters
 from asktell_app.config import Config
 from asktell_app.contract.requests import CreateRequest
 from asktell_app.errors import ConflictError
 from asktell_app.usecases import views
 from asktell_app.usecases.idempotency import Reply, once
-from asktell_app.usecases.records import LEDGER
+from asktell_app.usecases.records import COUNTERS
 from asktell_app.usecases.service import Caller, Definition, Service
 from asktell_storage import sessions
 from asktell_storage.database import Transaction, lock
@@ -63,9 +63,9 @@ def lock_names(tx: Transaction, caller: Caller) -> str:
 
 
 def add_session(
-    tx: Transaction, caller: Caller, name: str | None, definition: Definition, ledger: Ledger
+    tx: Transaction, caller: Caller, name: str | None, definition: Definition, counters: Counters
 ) -> SessionRow:
-    text = LEDGER.dump_json(ledger).decode()
+    text = COUNTERS.dump_json(counters).decode()
     return sessions.add(tx, caller.project, name, definition.document, text)
 
 
@@ -75,33 +75,33 @@ def create(service: Service, caller: Caller, request: CreateRequest, key: str | 
     def create_or_join() -> Reply:
         row = sessions.find(tx, caller.project, request.name) if request.name else None
         if row is not None and (existing := service.definition(tx, row)):
-            ledger = LEDGER.validate_json(row.ledger)
-            _check_same(request, definition, existing, ledger)
-            return Reply.of(views.session(row, existing, ledger))
-        ledger = Ledger(request.budget)
-        row = add_session(tx, caller, request.name, definition, ledger)
-        return Reply.of(views.session(row, definition, ledger), 201)
+            counters = COUNTERS.validate_json(row.counters)
+            _check_same(request, definition, existing, counters)
+            return Reply.of(views.session(row, existing, counters))
+        counters = Counters(request.budget)
+        row = add_session(tx, caller, request.name, definition, counters)
+        return Reply.of(views.session(row, definition, counters), 201)
 
     with service.database.write() as tx:
         return once(tx, lock_names(tx, caller), key, request, create_or_join)
 
 
 def _check_same(
-    request: CreateRequest, wanted: Definition, existing: Definition, ledger: Ledger
+    request: CreateRequest, wanted: Definition, existing: Definition, counters: Counters
 ) -> None:
     ours, theirs = json.loads(wanted.document), json.loads(existing.document)
     if request.seed is None:
         ours["seed"] = theirs["seed"]
     # A script still joins after the budget it started with was raised.
-    if theirs["budget"] <= request.budget <= ledger.budget:
-        ours["budget"] = ledger.budget
-    theirs["budget"] = ledger.budget
+    if theirs["budget"] <= request.budget <= counters.budget:
+        ours["budget"] = counters.budget
+    theirs["budget"] = counters.budget
     if differences := list(_differences("", theirs, ours)):
         raise ConflictError(
             f"name: the session {request.name!r} exists with other settings: "
             + "; ".join(differences[:_MOST_DIFFERENCES_SHOWN])
             + ". Use its settings or another name"
-            + (", or raise its budget with PATCH" if ours["budget"] > ledger.budget else "")
+            + (", or raise its budget with PATCH" if ours["budget"] > counters.budget else "")
         )
 
 

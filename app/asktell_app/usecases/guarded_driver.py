@@ -9,21 +9,21 @@ from contextlib import AbstractContextManager, contextmanager
 
 import numpy as np
 
-from asktell_algorithms.driver import Driver
-from asktell_algorithms.interface import Batch, Results
-from asktell_algorithms.ledger import Ledger
-from asktell_algorithms.ranking import fitness_of
-from asktell_algorithms.settings import Plan
-from asktell_algorithms.shelf import Shelf
+from asktell_algorithms.core.interface import Batch, Results
+from asktell_algorithms.core.ranking import fitness_of
+from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.driver import Driver
+from asktell_algorithms.search.settings import Plan
+from asktell_algorithms.search.store import Store
 from asktell_app.telemetry import log
 from asktell_app.usecases.courtesy import Courtesy
 
 
 class GuardedDriver(Driver):
     def __init__(
-        self, plan: Plan, ledger: Ledger, shelf: Shelf, events: Counter[str], courtesy: Courtesy
+        self, plan: Plan, counters: Counters, store: Store, events: Counter[str], courtesy: Courtesy
     ) -> None:
-        super().__init__(plan, ledger, shelf)
+        super().__init__(plan, counters, store)
         self._courtesy = courtesy
         self._events = events
 
@@ -58,7 +58,7 @@ class GuardedDriver(Driver):
             self._restart()
 
     def _restart(self) -> None:
-        plan, best = self.plan, self.ledger.best
+        plan, best = self.plan, self.counters.best
         log.exception("%s failed and was restarted", plan.recipe.name)
         self._events["algorithm_restarted"] += 1
         self._live = self.revive(None, int(self.rng.integers(2**63)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from asktell_algorithms.settings import Plan
+from asktell_algorithms.search.settings import Plan
 from asktell_app.contract import answers
 from asktell_app.contract.requests import TrialsQuery
 from asktell_app.contract.spreadsheets import HistoryQuery

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel
 
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.validation import InputError
 from asktell_app.telemetry import log
 from asktell_app.usecases.records import strict_json
 from asktell_app.usecases.service import Service

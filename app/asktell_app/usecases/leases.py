@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.search import Told
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.validation import InputError
+from asktell_algorithms.search.loop import Told
 from asktell_app.contract import answers
 from asktell_app.contract.requests import HeartbeatRequest, LeaseTerms, ReleaseRequest
 from asktell_app.usecases import views
@@ -55,7 +55,7 @@ def take_over(
 ) -> list[TrialRow]:
     """Give a new lease to up to `count` pending trials: the worker's own, then lapsed ones."""
     tx, row = session.tx, session.row
-    if not session.ledger.pending:
+    if not session.counters.pending:
         row.next_expiry = None
         return []
     taken = []

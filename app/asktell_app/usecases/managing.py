@@ -1,14 +1,14 @@
 """Looking at, changing and deleting whole sessions."""
 
-from asktell_algorithms.driver import Driver
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.validation import InputError
+from asktell_algorithms.search.driver import Driver
 from asktell_app.contract import answers
 from asktell_app.contract.requests import SessionsQuery, UpdateRequest
 from asktell_app.usecases import views
+from asktell_app.usecases.database_store import DatabaseStore
 from asktell_app.usecases.open_session import OpenSession
-from asktell_app.usecases.records import LEDGER
+from asktell_app.usecases.records import COUNTERS
 from asktell_app.usecases.service import Caller, Service
-from asktell_app.usecases.table_shelf import TableShelf
 from asktell_storage import sessions
 
 _MOST_SESSIONS = 1000
@@ -17,7 +17,7 @@ _MOST_SESSIONS = 1000
 def show(service: Service, caller: Caller, reference: str) -> answers.Session:
     with service.database.read() as tx:
         row, definition = service.find(tx, caller, reference)
-    return views.session(row, definition, LEDGER.validate_json(row.ledger))
+    return views.session(row, definition, COUNTERS.validate_json(row.counters))
 
 
 def listing(service: Service, caller: Caller, query: SessionsQuery) -> answers.SessionPage:
@@ -30,24 +30,24 @@ def listing(service: Service, caller: Caller, query: SessionsQuery) -> answers.S
                 page["next"] = rows[index - 1].pk
                 break
             if definition := service.definition(tx, row):
-                ledger = LEDGER.validate_json(row.ledger)
-                page["sessions"].append(views.session(row, definition, ledger))
-                size += len(definition.document) + len(row.ledger)
+                counters = COUNTERS.validate_json(row.counters)
+                page["sessions"].append(views.session(row, definition, counters))
+                size += len(definition.document) + len(row.counters)
     return page
 
 
 def update(session: OpenSession, request: UpdateRequest) -> answers.Session:
-    row, ledger = session.row, session.ledger
+    row, counters = session.row, session.counters
     if request.budget is not None:
-        if request.budget < ledger.budget:
-            reason = f"it is {ledger.budget} and can only be raised; to stop early, set paused"
+        if request.budget < counters.budget:
+            reason = f"it is {counters.budget} and can only be raised; to stop early, set paused"
             raise InputError("budget", reason)
-        ledger.budget = request.budget
+        counters.budget = request.budget
     if request.paused is not None:
         row.paused = request.paused
     session.events["session_updated"] += 1
     row.updated_at = row.now
-    return views.session(row, session.definition, ledger)
+    return views.session(row, session.definition, counters)
 
 
 def delete(service: Service, caller: Caller, reference: str) -> None:
@@ -59,11 +59,11 @@ def delete(service: Service, caller: Caller, reference: str) -> None:
 def search_state(service: Service, caller: Caller, reference: str) -> answers.StateAnswer:
     with service.database.read(consistent=True) as tx:
         row, definition = service.find(tx, caller, reference)
-        plan, ledger = definition.plan, LEDGER.validate_json(row.ledger)
-        state = Driver(plan, ledger, TableShelf(tx, row.pk, ledger)).describe()
+        plan, counters = definition.plan, COUNTERS.validate_json(row.counters)
+        state = Driver(plan, counters, DatabaseStore(tx, row.pk, counters)).describe()
     return {
         "algorithm": plan.recipe.name,
-        "generations": ledger.generations,
+        "generations": counters.generations,
         "parameters": plan.space.free_names,
         "state": state,
     }

@@ -1,17 +1,13 @@
 """Importing results that were measured elsewhere."""
 
-from typing import Any
-
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.shelf import point_keys
-from asktell_algorithms.space import Space
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.validation import InputError
+from asktell_algorithms.search.store import point_keys
+from asktell_algorithms.space.space import Space
 from asktell_app.contract import answers
 from asktell_app.contract.requests import Observation, ObservationsRequest
-from asktell_app.files import FileError
-from asktell_app.files.results import Reading, read_observations
 from asktell_app.usecases import views
 from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.records import pack_rows, result_arrays, result_columns
@@ -19,7 +15,7 @@ from asktell_storage import trials
 
 
 def observe(session: OpenSession, request: ObservationsRequest) -> answers.ObservationsAnswer:
-    plan, ledger = session.plan, session.ledger
+    plan, counters = session.plan, session.counters
     session.service.check_points(plan, len(request.observations), "observations")
     most_metadata = session.service.config.max_metadata_bytes
     points, results = [], []
@@ -40,9 +36,9 @@ def observe(session: OpenSession, request: ObservationsRequest) -> answers.Obser
         session.events["observation_imported"] += len(rows)
     return {
         "imported": len(points),
-        "observations": ledger.observations,
-        "status": views.status(session.row, plan, ledger),
-        "best": views.best(plan, ledger),
+        "observations": counters.observations,
+        "status": views.status(session.row, plan, counters),
+        "best": views.best(plan, counters),
     }
 
 
@@ -54,26 +50,3 @@ def _read_point(space: Space, observation: Observation, where: str) -> Floats:
     if observation.x is not None and (numbers != space.read(observation.x, f"{where}.x")).any():
         raise InputError(f"{where}.x", "it differs from params; give only one of them")
     return numbers
-
-
-def read_table(
-    data: bytes, space: Space, reading: Reading, most_metadata: int
-) -> ObservationsRequest:
-    """The request that a CSV file stands for. Whatever `observe` would refuse is refused by row."""
-    parameters = dict(zip(space.names, space.parameters, strict=True))
-
-    def check(name: str, value: Any) -> None:
-        try:
-            space.read_value(parameters[name], value)
-        except InputError as error:
-            raise FileError(f"it {error.reason}") from None
-
-    choices = {name: parameter.choices for name, parameter in parameters.items()}
-    observations = []
-    for row, fields in read_observations(data, choices, reading, check):
-        try:
-            observations.append(Observation.parse(fields))
-            result_columns(observations[-1], most_metadata, "")
-        except InputError as error:
-            raise FileError(f"row {row}, column {str(error).lstrip('.')}") from None
-    return ObservationsRequest(observations=observations)

@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.ledger import Ledger
-from asktell_algorithms.outcome import constraint_matrix
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.validation import InputError
+from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.outcome import constraint_matrix
 from asktell_app.contract.requests import Report
 
-LEDGER = TypeAdapter(Ledger)
+COUNTERS = TypeAdapter(Counters)
 
 
 def strict_json(value: Any) -> bytes:

@@ -6,8 +6,8 @@ from typing import Literal
 
 from cachetools import LRUCache
 
-from asktell_algorithms.settings import Plan
-from asktell_algorithms.validation import InputError, shown
+from asktell_algorithms.core.validation import InputError, shown
+from asktell_algorithms.search.settings import Plan
 from asktell_app.config import Config
 from asktell_app.contract.requests import CreateRequest
 from asktell_app.errors import NotFoundError

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.search import Told
+from asktell_algorithms.search.loop import Told
 from asktell_app.contract import answers
 from asktell_app.contract.requests import TellRequest
 from asktell_app.usecases import asking, leases, views
@@ -15,7 +15,7 @@ from asktell_storage.trials import TrialRow
 
 
 def tell(session: OpenSession, request: TellRequest) -> answers.TellAnswer:
-    plan, ledger = session.plan, session.ledger
+    plan, counters = session.plan, session.counters
     session.service.check_points(plan, request.ask or 0, "ask")
     outcomes = _record(session, request)
     handed: dict[str, Any] = {} if request.ask is None else {"trials": []}
@@ -23,11 +23,11 @@ def tell(session: OpenSession, request: TellRequest) -> answers.TellAnswer:
         handed = {**asking.hand_out(session, request.ask, request)}
     answer: answers.TellAnswer = {
         "results": outcomes,
-        "status": views.status(session.row, plan, ledger),
-        "evaluations": ledger.evaluations,
-        "best": views.best(plan, ledger),
+        "status": views.status(session.row, plan, counters),
+        "evaluations": counters.evaluations,
+        "best": views.best(plan, counters),
     }
-    if recommendation := views.recommendation(plan, ledger):
+    if recommendation := views.recommendation(plan, counters):
         answer["recommendation"] = recommendation
     answer.update(handed)  # type: ignore[typeddict-item]
     return answer

@@ -6,11 +6,11 @@ from typing import Any, cast
 
 from pydantic_core import from_json
 
-from asktell_algorithms.ledger import Ledger
 from asktell_algorithms.optimizer import best_of, recommendation_of
-from asktell_algorithms.parameters import Parameter
-from asktell_algorithms.search import is_finished
-from asktell_algorithms.settings import Plan
+from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.loop import is_finished
+from asktell_algorithms.search.settings import Plan
+from asktell_algorithms.space.parameters import Parameter
 from asktell_app.contract import answers
 from asktell_app.usecases.records import unpack_list, unpack_rows
 from asktell_app.usecases.service import Definition
@@ -26,8 +26,8 @@ def optional_timestamp(seconds: float | None) -> str | None:
     return timestamp(seconds) if seconds else None
 
 
-def status(row: SessionRow, plan: Plan, ledger: Ledger) -> answers.Status:
-    if is_finished(plan, ledger):
+def status(row: SessionRow, plan: Plan, counters: Counters) -> answers.Status:
+    if is_finished(plan, counters):
         return "finished"
     return "paused" if row.paused else "running"
 
@@ -37,8 +37,8 @@ def point(plan: Plan, x: list[Any]) -> answers.Point:
     return {"x": x} if params is None else {"x": x, "params": params}
 
 
-def best(plan: Plan, ledger: Ledger) -> answers.Best | None:
-    if (found := best_of(plan, ledger)) is None:
+def best(plan: Plan, counters: Counters) -> answers.Best | None:
+    if (found := best_of(plan, counters)) is None:
         return None
     return {
         "id": found.id,
@@ -48,8 +48,8 @@ def best(plan: Plan, ledger: Ledger) -> answers.Best | None:
     }
 
 
-def recommendation(plan: Plan, ledger: Ledger) -> answers.Recommendation | None:
-    if (found := recommendation_of(plan, ledger)) is None:
+def recommendation(plan: Plan, counters: Counters) -> answers.Recommendation | None:
+    if (found := recommendation_of(plan, counters)) is None:
         return None
     return {
         **point(plan, found.x),
@@ -59,21 +59,21 @@ def recommendation(plan: Plan, ledger: Ledger) -> answers.Recommendation | None:
     }
 
 
-def session(row: SessionRow, definition: Definition, ledger: Ledger) -> answers.Session:
+def session(row: SessionRow, definition: Definition, counters: Counters) -> answers.Session:
     plan = definition.plan
     view = {
         "id": row.id,
         "name": row.name,
-        "status": status(row, plan, ledger),
+        "status": status(row, plan, counters),
         **from_json(definition.document),
         "space": [_parameter(p) for p in plan.space.parameters] if plan.space.named else None,
-        "budget": ledger.budget,
-        "evaluations": ledger.evaluations,
-        "failures": ledger.failures,
-        "pending": ledger.pending,
-        "observations": ledger.observations,
-        "best": best(plan, ledger),
-        "recommendation": recommendation(plan, ledger),
+        "budget": counters.budget,
+        "evaluations": counters.evaluations,
+        "failures": counters.failures,
+        "pending": counters.pending,
+        "observations": counters.observations,
+        "best": best(plan, counters),
+        "recommendation": recommendation(plan, counters),
         "created_at": timestamp(row.created_at),
         "updated_at": timestamp(row.updated_at),
     }

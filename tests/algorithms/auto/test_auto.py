@@ -5,7 +5,8 @@ import zlib
 import numpy as np
 import pytest
 
-from asktell_algorithms import Optimizer, codec
+from asktell_algorithms import Optimizer
+from asktell_algorithms.core import codec
 from asktell_algorithms.registry import ENTRIES
 from tests.support.contract import Rig, sphere
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from asktell_algorithms import Optimizer, codec
+from asktell_algorithms import Optimizer
 from asktell_algorithms.compact import ENTRIES
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core import codec
+from asktell_algorithms.core.ranking import FAILED
 from tests.algorithms.compact.papers import (
     ELITE,
     MEAN,

@@ -12,7 +12,7 @@ from asktell_algorithms.compact.operators import (
 )
 from asktell_algorithms.compact.schedule import Schedule
 from asktell_algorithms.compact.vector import wrapped
-from asktell_algorithms.interface import Run
+from asktell_algorithms.core.interface import Run
 from tests.algorithms.compact.papers import to_cube, to_paper, vector_of
 from tests.support.stepping import MANY, Steady, assert_follows, normal, redrawn, shares_of
 

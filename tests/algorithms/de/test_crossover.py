@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from asktell_algorithms.core.ranking import FAILED
 from asktell_algorithms.de.breeding import CR
 from asktell_algorithms.de.crossover import crossover_mask
 from asktell_algorithms.de.eigen import BetterHalf, Cumulative, Distribution, WholePopulation
-from asktell_algorithms.ranking import FAILED
 from asktell_algorithms.wrappers.host import SLOT
 from tests.algorithms.de.parts import generation_of
 from tests.support.stepping import (

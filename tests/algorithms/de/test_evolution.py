@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from asktell_algorithms import InputError
+from asktell_algorithms.core.ranking import FAILED
 from asktell_algorithms.de.breeding import CR, F
 from asktell_algorithms.de.population import Population
-from asktell_algorithms.ranking import FAILED
 from asktell_algorithms.wrappers.host import SLOT
 from tests.support.stepping import Steady, Stepper, rows, sphere
 

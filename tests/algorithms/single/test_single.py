@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from asktell_algorithms import InputError, Optimizer
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core.ranking import FAILED
 from asktell_algorithms.single import ENTRIES
 from tests.support.stepping import Steady, Stepper, sphere
 

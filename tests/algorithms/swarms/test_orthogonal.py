@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from asktell_algorithms import Optimizer
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core.ranking import FAILED
 from asktell_algorithms.swarms.olpso import ROW
 from asktell_algorithms.swarms.orthogonal import array_rows, factor_analysis, row_count
 from tests.support.stepping import Steady, Stepper, rows, shares_of

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from asktell_algorithms.interface import Batch
-from asktell_algorithms.ranking import FAILED
+from asktell_algorithms.core.interface import Batch
+from asktell_algorithms.core.ranking import FAILED
 from asktell_algorithms.swarms import ENTRIES
 from asktell_algorithms.swarms.frame import ring_leaders
 from tests.support.stepping import Steady, Stepper, rows, sphere

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from asktell_algorithms.interface import Batch
+from asktell_algorithms.core.interface import Batch
 from asktell_algorithms.wrappers import AcosOptions, acos
 from asktell_algorithms.wrappers.host import EIGEN, Basis
 from tests.support.contract import Rig, sphere

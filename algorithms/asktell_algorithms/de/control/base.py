@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
+from asktell_algorithms.core.arrays import Floats, Ints
 from asktell_algorithms.de.generation import Generation, Parents, Selection
 from asktell_algorithms.de.options import DeOptions
 

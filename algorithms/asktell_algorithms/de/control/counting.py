@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
+from asktell_algorithms.core.arrays import Floats, Ints
 from asktell_algorithms.de.control.base import Control, Draw, Memory
 from asktell_algorithms.de.generation import Generation, Parents, Selection
 from asktell_algorithms.de.sampling import below, clipped_normal, roulette, truncated_normal, unit

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
+from asktell_algorithms.core.arrays import Floats, Ints
 from asktell_algorithms.de.control.base import Control, Draw, Memory
 from asktell_algorithms.de.generation import Generation, Parents, Selection
 from asktell_algorithms.de.sampling import SPREAD, below, distinct_picks, positive_cauchy, unit

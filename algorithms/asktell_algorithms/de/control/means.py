@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.de.control.base import Control, Draw, Memory
 from asktell_algorithms.de.generation import Generation, Parents, Selection, ranks_of
 from asktell_algorithms.de.sampling import (

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.de.control.base import Draw, Memory, Memoryless
 from asktell_algorithms.de.generation import Generation, Parents
 from asktell_algorithms.de.sampling import below, clipped_normal, truncated_normal

@@ -7,7 +7,7 @@ from typing import Any
 
 from starlette.responses import Response, StreamingResponse
 
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.validation import InputError
 from asktell_app.contract import answers
 from asktell_app.contract.requests import ObservationsRequest
 from asktell_app.contract.spreadsheets import HistoryQuery, ImportQuery
@@ -19,7 +19,7 @@ from asktell_app.http.bodies import parse_json
 from asktell_app.http.calls import Call
 from asktell_app.http.routes.examples import BEST, TIME
 from asktell_app.http.routing import Routes
-from asktell_app.usecases import history, observing
+from asktell_app.usecases import history, importing, observing
 from asktell_app.usecases.idempotency import Reply
 
 routes = Routes()
@@ -124,7 +124,7 @@ def _read_table(call: Call, query: ImportQuery, charset: str | None) -> Observat
         parse_json=parse_cell,
     )
     try:
-        return observing.read_table(call.body, plan.space, reading, config.max_metadata_bytes)
+        return importing.read_table(call.body, plan.space, reading, config.max_metadata_bytes)
     except TooManyRowsError as error:
         reason = f"{error}, this session's limit for a request; split it, as `asktell import` does"
         raise InputError("observations", reason) from None

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 from cachetools import LRUCache
 
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.outcome import constraint_matrix
-from asktell_algorithms.ranking import violation_of
-from asktell_app.usecases.records import LEDGER, unpack_list
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.ranking import violation_of
+from asktell_algorithms.search.outcome import constraint_matrix
+from asktell_app.usecases.records import COUNTERS, unpack_list
 from asktell_storage import monitoring
 from asktell_storage.database import Database
 from asktell_storage.monitoring import ResultColumns
@@ -50,7 +50,7 @@ class Digest:
         return 1000 + 16 * len(self.values) + 64 * len(self._untold) + 400 * len(self.tallies)
 
     def catch_up(self, database: Database, row: SessionRow) -> None:
-        last_id = LEDGER.validate_json(row.ledger).last_id
+        last_id = COUNTERS.validate_json(row.counters).last_id
         if (more := last_id - len(self.values)) > 0:
             self.values = np.append(self.values, np.full(more, np.nan))
             self.violations = np.append(self.violations, np.full(more, np.nan))

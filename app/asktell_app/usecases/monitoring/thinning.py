@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
-from asktell_algorithms.parameters import Parameter
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.space.parameters import Parameter
 from asktell_app.contract.monitoring import History, HistoryQuery, Results
 from asktell_app.usecases.monitoring.digest import Digest, digest_of
 from asktell_app.usecases.records import unpack_rows

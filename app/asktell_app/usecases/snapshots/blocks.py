@@ -3,7 +3,7 @@
 import base64
 import zlib
 
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.validation import InputError
 
 
 def to_block(data: bytes) -> str:

@@ -11,27 +11,27 @@ import sys
 
 import numpy as np
 
-from asktell_algorithms.codec import StateError
-from asktell_algorithms.driver import Driver
-from asktell_algorithms.interface import Results
-from asktell_algorithms.ledger import Ledger
-from asktell_algorithms.settings import Plan, SearchSettings
-from asktell_algorithms.shelf import MemoryShelf
-from asktell_algorithms.validation import InputError
+from asktell_algorithms.core.codec import StateError
+from asktell_algorithms.core.interface import Results
+from asktell_algorithms.core.validation import InputError
+from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.driver import Driver
+from asktell_algorithms.search.settings import Plan, SearchSettings
+from asktell_algorithms.search.store import MemoryStore
 
 _SECONDS = 60
 _SPARE_BYTES = 768 * 1024 * 1024
 _STEPS = 3
 
 
-def rehearse(plan: Plan, ledger: Ledger, state: bytes, most_state_bytes: int) -> None:
+def rehearse(plan: Plan, counters: Counters, state: bytes, most_state_bytes: int) -> None:
     try:
-        Driver(plan, ledger, MemoryShelf()).revive(state, plan.seed)
+        Driver(plan, counters, MemoryStore()).revive(state, plan.seed)
     except StateError as error:
         raise InputError("state", str(error)) from None
     job = {
         "settings": plan.settings.model_dump(mode="json", include=set(SearchSettings.model_fields)),
-        "ledger": {"budget": ledger.budget, "evaluations": ledger.evaluations},
+        "counters": {"budget": counters.budget, "evaluations": counters.evaluations},
         "most_bytes": most_state_bytes,
     }
     try:
@@ -61,7 +61,7 @@ def _run_steps() -> None:
     job = json.loads(sys.stdin.buffer.readline())
     _limit_memory(_SPARE_BYTES + 8 * job["most_bytes"])
     plan = Plan(SearchSettings.parse(job["settings"]))
-    driver = Driver(plan, Ledger(**job["ledger"]), MemoryShelf(sys.stdin.buffer.read()))
+    driver = Driver(plan, Counters(**job["counters"]), MemoryStore(sys.stdin.buffer.read()))
     driver.describe()
     for _ in range(_STEPS):
         batch = driver.propose(0)

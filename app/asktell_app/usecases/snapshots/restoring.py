@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.ledger import Favourite, Ledger
-from asktell_algorithms.outcome import MOST_CONSTRAINTS
-from asktell_algorithms.search import cargo_width
-from asktell_algorithms.settings import Plan
-from asktell_algorithms.validation import InputError, Model
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.validation import InputError, Model
+from asktell_algorithms.search.counters import Counters, Favourite
+from asktell_algorithms.search.loop import cargo_width
+from asktell_algorithms.search.outcome import MOST_CONSTRAINTS
+from asktell_algorithms.search.settings import Plan
 from asktell_app.config import Config
 from asktell_app.contract.snapshots import VERSION, Snapshot
 from asktell_app.errors import ConflictError
@@ -50,26 +50,26 @@ def restore(
         raise error.under("settings") from None
     plan = definition.plan
     held = _read_buffers(config, plan, snapshot)
-    ledger = _rebuild_ledger(config, plan, snapshot)
-    ledger.queued, ledger.gathered = len(held.queue), sum(map(len, held.gathered))
+    counters = _rebuild_counters(config, plan, snapshot)
+    counters.queued, counters.gathered = len(held.queue), sum(map(len, held.gathered))
     if held.state is not None:
-        rehearse(plan, ledger, held.state, config.max_state_bytes)
+        rehearse(plan, counters, held.state, config.max_state_bytes)
 
     def insert() -> Reply:
         if name is not None and sessions.find(tx, caller.project, name):
             raise ConflictError(f"name: a session {name!r} exists; delete it, or give another name")
-        row = creating.add_session(tx, caller, name, definition, ledger)
+        row = creating.add_session(tx, caller, name, definition, counters)
         for rows in trial_rows(config, plan, snapshot.trials):
             trials.add(tx, row.pk, rows)
         if held.state is not None:
             buffers.save_state(tx, row.pk, held.state)
-        if ledger.queued:
+        if counters.queued:
             buffers.enqueue(tx, row.pk, pack_rows(held.queue))
         if held.gathered:
             buffers.gather(tx, row.pk, 0, [(rows.shape[1], pack(rows)) for rows in held.gathered])
         row.paused, row.next_expiry = snapshot.paused, trials.next_expiry(tx, row.pk)
         sessions.save(tx, row)
-        return Reply.of(views.session(row, definition, ledger), 201)
+        return Reply.of(views.session(row, definition, counters), 201)
 
     request = Restoration(name=name, digest=_digest(snapshot))
     with service.database.write() as tx:
@@ -118,26 +118,26 @@ def _matrix(block: str, width: int, limit: int, field: str) -> Floats:
     return unpack(data, width)
 
 
-def _rebuild_ledger(config: Config, plan: Plan, snapshot: Snapshot) -> Ledger:
+def _rebuild_counters(config: Config, plan: Plan, snapshot: Snapshot) -> Counters:
     """The counters and the best result are worked out from the trials, not taken on trust."""
     progress = snapshot.progress
-    ledger = Ledger(**progress.model_dump(exclude={"recommendation"}))
+    counters = Counters(**progress.model_dump(exclude={"recommendation"}))
     keys = [np.empty(0, dtype=np.int64)]
     for rows in trial_rows(config, plan, snapshot.trials):
-        count_rows(plan, ledger, rows)
+        count_rows(plan, counters, rows)
         if plan.distinct:
             keys.append(np.array([row["point_key"] for row in rows]))
-    ledger.known_points = len(np.unique(np.concatenate(keys)))
-    found = ledger.evaluations + ledger.pending + ledger.observations
+    counters.known_points = len(np.unique(np.concatenate(keys)))
+    found = counters.evaluations + counters.pending + counters.observations
     if found != progress.last_id:
         raise InputError("trials", f"there are {found}, but the session had {progress.last_id}")
-    if ledger.evaluations + ledger.pending > ledger.budget:
+    if counters.evaluations + counters.pending > counters.budget:
         raise InputError("progress.budget", "it is below the number of trials")
-    if ledger.starts_used > len(plan.start_points):
+    if counters.starts_used > len(plan.start_points):
         raise InputError("progress.starts_used", "it is above the number of start points")
     if progress.recommendation:
         numbers = np.array([progress.recommendation.numbers])
         if numbers.shape[1] != len(plan.space.names) or not plan.space.holds(numbers):
             raise InputError("progress.recommendation", "it lies outside the session's space")
-        ledger.recommendation = Favourite(**dict(progress.recommendation))
-    return ledger
+        counters.recommendation = Favourite(**dict(progress.recommendation))
+    return counters

@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import ValidationError
 from pydantic_core import from_json
 
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.ledger import Ledger
-from asktell_algorithms.outcome import MOST_CONSTRAINTS
-from asktell_algorithms.search import Told, cargo_width, note_best
-from asktell_algorithms.settings import Plan
-from asktell_algorithms.shelf import point_keys
-from asktell_algorithms.validation import InputError, explain
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.validation import InputError, explain
+from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.loop import Told, cargo_width, note_best
+from asktell_algorithms.search.outcome import MOST_CONSTRAINTS
+from asktell_algorithms.search.settings import Plan
+from asktell_algorithms.search.store import point_keys
 from asktell_app.config import Config
 from asktell_app.contract.requests import Report
 from asktell_app.contract.snapshots import SavedTrial
@@ -68,15 +68,15 @@ def trial_rows(config: Config, plan: Plan, blocks: Sequence[str]) -> Iterator[li
         yield [{**row, "point_key": key} for row, key in zip(rows, keys, strict=True)]
 
 
-def count_rows(plan: Plan, ledger: Ledger, rows: list[Row]) -> None:
-    """Add trials to the ledger's counters and best result."""
+def count_rows(plan: Plan, counters: Counters, rows: list[Row]) -> None:
+    """Add trials to the counters's counters and best result."""
     for row in rows:
-        ledger.observations += row["observed"]
-        ledger.pending += row["state"] == "pending"
-        ledger.evaluations += not row["observed"] and row["state"] != "pending"
-        ledger.failures += not row["observed"] and row["state"] == "failed"
+        counters.observations += row["observed"]
+        counters.pending += row["state"] == "pending"
+        counters.evaluations += not row["observed"] and row["state"] != "pending"
+        counters.failures += not row["observed"] and row["state"] == "failed"
     ids, numbers = np.array([row["id"] for row in rows]), unpack_rows([r["point"] for r in rows])
-    note_best(plan, ledger, Told(ids, numbers, *result_arrays(rows)))
+    note_best(plan, counters, Told(ids, numbers, *result_arrays(rows)))
 
 
 def _row(config: Config, plan: Plan, line: bytes, expected_id: int) -> Row:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from asktell_app.contract.snapshots import VERSION, Progress, SavedTrial
-from asktell_app.usecases.records import LEDGER, strict_json
+from asktell_app.usecases.records import COUNTERS, strict_json
 from asktell_app.usecases.service import Caller, Service
 from asktell_app.usecases.snapshots.blocks import to_block
 from asktell_storage import buffers, trials
@@ -18,7 +18,7 @@ _PAGE = 200
 def write_snapshot(service: Service, caller: Caller, reference: str, out: IO[bytes]) -> None:
     with service.database.read(consistent=True) as tx:
         row, definition = service.find(tx, caller, reference)
-        ledger = LEDGER.dump_python(LEDGER.validate_json(row.ledger))
+        counters = COUNTERS.dump_python(COUNTERS.validate_json(row.counters))
         state = buffers.load_state(tx, row.pk)
         head = {
             "format": "asktell-snapshot",
@@ -26,7 +26,7 @@ def write_snapshot(service: Service, caller: Caller, reference: str, out: IO[byt
             "name": row.name,
             "paused": row.paused,
             "settings": json.loads(definition.document),
-            "progress": {name: ledger[name] for name in Progress.model_fields},
+            "progress": {name: counters[name] for name in Progress.model_fields},
             "state": None if state is None else to_block(state),
             "queue": to_block(b"".join(buffers.read_queue(tx, row.pk))),
             "gathered": [

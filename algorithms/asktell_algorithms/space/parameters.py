@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from asktell_algorithms.validation import InputError, Model, Number, shown
+from asktell_algorithms.core.validation import InputError, Model, Number, shown
 
 LARGEST_WHOLE = 2**53 - 1
 """Whole numbers up to here are exact in a double, and so in every language's JSON."""

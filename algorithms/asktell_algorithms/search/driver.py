@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms import codec
-from asktell_algorithms.blas import OneThread
-from asktell_algorithms.interface import Batch, Results, Run
-from asktell_algorithms.ledger import Favourite, Ledger
-from asktell_algorithms.settings import Plan
-from asktell_algorithms.shelf import Shelf
+from asktell_algorithms.core import codec
+from asktell_algorithms.core.blas import OneThread
+from asktell_algorithms.core.interface import Batch, Results, Run
+from asktell_algorithms.search.counters import Counters, Favourite
+from asktell_algorithms.search.settings import Plan
+from asktell_algorithms.search.store import Store
 
 
 class AlgorithmError(RuntimeError):
@@ -18,15 +18,15 @@ class AlgorithmError(RuntimeError):
 
 
 class Driver:
-    def __init__(self, plan: Plan, ledger: Ledger, shelf: Shelf) -> None:
+    def __init__(self, plan: Plan, counters: Counters, store: Store) -> None:
         self.plan = plan
-        self.ledger = ledger
+        self.counters = counters
         self.changed = False
-        self._shelf = shelf
+        self._store = store
 
     @cached_property
     def _live(self) -> tuple[Any, np.random.Generator]:
-        return self.revive(self._shelf.saved_state(), self.plan.seed)
+        return self.revive(self._store.saved_state(), self.plan.seed)
 
     def revive(self, saved: bytes | None, seed: int) -> tuple[Any, np.random.Generator]:
         rng = np.random.Generator(np.random.PCG64(seed))
@@ -57,30 +57,30 @@ class Driver:
     def propose_at_least(self, count: int) -> list[Batch]:
         """Generations until there are `count` points, or the algorithm needs results first."""
         batches, size = [], 0
-        while size < count and len(batch := self.propose(self.ledger.pending + size)):
+        while size < count and len(batch := self.propose(self.counters.pending + size)):
             batches.append(batch)
             size += len(batch)
         return batches
 
     def absorb(self, results: Results) -> None:
         with OneThread():
-            self.plan.algorithm.absorb(self._live[0], results, self._run(self.ledger.pending))
+            self.plan.algorithm.absorb(self._live[0], results, self._run(self.counters.pending))
             self._note_recommendation()
 
     def observe(self, results: Results) -> None:
         with OneThread():
-            self.plan.algorithm.observe(self._live[0], results, self._run(self.ledger.pending))
+            self.plan.algorithm.observe(self._live[0], results, self._run(self.counters.pending))
             self._note_recommendation()
 
     def _run(self, pending: int) -> Run:
         self.changed = True
-        return Run(self.rng, self.ledger.budget, self.ledger.evaluations, pending)
+        return Run(self.rng, self.counters.budget, self.counters.evaluations, pending)
 
     def _note_recommendation(self) -> None:
         plan = self.plan
         estimate = plan.algorithm.recommend(self._live[0]) if plan.settings.noisy else None
         if estimate is not None:
-            self.ledger.recommendation = Favourite(
+            self.counters.recommendation = Favourite(
                 plan.space.decode(estimate.point[np.newaxis])[0].tolist(),
                 plan.sign * float(estimate.objective),
                 int(estimate.measurements),

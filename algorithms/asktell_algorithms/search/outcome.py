@@ -8,8 +8,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.validation import InputError, Model, shown
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.validation import InputError, Model, shown
 
 MOST_CONSTRAINTS = 1000
 

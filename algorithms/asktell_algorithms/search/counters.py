@@ -24,7 +24,7 @@ class Favourite:
 
 
 @dataclass(slots=True)
-class Ledger:
+class Counters:
     budget: int
     evaluations: int = 0
     """Results told, failed ones included."""

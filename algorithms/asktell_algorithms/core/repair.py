@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 
 Repair = Literal["clip", "redraw", "midpoint", "reflect", "toroidal"]
 

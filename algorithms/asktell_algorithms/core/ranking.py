@@ -8,7 +8,7 @@ import sys
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 
 INFEASIBLE = 1e70
 """Every feasible fitness lies below this, and every other one above."""

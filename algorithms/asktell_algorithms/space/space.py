@@ -12,17 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
-from asktell_algorithms.parameters import Parameter, choice_key
-from asktell_algorithms.validation import InputError, shown, suggestion
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.validation import InputError, shown, suggestion
+from asktell_algorithms.space.parameters import Parameter, choice_key
 
 _ON_GRID = 1e-6
 """How far from a step, in steps, a given value may lie."""
-
-
-def level_widths(levels: Ints) -> Floats:
-    """How much of the unit interval one level of each coordinate takes; 0 where continuous."""
-    return (levels > 0) / np.maximum(levels, 1)
 
 
 class Space:

@@ -1,23 +1,23 @@
-"""The search's shelf, kept in tables. Writes wait for `flush`, as many are undone before it."""
+"""The search's store, kept in tables. Writes wait for `flush`, as many are undone before it."""
 
 from collections.abc import Sequence
 
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.ledger import Ledger
-from asktell_algorithms.shelf import Known, MemoryShelf
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.store import Known, MemoryStore
 from asktell_app.usecases.records import pack, pack_rows, unpack, unpack_list, unpack_rows
 from asktell_storage import buffers, trials
 from asktell_storage.database import Transaction
 
 
-class TableShelf:
-    def __init__(self, tx: Transaction, session: int, ledger: Ledger) -> None:
+class DatabaseStore:
+    def __init__(self, tx: Transaction, session: int, counters: Counters) -> None:
         self._tx = tx
         self._session = session
-        self._ledger = ledger
-        self._stored_queue = ledger.queued
-        self._stored_gathered = ledger.gathered
-        self._unwritten = MemoryShelf()
+        self._counters = counters
+        self._stored_queue = counters.queued
+        self._stored_gathered = counters.gathered
+        self._unwritten = MemoryStore()
 
     def saved_state(self) -> bytes | None:
         return buffers.load_state(self._tx, self._session)
@@ -55,7 +55,7 @@ class TableShelf:
         }
 
     def flush(self) -> None:
-        if queued := self._ledger.queued - self._stored_queue:
+        if queued := self._counters.queued - self._stored_queue:
             buffers.enqueue(self._tx, self._session, pack_rows(self._unwritten.dequeue(queued)))
         if chunks := self._unwritten.take_gathered():
             packed = [(chunk.shape[1], pack(chunk)) for chunk in chunks]

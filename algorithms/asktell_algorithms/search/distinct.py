@@ -9,10 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
-from asktell_algorithms.ledger import Ledger
-from asktell_algorithms.shelf import Known, Shelf, point_keys
-from asktell_algorithms.space import Space, level_widths
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.problem import level_widths
+from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.store import Known, Store, point_keys
+from asktell_algorithms.space.space import Space
 
 _PATIENCE = 60
 _FORGIVEN_PER_NEW_POINT = 2
@@ -20,45 +21,45 @@ _RADII = (1e-3, 1e-2, 1e-2, 0.03, 0.03, 0.1, 0.3, 1.0)
 _SWEEP_BLOCK = 1024
 
 
-class Sieve:
+class DuplicateFilter:
     """Sorts the proposals of one ask."""
 
-    def __init__(self, space: Space, ledger: Ledger, shelf: Shelf) -> None:
+    def __init__(self, space: Space, counters: Counters, store: Store) -> None:
         self._space = space
-        self._ledger = ledger
-        self._shelf = shelf
-        self._taken: set[int] = set()  # by this ask, and so not yet on the shelf
+        self._counters = counters
+        self._store = store
+        self._taken: set[int] = set()  # by this ask, and so not yet on the store
 
     def claim(self, numbers: Floats) -> list[int]:
         """Take those of these points that are unused, and return their rows."""
         keys = point_keys(numbers)
-        known = self._shelf.recall(keys)
+        known = self._store.recall(keys)
         return [row for row, key in enumerate(keys) if key not in known and self._take(key)]
 
     def reserve(self, numbers: Floats) -> None:
         """Note points that this ask hands out from the queue."""
         self._taken.update(point_keys(numbers))
 
-    def sift(
+    def split(
         self, unit: Floats, rng: np.random.Generator
     ) -> tuple[list[int], list[tuple[int, Known]]]:
         """The rows to evaluate, and the rows answered from the record. Moves rows of `unit`."""
-        ledger = self._ledger
+        counters = self._counters
         keys = point_keys(self._space.decode(unit))
-        known = self._shelf.recall(keys)
+        known = self._store.recall(keys)
         fresh, answered, stuck = [], [], []
         for row, key in enumerate(keys):
             if key not in known and self._take(key):
                 fresh.append(row)
-            elif ledger.repeats >= _PATIENCE:
+            elif counters.repeats >= _PATIENCE:
                 stuck.append(row)
             else:
-                ledger.repeats += 1
+                counters.repeats += 1
                 if key in known and not known[key].pending:
                     answered.append((row, known[key]))
         if stuck:
             fresh = sorted(fresh + self._move(unit, stuck, rng))
-        ledger.repeats = max(0, ledger.repeats - _FORGIVEN_PER_NEW_POINT * len(fresh))
+        counters.repeats = max(0, counters.repeats - _FORGIVEN_PER_NEW_POINT * len(fresh))
         return fresh, answered
 
     def _take(self, key: int) -> bool:
@@ -71,7 +72,7 @@ class Sieve:
         nearby = np.stack([self._neighbours(unit[rows], radius, rng) for radius in _RADII], axis=1)
         flat = nearby.reshape(-1, unit.shape[1])
         keys = point_keys(self._space.decode(flat))
-        known = self._shelf.recall(keys)
+        known = self._store.recall(keys)
         moved, left = [], []
         for index, row in enumerate(rows):
             for place in range(index * len(_RADII), (index + 1) * len(_RADII)):
@@ -101,18 +102,18 @@ class Sieve:
 
     def _sweep(self, count: int, size: int) -> list[Floats]:
         """Up to `count` unused points, from at most one pass over a discrete space."""
-        ledger = self._ledger
+        counters = self._counters
         found: list[Floats] = []
         scanned = 0
         while len(found) < count and scanned < size:
-            block = self._space.listed(ledger.sweep, min(size, _SWEEP_BLOCK))
+            block = self._space.listed(counters.sweep, min(size, _SWEEP_BLOCK))
             keys = point_keys(block)
-            known = self._shelf.recall(keys)
+            known = self._store.recall(keys)
             for numbers, key in zip(block, keys, strict=True):
                 if len(found) == count:
                     break
                 scanned += 1
-                ledger.sweep = (ledger.sweep + 1) % size
+                counters.sweep = (counters.sweep + 1) % size
                 if key not in known and self._take(key):
                     found.append(numbers)
         return found

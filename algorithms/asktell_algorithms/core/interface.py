@@ -7,38 +7,16 @@ from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints
-from asktell_algorithms.codec import named_values
-from asktell_algorithms.validation import Model
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.codec import named_values
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import Model
 
 State = TypeVar("State")
 
 
 class Options(Model):
     """An algorithm's settings. A field's docstring is its public description."""
-
-
-@dataclass(frozen=True)
-class Problem:
-    """What is fixed when a session is created. Fixed parameters are left out."""
-
-    dimension: int
-    budget: int
-    """The budget at creation. `Run.budget` is the present one."""
-    levels: Ints
-    """How many values each coordinate has; 0 where it is continuous."""
-    categorical: Bools
-    """Which coordinates have levels without an order."""
-    snap: Callable[[Floats], Floats]
-    """Move each discrete coordinate of some points to the centre of its level."""
-    start_points: Floats
-    """The user's start points. Their results arrive through `observe`."""
-    noisy: bool = False
-
-    @classmethod
-    def continuous(cls, dimension: int, budget: int) -> "Problem":
-        levels = np.zeros(dimension, dtype=np.int64)
-        return cls(dimension, budget, levels, levels > 0, np.copy, np.empty((0, dimension)))
 
 
 @dataclass(slots=True)
@@ -52,6 +30,11 @@ class Run:
     """Results told so far, including those being absorbed."""
     pending: int = 0
     """Points handed out whose results have not been told."""
+    fixed: Floats | None = None
+    """In `propose`: (D,) coordinates that this ask holds, NaN where the algorithm chooses.
+
+    They are put into every proposed point afterwards, so an algorithm is free to ignore them.
+    """
 
     @property
     def progress(self) -> float:
@@ -82,6 +65,13 @@ class Results:
     """The value to minimise, feasible or not, for algorithms that model it. NaN if failed."""
     constraints: Floats
     """(n, m), feasible when ≤ 0. NaN where a result gave none; m may differ between calls."""
+    objectives: Floats | None = None
+    """With several objectives: (n, k), all to be minimised. `objective` is the first of them."""
+    reached: Floats | None = None
+    """With early stopping: the share of the steps that each trial ran, 1 if it was not stopped.
+
+    A stopped trial's objectives are those that it last reported.
+    """
 
     def __len__(self) -> int:
         return len(self.points)
@@ -93,6 +83,8 @@ class Results:
             self.fitness[rows],
             self.objective[rows],
             self.constraints[rows],
+            None if self.objectives is None else self.objectives[rows],
+            None if self.reached is None else self.reached[rows],
         )
 
 

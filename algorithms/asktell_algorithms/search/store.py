@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats
+from asktell_algorithms.core.arrays import Floats
 
 
 @dataclass(slots=True)
@@ -27,8 +27,8 @@ def point_keys(numbers: Floats) -> list[int]:
     ]
 
 
-class Shelf(Protocol):
-    """The rows are opaque to a shelf. The search takes only as many as it has put."""
+class Store(Protocol):
+    """The rows are opaque to a store. The search takes only as many as it has put."""
 
     def saved_state(self) -> bytes | None:
         """What `Driver.dump` last gave, or None before the first time."""
@@ -49,7 +49,7 @@ class Shelf(Protocol):
         """Look up points by `point_keys`, where they must be distinct."""
 
 
-class MemoryShelf:
+class MemoryStore:
     def __init__(self, saved_state: bytes | None = None) -> None:
         self._saved_state = saved_state
         self.known: dict[int, Known] = {}

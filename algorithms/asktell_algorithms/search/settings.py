@@ -6,12 +6,12 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from asktell_algorithms.interface import Problem
-from asktell_algorithms.noise import Noisy
-from asktell_algorithms.parameters import LARGEST_WHOLE, Parameter, check_range
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.validation import NOT_BOOLEAN, InputError, Model, Number
 from asktell_algorithms.registry import AlgorithmChoice, resolve
-from asktell_algorithms.space import Space
-from asktell_algorithms.validation import NOT_BOOLEAN, InputError, Model, Number
+from asktell_algorithms.space.parameters import LARGEST_WHOLE, Parameter, check_range
+from asktell_algorithms.space.space import Space
+from asktell_algorithms.wrappers.noise import Noisy
 
 Budget = Annotated[int, Field(ge=1, le=LARGEST_WHOLE), NOT_BOOLEAN]
 Seed = Annotated[int, Field(ge=0, lt=2**63), NOT_BOOLEAN]

@@ -8,9 +8,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from asktell_algorithms.arrays import Bools, Floats, Ints, widened
-from asktell_algorithms.interface import Estimate, Results
-from asktell_algorithms.ranking import FAILED, fitness_of
+from asktell_algorithms.core.arrays import Bools, Floats, Ints, widened
+from asktell_algorithms.core.interface import Estimate, Results
+from asktell_algorithms.core.ranking import FAILED, fitness_of
 
 CAPACITY = 32
 

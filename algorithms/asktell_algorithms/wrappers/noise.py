@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.arrays import Floats, Ints
-from asktell_algorithms.interface import Algorithm, Batch, Estimate, Problem, Results, Run
-from asktell_algorithms.race import CAPACITY, Race
+from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.interface import Algorithm, Batch, Estimate, Results, Run
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.wrappers.race import CAPACITY, Race
 
 _SEARCH_SHARE = 0.04
 """Repeats for each of the host's points, before the final race."""

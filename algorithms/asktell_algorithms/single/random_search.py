@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asktell_algorithms.interface import (
+from asktell_algorithms.core.interface import (
     Algorithm,
     Batch,
     Entry,
     Options,
-    Problem,
     Results,
     Run,
     unwrappable,
 )
+from asktell_algorithms.core.problem import Problem
 
 _BATCH = 32
 

@@ -1,0 +1,1 @@
+"""What an algorithm may use: the interface, ranking, repair and saved state."""

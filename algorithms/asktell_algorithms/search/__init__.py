@@ -1,0 +1,1 @@
+"""The engine that runs any algorithm, in process and in the service alike."""

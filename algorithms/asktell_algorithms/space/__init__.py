@@ -1,0 +1,1 @@
+"""Parameters, and the way to and from the unit cube."""
