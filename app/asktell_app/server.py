@@ -7,11 +7,14 @@ import tempfile
 from typing import Any
 
 import uvicorn
+from fastapi import FastAPI
 from uvicorn.supervisors import Multiprocess
 
 from asktell_app.config import Config, is_loopback
+from asktell_app.dashboard.pages import page_routes
 from asktell_app.errors import RefusalError
 from asktell_app.http.app import build
+from asktell_app.http.protocol import Http11Protocol
 from asktell_app.telemetry import log, start_logging
 from asktell_app.usecases.access import tokens_exist
 from asktell_app.usecases.service import Service
@@ -36,25 +39,40 @@ def serve(service: Service) -> None:
         "access_log": False,
         "server_header": False,
         "proxy_headers": False,
+        "http": Http11Protocol,
         "ws": "none",
         "timeout_keep_alive": 75,  # longer than a proxy's, so that the proxy closes first
         "timeout_graceful_shutdown": config.shutdown_seconds,
     }
     if config.workers == 1:
-        uvicorn.Server(uvicorn.Config(build(service), **options)).run([listener])
+        uvicorn.Server(uvicorn.Config(application(service), **options)).run([listener])
         return
     service.database.close()
     with tempfile.TemporaryDirectory(prefix="asktell-metrics-") as metrics:
         os.environ["PROMETHEUS_MULTIPROC_DIR"] = metrics
         os.environ.update({f"ASKTELL_{name.upper()}": str(value) for name, value in config})
         settings = uvicorn.Config(
-            "asktell_app.http.app:from_environment",
+            "asktell_app.server:from_environment",
             factory=True,
             workers=config.workers,
             timeout_worker_healthcheck=60,
             **options,
         )
         Multiprocess(settings, sockets=[listener]).run()
+
+
+def application(service: Service) -> FastAPI:
+    """The API together with the dashboard."""
+    app = build(service)
+    app.router.routes.extend(page_routes(app.state.runtime.gate.lacks_token))
+    return app
+
+
+def from_environment() -> FastAPI:
+    """The application of one of several server processes."""
+    config = Config()
+    start_logging(config.log_level)
+    return application(Service(config))
 
 
 def _listen(config: Config) -> socket.socket:

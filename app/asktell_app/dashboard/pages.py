@@ -1,18 +1,17 @@
 """Serving the pages and their files. Links are relative, so a proxy may add a path prefix."""
 
+from collections.abc import Awaitable, Callable
 from functools import cache
 from string import Template
 
 from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
 from asktell_app.dashboard import assets
-from asktell_app.errors import UnauthorizedError
-from asktell_app.http import problems
-from asktell_app.http.calls import Runtime
 
 # plotly.js makes an empty <style> element, which it fills by script, and empty style attributes.
 _EMPTY_STYLE = "'unsafe-hashes' 'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
@@ -41,21 +40,6 @@ def _dashboard_page(needs_token: bool) -> str:
     )
 
 
-async def _needs_token(request: Request) -> bool:
-    """Known in advance, so that the page can ask for a token without being refused first."""
-    runtime: Runtime = request.app.state.runtime
-    try:
-        await runtime.gate.admit(request.headers, "token")
-    except problems.EXPECTED as error:  # the page meets any other refusal itself, and shows it
-        return isinstance(error, UnauthorizedError)
-    return False
-
-
-async def _dashboard(request: Request) -> Response:
-    page = await run_in_threadpool(_dashboard_page, await _needs_token(request))
-    return HTMLResponse(page, headers=_PAGE_HEADERS)
-
-
 def _reference(request: Request) -> Response:
     script, style = map(assets.versioned_url, ("swagger-ui.js", "swagger-ui.css"))
     return HTMLResponse(_page("reference.html", script=script, style=style), headers=_PAGE_HEADERS)
@@ -79,4 +63,11 @@ def _file(request: Request) -> Response:
     return Response(asset.content, 200, headers, asset.media_type)
 
 
-PAGES = [Route("/", _dashboard), Route("/docs", _reference), Route("/assets/{name:path}", _file)]
+def page_routes(needs_token: Callable[[Headers], Awaitable[bool]]) -> list[Route]:
+    """`needs_token` lets the dashboard ask for a token without being refused first."""
+
+    async def dashboard(request: Request) -> Response:
+        page = await run_in_threadpool(_dashboard_page, await needs_token(request.headers))
+        return HTMLResponse(page, headers=_PAGE_HEADERS)
+
+    return [Route("/", dashboard), Route("/docs", _reference), Route("/assets/{name:path}", _file)]

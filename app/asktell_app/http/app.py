@@ -10,20 +10,17 @@ from fastapi import FastAPI
 from starlette.routing import Route
 
 from asktell_algorithms.core.blas import limit_threads
-from asktell_app.config import Config
-from asktell_app.dashboard.pages import PAGES
 from asktell_app.http import openapi, problems
 from asktell_app.http.admission import Admission
 from asktell_app.http.calls import Runtime
 from asktell_app.http.envelope import Envelope
 from asktell_app.http.gate import Gate
 from asktell_app.http.routes import ROUTES
-from asktell_app.telemetry import start_logging
 from asktell_app.usecases.service import Service
 
 
 def build(service: Service) -> FastAPI:
-    """The application over a service whose database is up to date."""
+    """The API over a service whose database is up to date."""
     admission = Admission(service.config)
 
     @asynccontextmanager
@@ -44,15 +41,7 @@ def build(service: Service) -> FastAPI:
     app.openapi = cache(lambda: openapi.describe(ROUTES))  # type: ignore[method-assign]
     # Plain routes: handlers read their own input, and FastAPI's dependency solver takes time.
     app.router.routes.extend(Route(r.path, r.serve, methods=[r.method]) for r in ROUTES)
-    app.router.routes.extend(PAGES)
     for error in problems.EXPECTED:
         app.add_exception_handler(error, problems.refuse)
     app.add_middleware(Envelope)
     return app
-
-
-def from_environment() -> FastAPI:
-    """The application of one of several server processes."""
-    config = Config()
-    start_logging(config.log_level)
-    return build(Service(config))

@@ -8,10 +8,11 @@ from starlette.datastructures import Headers
 
 from asktell_algorithms.core.validation import shown
 from asktell_app.config import is_loopback
-from asktell_app.errors import ForbiddenError, UnauthorizedError
+from asktell_app.errors import ForbiddenError, RefusalError, UnauthorizedError
 from asktell_app.http.admission import Admission
 from asktell_app.usecases import access
 from asktell_app.usecases.service import Caller, Role, Service
+from asktell_storage.errors import DatabaseUnavailableError
 
 Need = Literal["nothing", "token", "read", "work", "manage"]
 """What a route needs of its caller. Any token meets "token"."""
@@ -53,6 +54,14 @@ class Gate:
         if need not in _GRANTS[caller.role]:
             raise ForbiddenError(f"Authorization: {_LIMITS[caller.role]}")
         return caller
+
+    async def lacks_token(self, headers: Headers) -> bool:
+        """Whether a request with these headers would be refused for want of a valid token."""
+        try:
+            await self.admit(headers, "token")
+        except (RefusalError, DatabaseUnavailableError) as error:
+            return isinstance(error, UnauthorizedError)
+        return False
 
     async def _needs_tokens(self) -> bool:
         """On loopback, making the first token locks a server that is already running."""

@@ -1,0 +1,38 @@
+"""HTTP/1.1 that declines offers to switch protocols, as RFC 9110, section 7.8, allows.
+
+Java's client and `curl --http2` send `Upgrade: h2c` with ordinary requests. The parser takes all
+that follows such a request's headers for the new protocol, and uvicorn then drops it, body and all.
+"""
+
+from httptools import HttpParserError, HttpParserUpgrade, HttpRequestParser
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+
+class Http11Protocol(HttpToolsProtocol):
+    def data_received(self, data: bytes) -> None:
+        self._unset_keepalive_if_required()
+        while True:
+            try:
+                return self.parser.feed_data(data)
+            except HttpParserError:
+                return self._refuse("Invalid HTTP request received.")
+            except HttpParserUpgrade as offer:
+                if self.parser.get_method() == b"CONNECT":
+                    return self._refuse("This server is not a proxy.")
+                data = self._head_without_offer() + data[offer.args[0] :]
+                self.parser = HttpRequestParser(self)
+                self.parser.set_dangerous_leniencies(lenient_data_after_close=True)  # as uvicorn
+
+    def _should_upgrade(self) -> bool:
+        """Keeps uvicorn from starting a request with an offer, which is about to be read again."""
+        return True
+
+    def _head_without_offer(self) -> bytes:
+        version = self.parser.get_http_version().encode()
+        lines = [b"%s %s HTTP/%s" % (self.parser.get_method(), self.url, version)]
+        lines += [b"%s: %s" % header for header in self.headers if header[0] != b"upgrade"]
+        return b"\r\n".join(lines) + b"\r\n\r\n"
+
+    def _refuse(self, reason: str) -> None:
+        self.logger.warning(reason)
+        self.send_400_response(reason)
