@@ -1,7 +1,10 @@
 """One parameter of a search space, as a user declares it."""
 
 import math
+import sys
 from decimal import Decimal
+from enum import Enum
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -19,6 +22,13 @@ def _printable(text: str) -> str:
         raise ValueError("leave out the spaces at its start or end")
     return text
 
+
+class _NotGiven(Enum):
+    NOT_GIVEN = "not given"
+
+
+NOT_GIVEN = _NotGiven.NOT_GIVEN
+"""A `was` that is left out. None would not do, since it can be a choice."""
 
 Label = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
 
@@ -44,6 +54,8 @@ class Parameter(Model):
     """Allow only `low`, `low + step`, ... up to `high`."""
     choices: list[Any] | None = Field(None, max_length=10_000)
     """A categorical parameter's values: strings, numbers, booleans or null."""
+    was: Any = Field(default_factory=lambda: NOT_GIVEN, exclude_if=lambda was: was is NOT_GIVEN)
+    """For a parameter that is added to a session: the value that earlier trials had."""
 
     @model_validator(mode="before")
     @classmethod
@@ -59,6 +71,8 @@ class Parameter(Model):
                 self._check_choices()
             else:
                 self._check_numeric()
+            if self.was is not NOT_GIVEN:
+                self._check_was()
         except InputError as error:
             raise InputError(error.field, f"{error.reason} (parameter {self.name!r})") from None
         return self
@@ -104,6 +118,32 @@ class Parameter(Model):
             raise InputError("high", f"the range has over {LARGEST_WHOLE} steps; narrow it")
         if self.type == "float" and self.step is not None and self.step < 4 * spacing:
             raise InputError("step", "is too small for a double to resolve in this range")
+
+    def _check_was(self) -> None:
+        if not isinstance(self.was, str | int | float | None):
+            raise InputError("was", "give a string, number, boolean or null")
+        if self.choices is None or isinstance(self.was, float):
+            number = isinstance(self.was, int | float) and not isinstance(self.was, bool)
+            if not number or not abs(self.was) <= sys.float_info.max:
+                raise InputError("was", f"give a finite number, not {shown(self.was)}")
+        if self.type == "int" and (self.was % 1 or abs(self.was) > LARGEST_WHOLE):
+            raise InputError("was", f"give a whole number within ±{LARGEST_WHOLE}")
+
+    def declared(self) -> dict[str, Any]:
+        """As a user would write it: no defaults but the type, and whole numbers as such."""
+        view: dict[str, Any] = {"name": self.name, "type": self.type}
+        for field, value in self.model_dump(exclude_defaults=True).items():
+            view[field] = int(value) if self.type == "int" and type(value) is float else value
+        return view
+
+    def index_of(self, value: Any) -> int | None:
+        """The place of a value among the choices."""
+        scalar = isinstance(value, str | int | float | None)
+        return self._places.get(choice_key(value)) if scalar else None
+
+    @cached_property
+    def _places(self) -> dict[tuple[bool, Any], int]:
+        return {choice_key(choice): index for index, choice in enumerate(self.choices or ())}
 
     @property
     def stride(self) -> float:
