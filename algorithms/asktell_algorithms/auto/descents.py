@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass
 
-from asktell_algorithms.auto.newton import NewtonState
+from asktell_algorithms.core.part import Status
 from asktell_algorithms.core.ranking import FAILED
 
-_MOST_ITERATIONS = 150
-_RUGGED = 10.0
-"""How much more sharply than across the opening probes a smooth function may bend."""
 _HOPELESS = 20.0
 """A descent that lags the best value by this many times its last gains will not catch up."""
 
@@ -36,12 +33,12 @@ class Descents:
         self.unaided = self.polished or not cma_has_run
         self.polished, self.rival, self.cost = True, best, 0
 
-    def close(self, newton: NewtonState, evaluations: int) -> None:
+    def close(self, newton: Status, evaluations: int) -> None:
         self.verdict, self.ended_at = newton.ended, evaluations
-        if self.verdict == "rugged" and newton.outputs[0] <= self.rival:
+        if self.verdict == "rugged" and newton.value <= self.rival:
             self.polished = False
-        if self.unaided and newton.iteration:
-            self.best_unaided = min(self.best_unaided, float(newton.outputs[0]))
+        if self.unaided and newton.iterations:
+            self.best_unaided = min(self.best_unaided, newton.value)
 
     def is_due(self, evaluations: int, best_of_cma: float, cma_has_ended_a_run: bool) -> bool:
         """Whether the other parts have had their share since the last descent."""
@@ -53,18 +50,9 @@ class Descents:
             share = 2.0 if cma_has_ended_a_run and self.best_unaided <= best_of_cma else 0.1
         return share * (evaluations - self.ended_at) >= self.cost
 
-    def objection(self, newton: NewtonState, last_chance: bool) -> str:
+    def objection(self, newton: Status, last_chance: bool) -> str:
         """Why a descent that could go on should not, if so."""
-        if newton.stage != "line":
-            return ""
-        if newton.iteration > _MOST_ITERATIONS:
-            return "slow"
-        if len(newton.penalties):
-            return ""
-        sharp = abs(newton.sharpness) > _RUGGED * newton.first_curvature > 0
-        cheap = len(newton.step) < 4
-        if sharp and 1 < newton.iteration <= 4 and not (cheap or last_chance):
-            return "rugged"
-        lag = newton.outputs[0] - self.rival
-        hopeless = len(newton.gains) >= 3 and lag > _HOPELESS * newton.gains[-3:].sum()
+        if newton.trouble and not (newton.trouble == "rugged" and last_chance):
+            return newton.trouble
+        hopeless = newton.value - self.rival > _HOPELESS * newton.recent_gain
         return "converged" if hopeless else ""

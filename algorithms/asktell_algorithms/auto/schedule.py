@@ -1,6 +1,6 @@
 """Which part of `auto` proposes next, and why.
 
-A local search, once begun, is an *errand*: it goes first until it ends, and other parts get only
+A local search, once begun, is a *descent*: it goes first until it ends, and other parts get only
 the workers that it leaves free. The Bayesian part has an allowance, which is all of a small
 budget. After that the parts take turns by weight, and making progress raises a part's weight.
 """
@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from asktell_algorithms.auto.accounts import Accounts
-from asktell_algorithms.auto.bayesian import MOST_PENDING
 from asktell_algorithms.auto.descents import Descents
 from asktell_algorithms.auto.parts import (
     BAYESIAN,
@@ -19,17 +18,19 @@ from asktell_algorithms.auto.parts import (
     MOST_FOR_COVARIANCE,
     MUTATION,
     NEWTON,
-    Part,
+    PartId,
     Parts,
     PartStates,
 )
-from asktell_algorithms.cma.box import fold
+from asktell_algorithms.bayesian.optimisation import MOST_PENDING
+from asktell_algorithms.cma.gaussian import default_size
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.interface import Run
+from asktell_algorithms.core.part import Advice, Start
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.ranking import FAILED
 
-NO_ERRAND = -1
+NO_DESCENT = -1
 _SMALL_BUDGET = 9
 """In quasi-Newton iterations."""
 _SMALL_ROUNDS = 20
@@ -67,11 +68,12 @@ class AutoState:
     descents: Descents = field(default_factory=Descents)
     active: int = CMA.value
     reason: str = "nothing has been asked for yet"
-    errand: int = NO_ERRAND
+    errand: int = NO_DESCENT
+    """The part whose descent is under way."""
     probed: bool = False
     """Whether the coordinate search has had its turn."""
     head_start: int = 0
-    """Evaluations in which the Bayesian part exploits imported results before any errand."""
+    """Evaluations in which the Bayesian part exploits imported results before any descent."""
     cma_runs: int = 0
     workers: float = 1.0
     """The most trials that were lately open at once."""
@@ -102,47 +104,48 @@ class Schedule:
         early = BAYESIAN in self.parts.usable and run.evaluations <= _MODEL_KEPT
         return early or self.is_modelling(state, run)
 
-    def begin_errand(self, state: AutoState, run: Run) -> None:
+    def begin_descent(self, state: AutoState, run: Run) -> None:
         """Start a local search, if one is due."""
         accounts, modelling = state.accounts, self.is_modelling(state, run)
         head_start = modelling and accounts.evaluations[BAYESIAN] < state.head_start
         if head_start or self._is_small(state, run):
             return
-        if state.parts.coordinate and not state.probed:
-            self.parts.coordinate.begin(state.parts.coordinate, accounts.point, run)
+        if COORDINATE in self.parts.usable and not state.probed:
+            self.parts.begin(state.parts, COORDINATE, Start(accounts.point), run)
             state.errand, state.probed = COORDINATE.value, True
-        elif state.parts.newton and self._descent_is_due(state, modelling, run):
+        elif NEWTON in self.parts.usable and self._descent_is_due(state, modelling, run):
             point = accounts.point
             if state.descents.polished:
                 point = run.rng.uniform(0.05, 0.95, self.dimension)
             state.descents.open(accounts.fitness, state.cma_runs > 0)
-            curvature = state.parts[COORDINATE].curvature
-            self.parts.newton.begin(state.parts.newton, point, run, curvature)
+            curvature = self.parts.status(state.parts, COORDINATE).curvature
+            self.parts.begin(state.parts, NEWTON, Start(point, curvature=curvature), run)
             state.errand = NEWTON.value
 
-    def review_errand(self, state: AutoState, run: Run) -> None:
-        """After new results: close the errand if it has ended, or should."""
-        local, descents = state.parts[state.errand], state.descents
+    def review_descent(self, state: AutoState, run: Run) -> None:
+        """After new results: close the descent if it has ended, or should."""
+        local, descents = self.parts.status(state.parts, state.errand), state.descents
         if state.errand == NEWTON:
             if objection := not local.ended and descents.objection(local, self._is_ending(run)):
-                self.parts.newton.end(local, objection)
+                self.parts.end(state.parts, NEWTON, objection, run)
+                local = self.parts.status(state.parts, NEWTON)
             if local.ended:
                 descents.close(local, run.evaluations)
         if local.ended:
-            state.errand = NO_ERRAND
+            state.errand = NO_DESCENT
 
-    def errand_reason(self, state: AutoState) -> str:
+    def descent_reason(self, state: AutoState) -> str:
         if state.errand == NEWTON:
-            known = state.parts[NEWTON].iteration > 1
+            known = self.parts.status(state.parts, NEWTON).iterations > 1
             return "gradients lead downhill" if known else "trying whether gradients help"
-        if state.parts[COORDINATE].round > 1:
+        if self.parts.status(state.parts, COORDINATE).iterations > 1:
             return "the parameters act independently, so each is searched by itself"
         return "probing each parameter, to see whether they act independently"
 
-    def next_turn(self, state: AutoState, run: Run) -> tuple[Part, str]:
-        """The part to propose when no errand has points to hand out."""
+    def next_turn(self, state: AutoState, run: Run) -> tuple[PartId, str]:
+        """The part to propose when no descent has points to hand out."""
         if self.is_modelling(state, run) and run.pending < MOST_PENDING:
-            state.parts[BAYESIAN].settled = self._is_settled(state)
+            self.parts.advise(state.parts, BAYESIAN, self.advice(state))
             if self._is_small(state, run):
                 return BAYESIAN, "the budget is small, so a model chooses every point"
             return BAYESIAN, self._explained(state, "a model of the results looks further afield")
@@ -156,9 +159,12 @@ class Schedule:
         self._place_cma(state, run)
         return CMA, self._explained(state, "an adapting distribution searches on")
 
+    def advice(self, state: AutoState) -> Advice:
+        return Advice(state.accounts.fitness, round(state.workers), self._is_settled(state))
+
     def weights(self, state: AutoState) -> Floats:
         """The shares of the parts that take turns, relative to that of CMA-ES."""
-        weights = np.ones(len(Part))
+        weights = np.ones(len(PartId))
         weights[MUTATION] = self._mutation_weight
         if self._mutation_leads(state):
             weights[MUTATION] = min(3.0, _LEAD * self._mutation_weight)
@@ -189,37 +195,39 @@ class Schedule:
         if descents.polished and not self.continuous:
             return False  # from a new place, it would keep that place's random levels
         best_of_cma = float(state.accounts.best[CMA])
-        return descents.is_due(run.evaluations, best_of_cma, state.parts.cma.restarts > 0)
+        restarts = self.parts.status(state.parts, CMA).restarts
+        return descents.is_due(run.evaluations, best_of_cma, restarts > 0)
 
     def _place_cma(self, state: AutoState, run: Run) -> None:
         """Fit a run of CMA-ES that is about to start to the budget that is left."""
-        cma, own = self.parts.cma, state.parts.cma
         if self._is_settled(state) and self._is_closing_in(state):
-            cma.restart(own, "a descent has been there", run)
+            self.parts.end(state.parts, CMA, "a descent has been there", run)
+        own, least = self.parts.status(state.parts, CMA), default_size(self.dimension)
         if state.cma_runs > own.restarts:
             return
         state.cma_runs = own.restarts + 1
         step_size = min(_STEP_SIZE, 1.5 / self.dimension**0.5)
         room = (run.budget - run.evaluations) / (_SMALL_RUN * self.dimension)
-        affordable = int(max(cma.first_size * max(1.0, room), _PER_WORKER * state.workers))
+        affordable = int(max(least * max(1.0, room), _PER_WORKER * state.workers))
         if not own.restarts:
-            cma.begin(own, state.accounts.point, step_size, min(affordable, 4 * cma.first_size))
-        elif own.population_size > 3 * affordable or room < 0.3:
+            start = Start(state.accounts.point, step_size, min(affordable, 4 * least))
+            self.parts.begin(state.parts, CMA, start, run)
+        elif own.size > 3 * affordable or room < 0.3:
             step_size *= 5 ** -run.rng.random()
-            cma.begin(own, state.accounts.point, step_size, affordable)
+            start = Start(state.accounts.point, step_size, affordable)
+            self.parts.begin(state.parts, CMA, start, run)
 
     def _is_settled(self, state: AutoState) -> bool:
         """Whether the best point is a local optimum, so that only other places are of interest."""
         return self.continuous and state.descents.polished and state.descents.verdict == "converged"
 
     def _is_closing_in(self, state: AutoState) -> bool:
-        gaussian = state.parts.cma.gaussian
-        width = gaussian.deviations().max()
-        distance = np.abs(fold(gaussian.mean) - state.accounts.point).max()
-        return bool(width < _NARROW and distance < 3 * width)
+        cma = self.parts.status(state.parts, CMA)
+        distance = np.abs(cma.point - state.accounts.point).max()
+        return bool(cma.width < _NARROW and distance < 3 * cma.width)
 
     def _explained(self, state: AutoState, action: str) -> str:
-        if state.errand != NO_ERRAND:
-            return f"while {Part(state.errand).label} waits for results, {action}"
+        if state.errand != NO_DESCENT:
+            return f"while {PartId(state.errand).label} waits for results, {action}"
         finding = _FINDINGS.get("noisy" if self.problem.noisy else state.descents.verdict)
         return f"{finding}, so {action}" if finding else action

@@ -1,7 +1,10 @@
 """The covariance matrix adaptation evolution strategy."""
 
+from asktell_algorithms.cma.modelled import ModelledCma
 from asktell_algorithms.cma.strategy import CmaEs, CmaOptions
 from asktell_algorithms.core.interface import Entry, unwrappable
+
+_REFUSALS = unwrappable("CMA-ES has one operator, and already works in its own eigen basis")
 
 ENTRIES: tuple[Entry, ...] = (
     Entry(
@@ -13,7 +16,7 @@ ENTRIES: tuple[Entry, ...] = (
         fidelity="published",
         options=CmaOptions,
         build=CmaEs,
-        refusals=unwrappable("CMA-ES has one operator, and already works in its own eigen basis"),
+        refusals=_REFUSALS,
         interpretations=(
             "The rates c_σ and c_μ are those of the `cma` package, not of the tutorial.",
             "Samples are folded into the box by a map that is quadratic near each bound.",
@@ -25,5 +28,16 @@ ENTRIES: tuple[Entry, ...] = (
             "The population grows to at most 64 times its first size.",
             "A run also ends once it has settled on a value clearly worse than the best known.",
         ),
+    ),
+    Entry(
+        name="surrogate-cma-es",
+        family="model",
+        summary="CMA-ES that evaluates only what a local quadratic model cannot rank. For rugged, "
+        "noisy or constrained functions, from about 30·D evaluations.",
+        source="after Hansen (2019) and Bajer et al. (2019)",
+        fidelity="extension",
+        options=CmaOptions,
+        build=ModelledCma,
+        refusals=_REFUSALS,
     ),
 )

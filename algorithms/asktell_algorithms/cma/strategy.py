@@ -123,9 +123,9 @@ class Strategy(Algorithm[S]):
             if (old.whiten(mean) ** 2).sum() < 9 * self.dimension:
                 old.mean = mean
             else:
-                self.begin(state, point, self.options.step_size / 2, state.population_size)
+                self.place(state, point, self.options.step_size / 2, state.population_size)
 
-    def begin(self, state: S, point: Floats, step_size: float, size: int) -> None:
+    def place(self, state: S, point: Floats, step_size: float, size: int) -> None:
         """Start a run from a round distribution about `point`."""
         state.gaussian = Gaussian.round(unfold(point), step_size, self.options.diagonal)
         self.keep_width(state.gaussian)
@@ -162,7 +162,7 @@ class Strategy(Algorithm[S]):
         state.last_restart = reason
         size = round(state.population_size * self.options.population_growth)
         point = run.rng.uniform(0.1, 0.9, self.dimension)
-        self.begin(state, point, self.options.step_size, size)
+        self.place(state, point, self.options.step_size, size)
 
     def _centred(self, gaussian: Gaussian, samples: Floats, foreign: Bools) -> tuple[Floats, Bools]:
         """Move good samples that left the mean's level to the centre of their own."""

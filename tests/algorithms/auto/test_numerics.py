@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from asktell_algorithms.auto import line, surrogate
-from asktell_algorithms.auto.acquisition import log_improvement
-from asktell_algorithms.auto.differences import difference_steps, slopes, updated_hessian
-from asktell_algorithms.auto.outputs import resolution
-from asktell_algorithms.auto.process import Process, usual_hyperparameters
-from asktell_algorithms.auto.quadratic_program import constrained_step
+from asktell_algorithms.bayesian.acquisition import log_improvement
+from asktell_algorithms.bayesian.process import Process, usual_hyperparameters
+from asktell_algorithms.cma import surrogate
+from asktell_algorithms.core.outputs import resolution
+from asktell_algorithms.local import line
+from asktell_algorithms.local.differences import difference_steps, slopes, updated_hessian
+from asktell_algorithms.local.quadratic_program import constrained_step
 
 
 @pytest.fixture

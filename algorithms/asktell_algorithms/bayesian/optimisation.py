@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.auto import targets
-from asktell_algorithms.auto.acquisition import Promise, Region
-from asktell_algorithms.auto.local import first_point
-from asktell_algorithms.auto.outputs import MOST_OUTPUTS, aligned, outputs_of
-from asktell_algorithms.auto.process import NOISE, Process, bounded, usual_hyperparameters
+from asktell_algorithms.bayesian import targets
+from asktell_algorithms.bayesian.acquisition import Acquisition, Region
+from asktell_algorithms.bayesian.process import NOISE, Process, bounded, usual_hyperparameters
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
-from asktell_algorithms.core.interface import Algorithm, Batch, Options, Results, Run
+from asktell_algorithms.core.interface import Batch, Options, Results, Run
+from asktell_algorithms.core.outputs import MOST_OUTPUTS, aligned, outputs_of
+from asktell_algorithms.core.part import Advice, Part, Status, first_point
 from asktell_algorithms.core.problem import Problem, level_widths
 from asktell_algorithms.core.ranking import FAILED, INFEASIBLE
 
@@ -50,14 +50,19 @@ class BayesianState:
     radius: float = _RADIUS
     proposals: int = 0
     settled: bool = False
-    """Set from outside when the best point needs no refining. Every step is then global."""
+    """Whether the best point needs no refining. Every step is then global."""
 
     def select(self, rows: Bools | Ints) -> None:
         self.points, self.fitness = self.points[rows], self.fitness[rows]
         self.outputs = self.outputs[rows]
 
 
-class Bayesian(Algorithm[BayesianState]):
+def design_size(problem: Problem) -> int:
+    """How many results the model needs before it chooses points."""
+    return min(3 + problem.dimension, 4 + problem.budget // 6, 20)
+
+
+class Bayesian(Part[BayesianState]):
     """A ticket is 1 for a step in the trust region, else 0."""
 
     ticket_width = 1
@@ -65,7 +70,7 @@ class Bayesian(Algorithm[BayesianState]):
 
     def __init__(self, options: Options, problem: Problem) -> None:
         self.problem, self.dimension = problem, problem.dimension
-        self.design_size = min(3 + self.dimension, 4 + problem.budget // 6, 20)
+        self.design_size = design_size(problem)
 
     def footprint(self) -> int:
         return (CAPACITY + MOST_PENDING + self.design_size + 8) * (self.dimension + MOST_OUTPUTS)
@@ -107,6 +112,15 @@ class Bayesian(Algorithm[BayesianState]):
                 state.select(~near)
                 self._keep(state, results.take(rows[:1]))
             rows = rows[~_is_near(results.points[rows], results.points[row])]
+
+    def share(self, state: BayesianState, results: Results, run: Run) -> None:
+        self.observe(state, results, run)
+
+    def advise(self, state: BayesianState, advice: Advice) -> None:
+        state.settled = advice.settled
+
+    def status(self, state: BayesianState) -> Status:
+        return Status(size=len(state.points))
 
     def describe(self, state: BayesianState) -> dict[str, Any]:
         return {
@@ -182,9 +196,9 @@ class Bayesian(Algorithm[BayesianState]):
         if not local:
             goal -= (_SETTLED_MARGIN if state.settled else _MARGIN) * warped[:, state.warp].std()
         may_repeat = self.problem.levels.any() and not self.problem.noisy
-        promise = Promise(process, goal, taken if may_repeat else taken[:0])
+        acquisition = Acquisition(process, goal, taken if may_repeat else taken[:0])
         radii = self._radii(state) if local else np.ones(self.dimension)
-        return Region(self.problem, state.points[best], radii).maximise(promise, rng)
+        return Region(self.problem, state.points[best], radii).maximise(acquisition, rng)
 
     def _radii(self, state: BayesianState) -> Floats:
         """The trust region is longer where the function varies slowly, and spans a level."""

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.auto.local import first_point
 from asktell_algorithms.core.arrays import Floats, Ints
-from asktell_algorithms.core.interface import Algorithm, Batch, Options, Results, Run
+from asktell_algorithms.core.interface import Batch, Options, Results, Run
+from asktell_algorithms.core.part import Part, Status, first_point
 from asktell_algorithms.core.problem import Problem, level_widths
 from asktell_algorithms.core.ranking import FAILED
 
@@ -41,7 +41,7 @@ class MutationState:
     """A running mean for each kind of move."""
 
 
-class MutationSearch(Algorithm[MutationState]):
+class MutationSearch(Part[MutationState]):
     """A ticket is [the kind of move; its first axis; the fitness of the point that it left]."""
 
     ticket_width = 3
@@ -119,6 +119,12 @@ class MutationSearch(Algorithm[MutationState]):
             row = results.fitness.argmin()
             state.point = self.problem.snap(results.points[row][None])[0]
             state.fitness = float(results.fitness[row])
+
+    def share(self, state: MutationState, results: Results, run: Run) -> None:
+        self.observe(state, results, run)
+
+    def status(self, state: MutationState) -> Status:
+        return Status(state.point)
 
     def describe(self, state: MutationState) -> dict[str, Any]:
         chances = dict(zip(("scatter", "jump", "step"), _chances(state).tolist(), strict=True))

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from asktell_algorithms.auto.outputs import aligned, outputs_of
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
 from asktell_algorithms.core.interface import Batch, Results, Run
+from asktell_algorithms.core.outputs import aligned, outputs_of
 from asktell_algorithms.core.ranking import FAILED
 
 TICKET_WIDTH = 2
@@ -22,7 +22,7 @@ _MOST_REMINDERS = 4
 
 
 @dataclass
-class Order:
+class Probes:
     points: Floats = field(default_factory=lambda: np.empty((0, 0)))
     fitness: Floats = field(default_factory=lambda: np.empty(0))
     """NaN until the result is back."""

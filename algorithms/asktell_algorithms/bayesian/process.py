@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
 from asktell_algorithms.core.arrays import Bools, Floats
+from asktell_algorithms.core.kernels import matern
 
 NOISE, TREND = -2, -1
 """Hyperparameters are logarithms: of each length scale, then of these two variances."""
@@ -106,16 +107,6 @@ class Process:
         covariance = matern(self._distances(placed))
         covariance += placed.features @ self._known.features.T + 1
         return covariance
-
-
-def matern(distances: Floats) -> Floats:
-    """The Matérn 5/2 correlation, at distances in length scales times √5."""
-    correlation = distances / 3
-    correlation += 1
-    correlation *= distances
-    correlation += 1
-    correlation *= np.exp(-distances)
-    return correlation
 
 
 def _prior_gradient(hyperparameters: Floats) -> Floats:

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.auto import surrogate
-from asktell_algorithms.auto.outputs import MOST_OUTPUTS, aligned, outputs_of
+from asktell_algorithms.cma import surrogate
 from asktell_algorithms.cma.box import fold, unfold
 from asktell_algorithms.cma.gaussian import Gaussian
 from asktell_algorithms.cma.strategy import GENERATION, SAMPLE, CmaOptions, CmaState, Strategy
 from asktell_algorithms.core.arrays import Floats, Ints
 from asktell_algorithms.core.interface import Batch, Results, Run
+from asktell_algorithms.core.outputs import MOST_OUTPUTS, aligned, outputs_of
+from asktell_algorithms.core.part import Advice, Part, Start, Status
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.ranking import FAILED, fitness_of
 
@@ -69,7 +70,7 @@ class _Model:
         return math.inf if math.isnan(error) else error
 
 
-class ModelledCma(Strategy[ModelledState]):
+class ModelledCma(Strategy[ModelledState], Part[ModelledState]):
     def __init__(self, options: CmaOptions, problem: Problem) -> None:
         super().__init__(options, problem)
         n = self.dimension
@@ -84,13 +85,33 @@ class ModelledCma(Strategy[ModelledState]):
     def start(self, rng: np.random.Generator) -> ModelledState:
         return ModelledState(*self.first_fields(), points=np.empty((0, self.dimension)))
 
-    def begin(self, state: ModelledState, point: Floats, step_size: float, size: int) -> None:
+    def place(self, state: ModelledState, point: Floats, step_size: float, size: int) -> None:
         if state.gaussian.generation:
             state.points, state.outputs = state.points[:0], state.outputs[:0]
         state.candidates, state.share = state.candidates[:0], 1.0
-        super().begin(state, point, step_size, size)
+        super().place(state, point, step_size, size)
 
-    def remember(self, state: ModelledState, results: Results) -> None:
+    def begin(self, state: ModelledState, start: Start, run: Run) -> None:
+        self.place(state, start.point, start.step_size, start.population_size)
+
+    def end(self, state: ModelledState, reason: str, run: Run) -> None:
+        self.restart(state, reason, run)
+
+    def advise(self, state: ModelledState, advice: Advice) -> None:
+        state.best_fitness = advice.best_fitness
+
+    def share(self, state: ModelledState, results: Results, run: Run) -> None:
+        self._remember(state, results)
+
+    def status(self, state: ModelledState) -> Status:
+        return Status(
+            fold(state.gaussian.mean),
+            restarts=state.restarts,
+            size=state.population_size,
+            width=float(state.gaussian.deviations().max()),
+        )
+
+    def _remember(self, state: ModelledState, results: Results) -> None:
         if self.window:
             old, new = aligned(state.outputs, outputs_of(results))
             kept = results.fitness < FAILED
@@ -100,7 +121,7 @@ class ModelledCma(Strategy[ModelledState]):
 
     def observe(self, state: ModelledState, results: Results, run: Run) -> None:
         super().observe(state, results, run)
-        self.remember(state, results.take(np.argsort(-results.fitness, kind="stable")))
+        self._remember(state, results.take(np.argsort(-results.fitness, kind="stable")))
 
     def _quota(self, state: ModelledState) -> int:
         return max(1, round(state.share * state.population_size))
@@ -114,7 +135,7 @@ class ModelledCma(Strategy[ModelledState]):
 
     def absorb(self, state: ModelledState, results: Results, run: Run) -> None:
         self.gather(state, results)
-        self.remember(state, results)
+        self._remember(state, results)
         count, size = len(state.gathered), state.population_size
         if count < max(self._quota(state), min(size, run.pending // 2)):
             return

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.auto import line
-from asktell_algorithms.auto.local import LocalSearch, LocalState, first_point
-from asktell_algorithms.auto.outputs import MOST_OUTPUTS, resolution
 from asktell_algorithms.core.arrays import Floats, Ints
 from asktell_algorithms.core.interface import Run
+from asktell_algorithms.core.outputs import MOST_OUTPUTS, resolution
+from asktell_algorithms.core.part import Start, Status, first_point
 from asktell_algorithms.core.ranking import INFEASIBLE
+from asktell_algorithms.local import line
+from asktell_algorithms.local.frame import LocalSearch, LocalState
 
 RADIUS = 0.2
 _MOST_ROUNDS = 120
@@ -54,13 +55,13 @@ class CoordinateSearch(LocalSearch[CoordinateState]):
     def resume(self, state: CoordinateState, run: Run) -> None:
         if state.ended in ("coupled", "blocked") and state.radius > 1e-9:
             state.radius *= 0.7
-            self.begin(state, state.point, run)
+            self.begin(state, Start(state.point), run)
         else:
             state.radius = RADIUS
             super().resume(state, run)
 
-    def begin(self, state: CoordinateState, point: Floats, run: Run) -> None:
-        n, levels = self.dimension, self.problem.levels
+    def begin(self, state: CoordinateState, start: Start, run: Run) -> None:
+        point, n, levels = start.point, self.dimension, self.problem.levels
         radius = state.radius * run.rng.uniform(0.8, 1.2, n)
         radius = np.maximum(radius, (levels > 0) / np.maximum(levels, 3))
         down = np.where(point - radius < 0, point + 2 * radius, point - radius)
@@ -94,9 +95,12 @@ class CoordinateSearch(LocalSearch[CoordinateState]):
             self._fit_parabolas(state)
             state.point, state.ended = order.points[order.fitness.argmin()].copy(), "blocked"
 
-    def end(self, state: CoordinateState, reason: str) -> None:
-        super().end(state, reason)
+    def end(self, state: CoordinateState, reason: str, run: Run) -> None:
+        super().end(state, reason, run)
         state.positions = state.changes = np.empty((0, 0))
+
+    def status(self, state: CoordinateState) -> Status:
+        return Status(state.point, state.ended, iterations=state.round, curvature=state.curvature)
 
     def describe(self, state: CoordinateState) -> dict[str, Any]:
         return super().describe(state) | {"round": state.round, "curvature": state.curvature}

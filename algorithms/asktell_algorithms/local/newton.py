@@ -10,21 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.auto.differences import difference_steps, slopes, updated_hessian
-from asktell_algorithms.auto.line import better_length
-from asktell_algorithms.auto.local import LocalSearch, LocalState, first_point
-from asktell_algorithms.auto.outputs import MOST_OUTPUTS, aligned, resolution
-from asktell_algorithms.auto.quadratic_program import constrained_step
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.interface import Options, Run
+from asktell_algorithms.core.outputs import MOST_OUTPUTS, aligned, resolution
+from asktell_algorithms.core.part import Advice, Start, Status, first_point
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.ranking import FAILED
+from asktell_algorithms.local.differences import difference_steps, slopes, updated_hessian
+from asktell_algorithms.local.frame import LocalSearch, LocalState
+from asktell_algorithms.local.line import better_length
+from asktell_algorithms.local.quadratic_program import constrained_step
 
 _NOISE_STEP = 1e-9
 _LONGEST_STEP = 0.5
 _MOST_TRIES = 7
 _NEAR_ENOUGH = 0.3
 """A line search ends when a further try would change the step by less than this share."""
+_MOST_ITERATIONS = 150
+_RUGGED = 10.0
+"""How much more sharply than across the opening probes a smooth function may bend."""
 _SIGNAL = 20
 """How far above the noise the curvature over a difference step should be."""
 
@@ -81,10 +85,8 @@ class QuasiNewton(LocalSearch[NewtonState]):
     def start(self, rng: np.random.Generator) -> NewtonState:
         return NewtonState(first_point(self.problem))
 
-    def begin(
-        self, state: NewtonState, point: Floats, run: Run, curvature: Floats | None = None
-    ) -> None:
-        n = len(self.free)
+    def begin(self, state: NewtonState, start: Start, run: Run) -> None:
+        point, curvature, n = start.point, start.curvature, len(self.free)
         state.point, state.ended, state.stage, state.iteration = point.copy(), "", "noise", 0
         state.gains, state.hessian, state.first_curvature = _vector(), np.eye(n), 0.0
         if curvature is not None and len(curvature) and (top := curvature[self.free].max()) > 0:
@@ -103,9 +105,28 @@ class QuasiNewton(LocalSearch[NewtonState]):
         else:
             self._take_gradient(state, run)
 
-    def end(self, state: NewtonState, reason: str) -> None:
-        super().end(state, reason)
+    def end(self, state: NewtonState, reason: str, run: Run) -> None:
+        super().end(state, reason, run)
         state.gradients = state.hessian = state.tries = _matrix()
+
+    def advise(self, state: NewtonState, advice: Advice) -> None:
+        state.workers = advice.workers
+
+    def status(self, state: NewtonState) -> Status:
+        """The descent is judged only between gradients, and by its gains only if unconstrained."""
+        trouble, gain = "", np.inf
+        if state.stage == "line" and state.iteration > _MOST_ITERATIONS:
+            trouble = "slow"
+        elif state.stage == "line" and not len(state.penalties):
+            sharp = abs(state.sharpness) > _RUGGED * state.first_curvature > 0
+            if sharp and 1 < state.iteration <= 4 and len(state.step) >= 4:
+                trouble = "rugged"
+            if len(state.gains) >= 3:
+                gain = state.gains[-3:].sum()
+        value = float(state.outputs[0]) if len(state.outputs) else FAILED
+        return Status(
+            state.point, state.ended, value, state.iteration, recent_gain=gain, trouble=trouble
+        )
 
     def describe(self, state: NewtonState) -> dict[str, Any]:
         progress = {"stage": state.stage, "iteration": state.iteration, "noise": state.noise}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import erfcx, log_ndtr
 
-from asktell_algorithms.auto.process import Process
+from asktell_algorithms.bayesian.process import Process
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.problem import Problem, level_widths
 
@@ -17,7 +17,7 @@ _STEP_LENGTHS = np.array([2.0, 1.0, 0.6, 0.3, 0.1, 0.03])[:, None]
 _WORTHLESS = -1e15
 
 
-class Promise:
+class Acquisition:
     """The log of a point's expected improvement on `best`, times its chance of being feasible.
 
     The process's first target is the objective and the others are constraints. `best` is infinite
