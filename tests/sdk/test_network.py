@@ -10,7 +10,7 @@ import httpx
 import pytest
 
 from asktell import AccessError, Client, InvalidRequestError, ServerError, UnavailableError
-from asktell._address import transport_options
+from asktell._transport.address import transport_options
 from tests.sdk.helpers import Network, create, states
 from tests.support.api import sphere
 from tests.support.server import Server
@@ -23,8 +23,8 @@ def pauses(monkeypatch):
     """The client's pauses, which pass on a clock of their own."""
     taken = []
     clock = SimpleNamespace(sleep=taken.append, monotonic=lambda: sum(taken), time=time.time)
-    monkeypatch.setattr("asktell._links.time", clock)
-    monkeypatch.setattr("asktell._retries.time", clock)
+    monkeypatch.setattr("asktell._transport.blocking.time", clock)
+    monkeypatch.setattr("asktell._transport.retries.time", clock)
     return taken
 
 

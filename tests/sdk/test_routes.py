@@ -128,7 +128,7 @@ def test_a_restored_snapshot_goes_on_with_the_same_points(client):
 
 
 def test_long_lists_are_read_page_by_page(client, monkeypatch):
-    monkeypatch.setattr("asktell._link._PAGE", 3)
+    monkeypatch.setattr("asktell._transport.connection._PAGE", 3)
     (session := create(client)).ask(10)
     assert [trial["id"] for trial in session.trials()] == list(range(1, 11))
     assert [trial["id"] for trial in session.trials(order="newest", limit=4)] == [10, 9, 8, 7]

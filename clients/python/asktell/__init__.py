@@ -1,7 +1,6 @@
 """The Python client of asktell, an ask/tell optimisation service."""
 
-from asktell._awaiting import AsyncClient, AsyncSession
-from asktell._blocking import Client, Session
+from asktell._client import AsyncClient, Client
 from asktell._errors import (
     AccessError,
     AsktellError,
@@ -13,6 +12,7 @@ from asktell._errors import (
     UnavailableError,
 )
 from asktell._records import Batch, Best, Receipt, Recommendation
+from asktell._session import AsyncSession, Session
 from asktell._trial import AsyncTrial, Trial
 
 __all__ = [

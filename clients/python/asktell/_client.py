@@ -1,26 +1,29 @@
-"""The service's own routes: what blocking and awaited clients share."""
+"""`Client` and `AsyncClient`: creating, finding and restoring sessions."""
 
 import os
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, Self, TypeVar
 from urllib.parse import quote
 
 from asktell._errors import InvalidRequestError
-from asktell._operations import operation
+from asktell._operations import Awaiting, Blocking, operation
+from asktell._session import AsyncSession, Session
 from asktell._values import Json, given
 
 if TYPE_CHECKING:
-    from asktell._link import Link
+    from httpx import AsyncBaseTransport, BaseTransport  # noqa: F401
+
+    from asktell._transport.connection import Connection
 
 S = TypeVar("S")
 Transport = TypeVar("Transport")
 
 
 class BaseClient(ABC, Generic[S, Transport]):
-    _session_class: Callable[["Link", Json], S]
+    _session_class: Callable[["Connection", Json], S]
 
     def __init__(
         self,
@@ -37,11 +40,11 @@ class BaseClient(ABC, Generic[S, Transport]):
         default that is 3 seconds until the service first answers; from then on asks and tells
         are retried without end, and other calls for a minute.
         """
-        self._link = self._link_class()(url, token, timeout, retry_seconds, transport)
-        self.url = self._link.url
+        self._connection = self._connection_class()(url, token, timeout, retry_seconds, transport)
+        self.url = self._connection.url
 
     @abstractmethod
-    def _link_class(self) -> "type[Link]":
+    def _connection_class(self) -> "type[Connection]":
         """Imported on use: httpx is slow to load, and a script's worker processes never call."""
 
     def __repr__(self) -> str:
@@ -50,7 +53,7 @@ class BaseClient(ABC, Generic[S, Transport]):
     @operation
     async def close(self) -> None:
         """Give back the trials that loops left untold, and close the connections."""
-        await self._link.close()
+        await self._connection.close()
 
     @operation
     async def create_session(
@@ -81,7 +84,7 @@ class BaseClient(ABC, Generic[S, Transport]):
             seed=seed,
             **settings,
         )
-        return self._session(await self._link.call("POST", "/v1/sessions", body))
+        return self._session(await self._connection.call("POST", "/v1/sessions", body))
 
     @operation
     async def get_session(self, id_or_name: str) -> S:
@@ -89,12 +92,12 @@ class BaseClient(ABC, Generic[S, Transport]):
         if not isinstance(id_or_name, str) or id_or_name in ("", ".", ".."):
             raise InvalidRequestError(f"give a session's id or name, not {id_or_name!r}")
         path = "/v1/sessions/" + quote(id_or_name, safe="", errors="replace")
-        return self._session(await self._link.call("GET", path))
+        return self._session(await self._connection.call("GET", path))
 
     @operation
     async def list_sessions(self, *, limit: int | None = None) -> list[S]:
         """Every session or the first `limit`, newest first."""
-        found = await self._link.pages("/v1/sessions", "sessions", {}, limit)
+        found = await self._connection.pages("/v1/sessions", "sessions", {}, limit)
         return [self._session(info) for info in found]
 
     @operation
@@ -105,13 +108,13 @@ class BaseClient(ABC, Generic[S, Transport]):
         content = snapshot if isinstance(snapshot, bytes) else Path(snapshot).read_bytes()
         query = given(name=name)
         return self._session(
-            await self._link.call("POST", "/v1/sessions/restore", content, query=query)
+            await self._connection.call("POST", "/v1/sessions/restore", content, query=query)
         )
 
     @operation
     async def list_algorithms(self) -> list[Json]:
         """The algorithms, each with its name, family, options and source."""
-        return list((await self._link.call("GET", "/v1/algorithms"))["algorithms"])
+        return list((await self._connection.call("GET", "/v1/algorithms"))["algorithms"])
 
     @operation
     async def request(
@@ -132,7 +135,7 @@ class BaseClient(ABC, Generic[S, Transport]):
         if idempotency_key is not None and not re.fullmatch(r"[!-~]+( +[!-~]+)*", idempotency_key):
             raise InvalidRequestError("idempotency_key: give printable ASCII characters")
         path = "/" + path.lstrip("/")
-        return await self._link.call(
+        return await self._connection.call(
             method.upper(),
             path,
             body,
@@ -142,4 +145,38 @@ class BaseClient(ABC, Generic[S, Transport]):
         )
 
     def _session(self, info: Json) -> S:
-        return self._session_class(self._link, info)
+        return self._session_class(self._connection, info)
+
+
+class Client(BaseClient[Session, "BaseTransport"], Blocking):
+    """A connection to an asktell service. Threads may share it."""
+
+    _session_class = Session
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _connection_class(self) -> "type[Connection]":
+        from asktell._transport.blocking import BlockingConnection
+
+        return BlockingConnection
+
+
+class AsyncClient(BaseClient[AsyncSession, "AsyncBaseTransport"], Awaiting):
+    """A `Client` whose methods are awaited."""
+
+    _session_class = AsyncSession
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    def _connection_class(self) -> "type[Connection]":
+        from asktell._transport.awaiting import AsyncConnection
+
+        return AsyncConnection

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Literal
 
 from asktell._operations import operation
-from asktell._remote import Remote
-from asktell._values import Json, given, report
+from asktell._session_api import SessionApi
+from asktell._values import Json, given, result_fields
 
 if TYPE_CHECKING:
     import pandas
@@ -22,7 +22,7 @@ _LATER_COLUMNS = ["constraints", "message", "metadata", "worker", "observed", "a
 
 
 class History:
-    _remote: Remote
+    _api: SessionApi
 
     @operation
     async def trials(
@@ -41,7 +41,7 @@ class History:
 
         A parameter that is named like another column, such as `value`, becomes `params.value`.
         """
-        return _frame(await self._trials(None, {}), self._remote.info)
+        return _frame(await self._trials(None, {}), self._api.info)
 
     @operation
     async def observe(self, observations: Iterable[Mapping[str, Any]]) -> int:
@@ -50,7 +50,9 @@ class History:
         They steer the search and count for `best`, but not for the budget. Either all are
         imported or none. Returns how many were.
         """
-        items = [report(item) if isinstance(item, Mapping) else item for item in observations]
+        items = [
+            result_fields(item) if isinstance(item, Mapping) else item for item in observations
+        ]
         return await self._import({"observations": items})
 
     @operation
@@ -88,8 +90,8 @@ class History:
 
         query = given(format="csv", state=state, decimal=decimal, bom=bom or None)
         with tempfile.SpooledTemporaryFile(_MOST_IN_MEMORY) as spool:
-            path = f"{self._remote.path}/trials"
-            await self._remote.link.fetch("GET", path, query=query, into=spool)
+            path = f"{self._api.path}/trials"
+            await self._api.connection.fetch("GET", path, query=query, into=spool)
             spool.seek(0)
             with _writing(file) as target:
                 shutil.copyfileobj(spool, target)
@@ -97,22 +99,22 @@ class History:
     @operation
     async def state(self) -> Json:
         """The search's state by name: population, covariance, probability vector and so on."""
-        return dict(await self._remote.link.call("GET", f"{self._remote.path}/state"))
+        return dict(await self._api.connection.call("GET", f"{self._api.path}/state"))
 
     @operation
     async def snapshot(self) -> bytes:
         """The whole session as one JSON document, for `Client.restore_session`."""
-        return (await self._remote.link.fetch("GET", f"{self._remote.path}/snapshot")).content
+        return (await self._api.connection.fetch("GET", f"{self._api.path}/snapshot")).content
 
     async def _import(self, body: Json | bytes, **options: Any) -> int:
-        remote = self._remote
-        answer = await remote.link.call("POST", f"{remote.path}/observations", body, **options)
-        remote.note(answer)
+        api = self._api
+        answer = await api.connection.call("POST", f"{api.path}/observations", body, **options)
+        api.note(answer)
         return int(answer["imported"])
 
     async def _trials(self, limit: int | None, query: Json) -> list[Json]:
-        remote = self._remote
-        return await remote.link.pages(f"{remote.path}/trials", "trials", query, limit)
+        api = self._api
+        return await api.connection.pages(f"{api.path}/trials", "trials", query, limit)
 
 
 def _writing(file: str | os.PathLike[str] | IO[bytes]) -> AbstractContextManager[IO[bytes]]:

@@ -1,7 +1,7 @@
 """Each operation is written once, as a coroutine, and serves both kinds of client.
 
-Over an `AsyncLink` the caller awaits it. Over a `BlockingLink` nothing inside ever suspends, so
-it runs to its end in one step, with no event loop.
+Over an `AsyncConnection` the caller awaits it. Over a `BlockingConnection` nothing inside ever
+suspends, so it runs to its end in one step, with no event loop.
 """
 
 from collections.abc import Callable, Coroutine

@@ -1,20 +1,22 @@
-"""One optimisation on the service: what blocking and awaited sessions share."""
+"""`Session` and `AsyncSession`: asking, telling and running one optimisation."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from asktell import _values
 from asktell._history import History
-from asktell._loop import Loop
-from asktell._operations import operation
+from asktell._operations import Awaiting, Blocking, operation
 from asktell._records import Batch, Best, Receipt, Recommendation, read_point
-from asktell._remote import Remote
-from asktell._trial import BaseTrial
+from asktell._running.iteration import Iteration
+from asktell._session_api import SessionApi
+from asktell._trial import AsyncTrial, BaseTrial, Trial
 from asktell._values import Json, given
 
 if TYPE_CHECKING:
-    from asktell._link import Link
+    from concurrent.futures import Executor
+
+    from asktell._transport.connection import Connection
 
 T = TypeVar("T", bound=BaseTrial)
 
@@ -22,9 +24,9 @@ T = TypeVar("T", bound=BaseTrial)
 class BaseSession(History, Generic[T]):
     _trial_class: type[T]
 
-    def __init__(self, link: "Link", info: Json) -> None:
-        self._remote = Remote(link, info)
-        self._loops: list[Loop] = []
+    def __init__(self, connection: "Connection", info: Json) -> None:
+        self._api = SessionApi(connection, info)
+        self._loops: list[Iteration] = []
         self.id: str = info["id"]
         self.name: str | None = info["name"]
 
@@ -40,7 +42,7 @@ class BaseSession(History, Generic[T]):
     @property
     def info(self) -> Json:
         """The settings and progress as last seen, in the service's own form."""
-        return self._remote.info
+        return self._api.info
 
     @property
     def best(self) -> Best | None:
@@ -73,7 +75,7 @@ class BaseSession(History, Generic[T]):
     @operation
     async def refresh(self) -> Json:
         """Fetch `info` anew, and return it."""
-        return await self._remote.refresh()
+        return await self._api.refresh()
 
     @operation
     async def ask(
@@ -90,7 +92,7 @@ class BaseSession(History, Generic[T]):
         """
         terms = given(worker=worker, lease_seconds=lease_seconds, resume=resume or None)
         return self._batch(
-            await self._remote.exchange([], _values.whole(count, "count"), terms), worker
+            await self._api.exchange([], _values.whole(count, "count"), terms), worker
         )
 
     @operation
@@ -110,9 +112,9 @@ class BaseSession(History, Generic[T]):
         told = _values.results(results)
         if ask:
             terms = given(worker=worker, lease_seconds=lease_seconds)
-            answer = await self._remote.exchange(told, ask, terms)
+            answer = await self._api.exchange(told, ask, terms)
             for loop in self._loops:
-                loop.holder.open.difference_update(result["id"] for result in told)
+                loop.leases.open.difference_update(result["id"] for result in told)
         else:
             answer = {**await self._tell(told), "trials": []}
         outcomes = {result["id"]: result["outcome"] for result in answer.get("results", ())}
@@ -128,13 +130,13 @@ class BaseSession(History, Generic[T]):
     ) -> list[int]:
         """Extend leases. Returns the ids of the trials that are still held."""
         terms = {"worker": worker, "lease_seconds": lease_seconds}
-        leases = await self._remote.change_leases("heartbeat", trials, terms)
+        leases = await self._api.change_leases("heartbeat", trials, terms)
         return [lease["id"] for lease in leases if lease["lease_expires_at"]]
 
     @operation
     async def release(self, trials: Iterable[T | int], *, worker: str | None = None) -> None:
         """Give trials back unevaluated, for the next ask to get."""
-        await self._remote.change_leases("release", trials, {"worker": worker})
+        await self._api.change_leases("release", trials, {"worker": worker})
 
     @operation
     async def pause(self) -> None:
@@ -154,32 +156,121 @@ class BaseSession(History, Generic[T]):
     @operation
     async def delete(self) -> None:
         """Delete the session with all its trials."""
-        await self._remote.link.call("DELETE", self._remote.path)
+        await self._api.connection.call("DELETE", self._api.path)
 
     async def _update(self, **fields: Any) -> None:
-        self._remote.info = await self._remote.link.call("PATCH", self._remote.path, fields)
+        self._api.info = await self._api.connection.call("PATCH", self._api.path, fields)
 
     async def _tell(self, results: list[Json]) -> Json:
         for loop in list(self._loops):
             if loop.covers(results):
                 return await loop.tell(results)
-        return await self._remote.exchange(results, 0, {})
+        return await self._api.exchange(results, 0, {})
 
     def _batch(self, answer: Json, worker: str | None) -> Batch[T]:
-        trials = [self._trial_class(self._remote, t, worker, self._tell) for t in answer["trials"]]
+        trials = [self._trial_class(self._api, t, worker, self._tell) for t in answer["trials"]]
         return Batch(trials, answer)
 
-    def _begin(self, size: int) -> Loop:
-        self._loops.append(loop := Loop(self._remote, _values.whole(size, "size")))
+    def _begin(self, size: int) -> Iteration:
+        self._loops.append(loop := Iteration(self._api, _values.whole(size, "size")))
         return loop
 
-    async def _next(self, loop: Loop) -> Batch[T] | None:
+    async def _next(self, loop: Iteration) -> Batch[T] | None:
         answer = await loop.next()
-        return self._batch(answer, loop.holder.worker) if answer else None
+        return self._batch(answer, loop.leases.worker) if answer else None
 
-    async def _end(self, loop: Loop) -> None:
+    async def _end(self, loop: Iteration) -> None:
         await loop.end()
         for known in list(self._loops):
-            if known.ended and not known.holder.open:
+            if known.ended and not known.leases.open:
                 with suppress(ValueError):  # another thread was first
                     self._loops.remove(known)
+
+
+class Session(BaseSession[Trial], Blocking):
+    """One optimisation. Its properties read the service for as long as the client is open."""
+
+    _trial_class = Trial
+
+    def _current(self) -> Json:
+        return self.info if self._api.connection.closed else self.refresh()
+
+    def __iter__(self) -> Iterator[Trial]:
+        """Trials one by one, as `batches` hands them out."""
+        for batch in self.batches(1):
+            yield batch[0]
+
+    def batches(self, size: int) -> Iterator[Batch[Trial]]:
+        """Up to `size` trials at a time, until the session is finished.
+
+        It waits when the service says so, and keeps the present batch leased with heartbeats.
+        """
+        loop = self._begin(size)
+        try:
+            while batch := self._run(self._next(loop)):
+                yield batch
+        finally:
+            self._run(self._end(loop))
+
+    def optimize(
+        self,
+        function: Callable[[Any], Any],
+        *,
+        workers: int | None = None,
+        executor: "Executor | None" = None,
+        progress: bool | None = None,
+        max_failures: int | None = 10,
+    ) -> Best | None:
+        """Evaluate `function` until the session is finished, and return the best result.
+
+        It gets a dict for a named space and a list otherwise. It returns a number, or a dict of
+        `value`, `constraints` and `metadata`. An exception is recorded as a failed trial.
+
+        `workers` evaluations run at a time, in threads or on `executor`. `progress` shows a bar,
+        by default in a terminal or notebook. `EvaluationError` ends the run if the first
+        `max_failures` evaluations all fail, or later ten times as many in a row. Ctrl-C tells the
+        results that are ready and gives the other trials back.
+        """
+        from asktell._running.optimize import optimize
+        from asktell._running.pools import BlockingPool
+
+        pool = BlockingPool(function, workers, executor)
+        return self._run(optimize(self, pool, progress, max_failures))
+
+
+class AsyncSession(BaseSession[AsyncTrial], Awaiting):
+    """A `Session` whose methods are awaited. Its properties are as the last answer had them."""
+
+    _trial_class = AsyncTrial
+
+    async def __aiter__(self) -> AsyncIterator[AsyncTrial]:
+        async for batch in self.batches(1):
+            yield batch[0]
+
+    async def batches(self, size: int) -> AsyncIterator[Batch[AsyncTrial]]:
+        """As `Session.batches`, for `async for`."""
+        loop = self._begin(size)
+        try:
+            while batch := await self._next(loop):
+                yield batch
+        finally:
+            await self._end(loop)
+
+    async def optimize(
+        self,
+        function: Callable[[Any], Any],
+        *,
+        workers: int | None = None,
+        executor: "Executor | None" = None,
+        progress: bool | None = None,
+        max_failures: int | None = 10,
+    ) -> Best | None:
+        """As `Session.optimize`. The function may be a coroutine function.
+
+        Cancelling the call gives the open trials back.
+        """
+        from asktell._running.optimize import optimize
+        from asktell._running.tasks import AsyncPool
+
+        pool = AsyncPool(function, workers, executor)
+        return await optimize(self, pool, progress, max_failures)

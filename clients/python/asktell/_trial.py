@@ -5,23 +5,23 @@ from datetime import datetime
 from typing import Any
 
 from asktell._operations import Awaiting, Blocking, Steps, operation
-from asktell._remote import Remote
-from asktell._values import Json, given, report
+from asktell._session_api import SessionApi
+from asktell._values import Json, given, result_fields
 
-Teller = Callable[[list[Json]], Steps[Json]]
+Tell = Callable[[list[Json]], Steps[Json]]
 
 
 class BaseTrial:
-    def __init__(self, remote: Remote, document: Json, worker: str | None, teller: Teller) -> None:
+    def __init__(self, api: SessionApi, document: Json, worker: str | None, tell: Tell) -> None:
         self.id: int = document["id"]
         self.x: list[Any] = document["x"]
         """The values in declared order."""
         self.params: dict[str, Any] | None = document.get("params")
         """The values by name, for a named space."""
         self._expiry: str = document["lease_expires_at"]
-        self._remote = remote
+        self._api = api
         self._worker = worker
-        self._teller = teller
+        self._tell = tell
 
     def __repr__(self) -> str:
         point = f"params={self.params!r}" if self.params else f"x={self.x!r}"
@@ -40,7 +40,7 @@ class BaseTrial:
 
         Returns `accepted`, `duplicate` or `superseded` (another result came first and stands).
         """
-        return await self._report(
+        return await self._send(
             {"value": value, **given(constraints=constraints, metadata=metadata)}
         )
 
@@ -53,22 +53,22 @@ class BaseTrial:
     ) -> str:
         """Report that the evaluation gave no value. An exception is kept with its traceback."""
         text = describe(message) if isinstance(message, BaseException) else message
-        return await self._report({"failed": True, **given(message=text, metadata=metadata)})
+        return await self._send({"failed": True, **given(message=text, metadata=metadata)})
 
     @operation
     async def heartbeat(self, *, lease_seconds: float | None = None) -> bool:
         """Extend the lease. False means that the trial is no longer the caller's."""
         terms = {"worker": self._worker, "lease_seconds": lease_seconds}
-        [lease] = await self._remote.change_leases("heartbeat", [self], terms)
+        [lease] = await self._api.change_leases("heartbeat", [self], terms)
         return lease["lease_expires_at"] is not None
 
     @operation
     async def release(self) -> None:
         """Give the trial back unevaluated, for the next ask to get."""
-        await self._remote.change_leases("release", [self], {"worker": self._worker})
+        await self._api.change_leases("release", [self], {"worker": self._worker})
 
-    async def _report(self, fields: Json) -> str:
-        answer = await self._teller([{"id": self.id, **report(fields)}])
+    async def _send(self, fields: Json) -> str:
+        answer = await self._tell([{"id": self.id, **result_fields(fields)}])
         return str(answer["results"][0]["outcome"])
 
 

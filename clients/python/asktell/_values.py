@@ -72,7 +72,7 @@ def number(value: Any, field: str) -> float:
     raise error
 
 
-def report(outcome: Any) -> Json:
+def result_fields(outcome: Any) -> Json:
     """A result's fields, from a number or from a mapping with `value` or `failed`."""
     if not isinstance(outcome, Mapping):
         return {"value": number(outcome, "value")}
@@ -93,10 +93,12 @@ def trial_id(trial: Any) -> Any:
 
 def results(told: Mapping[Any, Any] | Iterable[Mapping[str, Any]]) -> list[Json]:
     if isinstance(told, Mapping):
-        return [{**report(outcome), "id": trial_id(trial)} for trial, outcome in told.items()]
+        return [
+            {**result_fields(outcome), "id": trial_id(trial)} for trial, outcome in told.items()
+        ]
     items = list(told) if isinstance(told, Iterable) else [told]
     if not all(isinstance(item, Mapping) for item in items):
         raise InvalidRequestError(
             'results: give {trial: value, ...} or [{"id": ..., "value": ...}, ...]'
         )
-    return [report(item) for item in items]
+    return [result_fields(item) for item in items]

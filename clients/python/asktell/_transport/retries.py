@@ -12,7 +12,7 @@ import httpx
 
 from asktell._errors import UnavailableError, log
 
-PASSING = frozenset({408, 429, 502, 503, 504})
+TRANSIENT = frozenset({408, 429, 502, 503, 504})
 """The statuses that are worth another attempt."""
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 5.0
@@ -23,10 +23,10 @@ _jitter = random.SystemRandom()  # leaves the user's seeded generator alone
 class Retries:
     """Exponential back-off with jitter, for one request."""
 
-    def __init__(self, url: str, patience: float) -> None:
+    def __init__(self, url: str, retry_for: float) -> None:
         now = time.monotonic()
         self._url = url
-        self._deadline = now + patience
+        self._deadline = now + retry_for
         self._warn_at = now + _QUIET_SECONDS
         self._pause = _FIRST_PAUSE
 
@@ -63,7 +63,7 @@ def read_problem(response: httpx.Response) -> dict[str, Any] | None:
     return None
 
 
-def gist(response: httpx.Response) -> str:
+def summarize(response: httpx.Response) -> str:
     if problem := read_problem(response):
         return f"{response.status_code} {problem['detail']}"
     if location := response.headers.get("location"):

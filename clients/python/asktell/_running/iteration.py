@@ -1,69 +1,69 @@
 """Iterating over a session."""
 
 from asktell._errors import log
-from asktell._holding import Holder
-from asktell._remote import Remote
+from asktell._running.leases import Leases
+from asktell._session_api import SessionApi
 from asktell._values import Json
 
 
-class Loop:
+class Iteration:
     """Hands out batches until the session is finished.
 
     The tell that completes a batch also asks for the next, so an evaluation costs one request.
     """
 
-    def __init__(self, remote: Remote, size: int) -> None:
-        self._remote = remote
+    def __init__(self, api: SessionApi, size: int) -> None:
+        self._api = api
         self._size = size
-        self.holder = Holder(remote)
+        self.leases = Leases(api)
         self._ahead: list[Json] = []
         self._current: frozenset[int] = frozenset()
         self._warned = False
         self.ended = False
-        self.holder.start()
+        self.leases.start()
 
     async def next(self) -> Json | None:
         """The next answer that has trials."""
-        self._current = self.holder.busy = frozenset()
+        self._current = self.leases.busy = frozenset()
         while not (answer := await self._ask())["trials"]:
             if answer["status"] == "finished":
-                await self._remote.refresh()
+                await self._api.refresh()
                 return None
             self._warn_of_own_trials()
-            await self._remote.link.sleep(answer["retry_after"])
-        self._current = self.holder.busy = _ids(answer)
+            await self._api.connection.sleep(answer["retry_after"])
+        self._current = self.leases.busy = _ids(answer)
         return answer
 
     async def _ask(self) -> Json:
-        return self._ahead.pop() if self._ahead else await self.holder.exchange([], self._size)
+        return self._ahead.pop() if self._ahead else await self.leases.exchange([], self._size)
 
     async def tell(self, results: list[Json]) -> Json:
-        untold = self._current & self.holder.open.copy()
+        untold = self._current & self.leases.open.copy()
         completes = bool(untold) and untold <= {result["id"] for result in results}
-        answer = await self.holder.exchange(results, self._size if completes else 0)
+        answer = await self.leases.exchange(results, self._size if completes else 0)
         if completes:
             self._ahead.append(answer)
-            self.holder.busy |= _ids(answer)
+            self.leases.busy |= _ids(answer)
         elif self.ended:
-            self.holder.stop()
+            self.leases.stop()
         return answer
 
     def covers(self, results: list[Json]) -> bool:
-        return any(type(r.get("id")) is int and r["id"] in self.holder.open for r in results)
+        return any(type(r.get("id")) is int and r["id"] in self.leases.open for r in results)
 
     async def end(self) -> None:
         """Trials that the caller has seen stay open: it may yet tell them."""
         self.ended, self._current = True, frozenset()
         unseen = {trial_id for answer in self._ahead for trial_id in _ids(answer)}
-        await self.holder.release(unseen & self.holder.open)
-        self.holder.stop()
+        await self.leases.release(unseen & self.leases.open)
+        self.leases.stop()
 
     def _warn_of_own_trials(self) -> None:
-        if self.holder.open and not self._warned:
+        if self.leases.open and not self._warned:
             self._warned = True
             log.warning(
                 "waiting, while trials %s of this loop have no result; tell or fail each trial",
-                sorted(self.holder.open)[:10],
+                sorted(self.leases.open)[:10],
             )
 
 

@@ -10,13 +10,13 @@ from typing import IO, Any
 
 import httpx
 
-from asktell import _address
 from asktell._errors import AccessError, AsktellError, InvalidRequestError, ServerError, refusal
 from asktell._operations import Steps
-from asktell._retries import PASSING, Retries, gist, read_problem
+from asktell._transport import address
+from asktell._transport.retries import TRANSIENT, Retries, read_problem, summarize
 from asktell._values import Json, encode, new_key
 
-Chore = Callable[[], Steps[None]]
+Job = Callable[[], Steps[None]]
 
 _FIRST_CONTACT_SECONDS = 3.0
 _USUAL_SECONDS = 60.0
@@ -25,7 +25,7 @@ _LONGEST_TIMEOUT = 1e6
 _PAGE = 5000
 
 
-class Link(ABC):
+class Connection(ABC):
     """The way to one service. Subclasses say how to send and how to wait."""
 
     def __init__(
@@ -36,10 +36,10 @@ class Link(ABC):
         retry_seconds: float | None,
         transport: Any,
     ) -> None:
-        self._base = _address.base_url(url)
+        self._base = address.base_url(url)
         self.url = str(self._base).rstrip("/")
         self.closed = False
-        self._headers = {"Content-Type": "application/json", **_address.authorization(token)}
+        self._headers = {"Content-Type": "application/json", **address.authorization(token)}
         self._timeout = min(_seconds(timeout, "timeout", least=1e-3), _LONGEST_TIMEOUT)
         self._retry_seconds = (
             None if retry_seconds is None else _seconds(retry_seconds, "retry_seconds", least=0)
@@ -47,10 +47,10 @@ class Link(ABC):
         self._given_transport = transport
         self._reached = False
         self._transports: dict[int, Any] = {}
-        self._farewells: dict[Chore, int] = {}
+        self._cleanups: dict[Job, int] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_transports": {}, "_farewells": {}}
+        return {**self.__dict__, "_transports": {}, "_cleanups": {}}
 
     @abstractmethod
     def _new_transport(self, **options: Any) -> Any: ...
@@ -66,8 +66,8 @@ class Link(ABC):
     async def sleep(self, seconds: float) -> None: ...
 
     @abstractmethod
-    def repeat(self, seconds: float, chore: Chore) -> Callable[[], object]:
-        """Do `chore` in the background at intervals, until the returned function is called."""
+    def repeat(self, seconds: float, job: Job) -> Callable[[], object]:
+        """Do `job` in the background at intervals, until the returned function is called."""
 
     def _transport(self) -> Any:
         """One for each process, since a forked child must not share its parent's connections."""
@@ -76,20 +76,20 @@ class Link(ABC):
         pid = os.getpid()
         return self._transports.get(pid) or self._transports.setdefault(
             pid,
-            self._given_transport or self._new_transport(**_address.transport_options(self._base)),
+            self._given_transport or self._new_transport(**address.transport_options(self._base)),
         )
 
-    def before_closing(self, chore: Chore) -> None:
-        self._farewells[chore] = os.getpid()
+    def before_closing(self, job: Job) -> None:
+        self._cleanups[job] = os.getpid()
 
-    def forget(self, chore: Chore) -> None:
-        self._farewells.pop(chore, None)
+    def forget(self, job: Job) -> None:
+        self._cleanups.pop(job, None)
 
     async def close(self) -> None:
         try:
-            for chore, pid in list(self._farewells.items()):
+            for job, pid in list(self._cleanups.items()):
                 if pid == os.getpid():
-                    await chore()
+                    await job()
         finally:
             self.closed = True
             if transport := self._transports.pop(os.getpid(), None):
@@ -102,7 +102,9 @@ class Link(ABC):
         try:
             return None if response.status_code == 204 else json.loads(response.content)
         except ValueError:
-            raise ServerError(f"{self.url} is not an asktell service: {gist(response)}") from None
+            raise ServerError(
+                f"{self.url} is not an asktell service: {summarize(response)}"
+            ) from None
 
     async def pages(
         self, path: str, name: str, query: Mapping[str, Any], limit: int | None
@@ -128,12 +130,12 @@ class Link(ABC):
         query: Mapping[str, Any] | None = None,
         content_type: str | None = None,
         key: str | None = None,
-        patience: float = _USUAL_SECONDS,
+        retry_for: float = _USUAL_SECONDS,
         into: IO[bytes] | None = None,
     ) -> httpx.Response:
         """The successful answer. Every attempt carries the same key, so the work is done once.
 
-        `patience` is how many seconds to retry for. A client's own `retry_seconds` replaces it,
+        `retry_for` is how many seconds to retry for. A client's own `retry_seconds` replaces it,
         except in clean-up, which asks for less than usual and must not be held up.
         """
         headers = dict(self._headers)
@@ -142,7 +144,7 @@ class Link(ABC):
         if content_type:
             headers["Content-Type"] = content_type
         url = _parsed(self.url + path)
-        timeout = self._timeout if patience >= _USUAL_SECONDS else min(self._timeout, 10.0)
+        timeout = self._timeout if retry_for >= _USUAL_SECONDS else min(self._timeout, 10.0)
         limits = {"connect": min(timeout, _CONNECT_SECONDS), "read": timeout, "write": timeout}
         request = httpx.Request(
             method,
@@ -151,16 +153,16 @@ class Link(ABC):
             content=content,
             extensions={"timeout": limits},
         )
-        return await self._deliver(request, self._patience(patience), into)
+        return await self._deliver(request, self._retry_limit(retry_for), into)
 
-    def _patience(self, wanted: float) -> float:
+    def _retry_limit(self, wanted: float) -> float:
         if self._retry_seconds is None:
             # A mistyped address should fail at once; a service that was there will be back.
             return wanted if self._reached else min(wanted, _FIRST_CONTACT_SECONDS)
         return self._retry_seconds if wanted >= _USUAL_SECONDS else min(wanted, self._retry_seconds)
 
     async def _deliver(
-        self, request: httpx.Request, patience: float, into: IO[bytes] | None
+        self, request: httpx.Request, retry_for: float, into: IO[bytes] | None
     ) -> httpx.Response:
         retries: Retries | None = None
         while True:
@@ -173,10 +175,10 @@ class Link(ABC):
             except httpx.RequestError as error:
                 reason = str(error) or type(error).__name__
             else:
-                if response.status_code not in PASSING:
+                if response.status_code not in TRANSIENT:
                     return self._accept(request, response, retried=retries is not None)
-                reason = gist(response)
-            retries = retries or Retries(self.url, patience)
+                reason = summarize(response)
+            retries = retries or Retries(self.url, retry_for)
             await self.sleep(retries.pause(reason, response))
 
     def _accept(
@@ -190,8 +192,8 @@ class Link(ABC):
             return httpx.Response(204)  # the attempt whose answer was lost deleted it
         if problem := read_problem(response):
             raise refusal(status, problem["detail"], problem.get("field"))
-        stranger = AccessError if status in (401, 403) else ServerError  # as from a gateway
-        error = stranger(f"{self.url} did not answer as asktell does: {gist(response)}")
+        kind = AccessError if status in (401, 403) else ServerError  # as from a gateway
+        error = kind(f"{self.url} did not answer as asktell does: {summarize(response)}")
         error.status = status
         raise error
 

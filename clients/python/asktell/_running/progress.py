@@ -13,7 +13,7 @@ _REDRAW_SECONDS = 0.1
 _LOG_SECONDS = 10.0
 
 
-class Progress:
+class ProgressBar:
     """Shows the whole session's progress, other workers' results included."""
 
     def __init__(self, wanted: bool | None, info: Json) -> None:

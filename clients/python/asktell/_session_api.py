@@ -8,19 +8,19 @@ from asktell._errors import UnavailableError
 from asktell._values import Json, given, trial_id
 
 if TYPE_CHECKING:
-    from asktell._link import Link
+    from asktell._transport.connection import Connection
 
 _PROGRESS = ("status", "best", "recommendation", "evaluations", "observations")
 
 
-class Remote:
-    def __init__(self, link: "Link", info: Json) -> None:
-        self.link = link
+class SessionApi:
+    def __init__(self, connection: "Connection", info: Json) -> None:
+        self.connection = connection
         self.info = info
         self.path = f"/v1/sessions/{info['id']}"
 
     async def refresh(self) -> Json:
-        self.info = await self.link.call("GET", self.path)
+        self.info = await self.connection.call("GET", self.path)
         return self.info
 
     def note(self, answer: Json) -> None:
@@ -41,9 +41,11 @@ class Remote:
         route, body = "ask", {"count": count, **terms}
         if results or not count:
             route, body = "tell", {"results": results, "ask": count, **terms}
-        options.setdefault("patience", math.inf)
+        options.setdefault("retry_for", math.inf)
         try:
-            answer: Json = await self.link.call("POST", f"{self.path}/{route}", body, **options)
+            answer: Json = await self.connection.call(
+                "POST", f"{self.path}/{route}", body, **options
+            )
         except UnavailableError as error:
             error.results = tuple(results)
             raise
@@ -54,5 +56,5 @@ class Remote:
         self, route: str, trials: Iterable[Any], terms: Json, **options: Any
     ) -> list[Json]:
         body = {"ids": [trial_id(trial) for trial in trials], **given(**terms)}
-        answer = await self.link.call("POST", f"{self.path}/{route}", body, **options)
+        answer = await self.connection.call("POST", f"{self.path}/{route}", body, **options)
         return list(answer["trials"])

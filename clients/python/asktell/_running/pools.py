@@ -4,30 +4,61 @@ import inspect
 import os
 import queue
 import threading
+from abc import abstractmethod
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
-from typing import Any, Protocol
+from concurrent.futures import BrokenExecutor, Executor, Future
+from typing import Any
 
-from asktell._errors import InvalidRequestError
-from asktell._values import whole
+from asktell._errors import EvaluationError, InvalidRequestError
+from asktell._running.runner import Outcome, Runner
+from asktell._trial import BaseTrial, describe
+from asktell._values import result_fields, whole
 
 Objective = Callable[[Any], Any]
 
 
-class Pool(Protocol):
-    """Its futures are those of `concurrent.futures` or of asyncio."""
+class Pool(Runner):
+    """A runner that calls a Python function."""
 
-    workers: int
+    def __init__(self, function: Objective, workers: int | None, executor: Executor | None) -> None:
+        self.slots = _count_workers(function, workers, executor)
+        self.last_exception: Exception | None = None
+        """What the last failed evaluation raised."""
+        self._function = function
+        self._threads = Threads(self.slots)
 
-    def submit(self, point: Any) -> Any: ...
+    def start(self, trial: BaseTrial) -> Any:
+        try:
+            return self._submit(trial.x if trial.params is None else trial.params)
+        except BrokenExecutor as error:
+            raise _broken(error) from error
 
-    async def wait(self, seconds: float) -> None:
-        """Return once an evaluation has ended since the last wait, or after `seconds`."""
+    @abstractmethod
+    def _submit(self, point: Any) -> Any: ...
 
-    def close(self) -> None: ...
+    def outcome(self, future: Any) -> Outcome:
+        try:
+            if future.cancelled():
+                raise RuntimeError("the evaluation was cancelled")
+            if (returned := future.result()) is None:
+                raise TypeError("the function returned None; return a number, or NaN for a failure")
+            return Outcome(result_fields(returned))
+        except Exception as error:
+            self.last_exception = error
+            fatal = _broken(error) if isinstance(error, BrokenExecutor) else None
+            return Outcome({"failed": True, "message": describe(error)}, error=fatal)
+
+    def close(self) -> None:
+        self._threads.close()
 
 
-def count_workers(function: Objective, workers: int | None, executor: Executor | None) -> int:
+def _broken(cause: Exception) -> EvaluationError:
+    error = EvaluationError(f"the executor broke: {cause}")
+    error.__cause__ = cause
+    return error
+
+
+def _count_workers(function: Objective, workers: int | None, executor: Executor | None) -> int:
     """Check the arguments of `optimize`, and say how many evaluations to run at a time."""
     if not callable(function):
         raise InvalidRequestError(f"function: give something to call, not {function!r}")
@@ -89,19 +120,17 @@ class Threads:
             _settle(*job)
 
 
-class BlockingPool:
+class BlockingPool(Pool):
     """With one worker and no executor, the function runs in the caller's own thread."""
 
     def __init__(self, function: Objective, workers: int | None, executor: Executor | None) -> None:
         if inspect.iscoroutinefunction(function):
             raise InvalidRequestError("function: a coroutine function needs an AsyncClient")
-        self.workers = count_workers(function, workers, executor)
-        self._function = function
-        self._threads = Threads(self.workers)
-        self._executor = executor or (self._threads if self.workers > 1 else None)
+        super().__init__(function, workers, executor)
+        self._executor = executor or (self._threads if self.slots > 1 else None)
         self._ended = threading.Event()
 
-    def submit(self, point: Any) -> "Future[Any]":
+    def _submit(self, point: Any) -> "Future[Any]":
         if self._executor:
             future = self._executor.submit(self._function, point)
         else:
@@ -112,6 +141,3 @@ class BlockingPool:
     async def wait(self, seconds: float) -> None:
         self._ended.wait(seconds)
         self._ended.clear()
-
-    def close(self) -> None:
-        self._threads.close()

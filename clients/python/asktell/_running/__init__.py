@@ -1,0 +1,1 @@
+"""Evaluating trials until a session is finished: in a loop, in `optimize` or in `asktell work`."""

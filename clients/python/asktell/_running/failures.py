@@ -1,0 +1,48 @@
+"""Counting failed evaluations, to stop a worker that would only burn the budget."""
+
+import math
+from dataclasses import dataclass, replace
+
+from asktell._values import Json
+
+
+def succeeded(result: Json) -> bool:
+    value = result.get("value")
+    return not result.get("failed") and value is not None and math.isfinite(float(value))
+
+
+@dataclass(frozen=True, slots=True)
+class FailureCount:
+    """One worker's evaluations so far."""
+
+    first_limit: float = math.inf
+    """It gives up if so many first evaluations all fail."""
+    later_limit: float = math.inf
+    """Once one has succeeded, it gives up after so many failures in a row."""
+    runs: int = 0
+    failed: int = 0
+    in_a_row: int = 0
+    last_message: str = ""
+
+    def after(self, result: Json | None) -> "FailureCount":
+        """The count with one more evaluation. One that was stopped early has no result."""
+        if result is None or succeeded(result):
+            return replace(self, runs=self.runs + 1, in_a_row=0)
+        return replace(
+            self,
+            runs=self.runs + 1,
+            failed=self.failed + 1,
+            in_a_row=self.in_a_row + 1,
+            last_message=failure_message(result),
+        )
+
+    @property
+    def too_many(self) -> bool:
+        limit = self.first_limit if self.failed == self.runs else self.later_limit
+        return self.in_a_row >= limit
+
+
+def failure_message(result: Json) -> str:
+    if message := str(result.get("message") or "").strip():
+        return message
+    return f"the value was {result['value']}" if "value" in result else "it gave no value"

@@ -1,0 +1,128 @@
+"""Keeping trials leased while they are evaluated, and giving them back if they are not."""
+
+import os
+import socket
+from collections.abc import Callable
+
+from asktell._errors import AsktellError, log
+from asktell._running.listener import Listener
+from asktell._session_api import SessionApi
+from asktell._values import Json, given, new_key
+
+_BEATS_PER_LEASE = 4
+_LONGEST_BEAT_SECONDS = 300.0
+_CLEANUP_SECONDS = 3.0
+_stopped: set["Leases"] = set()
+"""Those in this process that have stopped with trials still open."""
+
+
+class Leases:
+    """The trials that one worker, or one loop over a session, has been handed."""
+
+    def __init__(
+        self,
+        api: SessionApi,
+        *,
+        worker: str | None = None,
+        seconds: float | None = None,
+        listener: Listener | None = None,
+    ) -> None:
+        self.worker = worker or f"{socket.gethostname()[:100]}-{os.getpid()}"
+        self.open: set[int] = set()
+        """Handed out and not yet told."""
+        self.busy: frozenset[int] = frozenset()
+        """Those that get heartbeats."""
+        self._api = api
+        self._seconds = seconds
+        self._listener = listener or Listener()
+        self._terms = given(worker=self.worker, lease_seconds=seconds)
+        self._unanswered: dict[str, tuple[list[Json], int]] = {}
+        self._stop_beating: Callable[[], object] | None = None
+
+    def start(self) -> None:
+        connection = self._api.connection
+        interval = (self._seconds or self._api.info["lease_seconds"]) / _BEATS_PER_LEASE
+        self._stop_beating = connection.repeat(min(interval, _LONGEST_BEAT_SECONDS), self._beat)
+        connection.before_closing(self.finish)
+
+    def stop(self) -> None:
+        """End the heartbeats. Trials that are still open are given back when the client closes."""
+        if self._stop_beating:
+            self._stop_beating()
+        if self.open or self._unanswered:
+            _stopped.add(self)
+        else:
+            _stopped.discard(self)
+            self._api.connection.forget(self.finish)
+
+    async def exchange(self, results: list[Json], count: int) -> Json:
+        """Tell the results, and take up to `count` more trials."""
+        key = new_key()
+        self._unanswered[key] = list(results), count  # a repeat must be the very same request
+        try:
+            answer = await self._send(key, results, count)
+        except AsktellError:  # the caller hears of it; only an interruption leaves it to `finish`
+            self._unanswered.pop(key, None)
+            raise
+        if answer["status"] == "waiting":
+            await self._finish_stopped()
+        return answer
+
+    async def _finish_stopped(self) -> None:
+        """A notebook cell that is run again must not wait for the trial it was interrupted in."""
+        for other in list(_stopped):
+            if (other._api.path, other.worker) == (self._api.path, self.worker):
+                other._api.connection.forget(other.finish)
+                other._api = self._api  # its own client may be of the other kind
+                await other.finish()
+
+    async def _send(self, key: str, results: list[Json], count: int, **options: float) -> Json:
+        answer = await self._api.exchange(results, count, self._terms, key=key, **options)
+        self.open.difference_update(result["id"] for result in results)
+        self.open.update(trial["id"] for trial in answer["trials"])
+        self._unanswered.pop(key, None)
+        for result, receipt in zip(results, answer.get("results", ()), strict=True):
+            self._listener.told(result, receipt["outcome"])
+        return answer
+
+    def keep(self, results: list[Json]) -> None:
+        """Leave results for `finish` to deliver, but for those of a request that it will repeat."""
+        sent = {result["id"] for earlier, _ in self._unanswered.values() for result in earlier}
+        if unsent := [result for result in results if result["id"] not in sent]:
+            self._unanswered[new_key()] = unsent, 0
+
+    async def release(self, ids: set[int]) -> None:
+        """Failing is no matter, since the leases run out in any case."""
+        if not (listed := sorted(ids)):
+            return
+        self.open.difference_update(listed)
+        try:
+            terms = {"worker": self.worker}
+            await self._api.change_leases("release", listed, terms, retry_for=_CLEANUP_SECONDS)
+        except AsktellError as error:
+            log.warning("trials %s stay leased until their time is up: %s", listed, error)
+        else:
+            self._listener.given_back(listed)
+
+    async def finish(self) -> None:
+        """Deliver what an interruption cut short, then give every unevaluated trial back.
+
+        A repeated request gets its first answer, which names the trials that it was handed.
+        """
+        for key, (results, count) in list(self._unanswered.items()):
+            try:
+                await self._send(key, results, count, retry_for=_CLEANUP_SECONDS)
+            except AsktellError as error:
+                self.open.difference_update(result["id"] for result in results)
+                if results:
+                    self._listener.undelivered(results, error)
+        self._unanswered.clear()
+        await self.release(self.open)
+        self.stop()
+
+    async def _beat(self) -> None:
+        if ids := sorted(self.busy & self.open.copy()):
+            try:
+                await self._api.change_leases("heartbeat", ids, self._terms, retry_for=0.0)
+            except AsktellError as error:  # the next beat is the retry
+                log.debug("a heartbeat was missed: %s", error)

@@ -1,0 +1,67 @@
+"""`Session.optimize`: a worker that calls a Python function."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from asktell._errors import EvaluationError, log
+from asktell._records import Best, read_point
+from asktell._running.failures import FailureCount, failure_message, succeeded
+from asktell._running.listener import Listener
+from asktell._running.pools import Pool
+from asktell._running.progress import ProgressBar
+from asktell._running.worker import Worker
+from asktell._values import Json, whole
+
+if TYPE_CHECKING:
+    from asktell._session import BaseSession
+
+_LATER_FACTOR = 10
+
+
+async def optimize(
+    session: "BaseSession[Any]", pool: Pool, progress: bool | None, max_failures: int | None
+) -> Best | None:
+    limit = math.inf if max_failures is None else whole(max_failures, "max_failures")
+    display = _Display(session, ProgressBar(progress, session.info))
+    worker = Worker(session, pool, display, failures=FailureCount(limit, limit * _LATER_FACTOR))
+    try:
+        await worker.run()
+    finally:
+        display.close()
+    best, failures = read_point(Best, session.info["best"]), worker.failures
+    if failures.too_many or (failures.in_a_row and not best and max_failures):
+        raise EvaluationError(
+            f"{failures.in_a_row} evaluations in a row failed (max_failures=None allows that), "
+            f"the last with: {_last_line(failures.last_message)}"
+        ) from pool.last_exception
+    return best
+
+
+class _Display(Listener):
+    """Draws the bar, and logs the first failure."""
+
+    def __init__(self, session: "BaseSession[Any]", bar: ProgressBar) -> None:
+        self._session, self._bar = session, bar
+        self._failed = 0
+
+    def told(self, result: Json, outcome: str) -> None:
+        if succeeded(result):
+            return
+        self._failed += 1
+        if self._failed == 1:
+            self._bar.make_room()
+            reason = _last_line(failure_message(result))
+            log.warning(
+                "trial %d failed: %s (later failures are only counted)", result["id"], reason
+            )
+
+    def tick(self, status: str, running: int) -> None:
+        idle = status in ("waiting", "paused") and not running
+        self._bar.update(self._session.info, self._failed, status if idle else "")
+
+    def close(self) -> None:
+        self._bar.close(self._session.info, self._failed)
+
+
+def _last_line(message: str) -> str:
+    return message.rpartition("\n")[2]

@@ -1,0 +1,90 @@
+"""Runners on an asyncio event loop."""
+
+import asyncio
+import inspect
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import suppress
+from typing import Any
+
+from asktell._operations import Steps
+from asktell._running.pools import Objective, Pool
+from asktell._running.runner import Outcome, Runner
+from asktell._trial import AsyncTrial
+
+
+class _Tasks:
+    def __init__(self) -> None:
+        self._ended = asyncio.Event()
+
+    def start(self, steps: Steps[Any]) -> "asyncio.Task[Any]":
+        task = asyncio.create_task(steps)
+        task.add_done_callback(lambda _: self._ended.set())
+        return task
+
+    async def wait(self, seconds: float) -> None:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                await self._ended.wait()
+        self._ended.clear()
+
+
+class TaskRunner(Runner):
+    """Runs `evaluate` for each trial, as a task. An exception from it ends the worker."""
+
+    def __init__(self, evaluate: Callable[[AsyncTrial], Steps[Outcome]], slots: int) -> None:
+        self.slots = slots
+        self._evaluate = evaluate
+        self._tasks = _Tasks()
+
+    def start(self, trial: AsyncTrial) -> "asyncio.Task[Outcome]":
+        return self._tasks.start(self._evaluate(trial))
+
+    async def wait(self, seconds: float) -> None:
+        await self._tasks.wait(seconds)
+
+    def outcome(self, future: "asyncio.Task[Outcome]") -> Outcome:
+        try:
+            return future.result()
+        except Exception as error:
+            return Outcome(error=error)
+
+    def close(self) -> None:
+        """The worker has cancelled the tasks that were left."""
+
+
+class AsyncPool(Pool):
+    """Coroutine functions run on the event loop; others in threads, or on the executor."""
+
+    def __init__(self, function: Objective, workers: int | None, executor: Executor | None) -> None:
+        super().__init__(function, workers, executor)
+        self._executor = executor or self._threads
+        self._tasks = _Tasks()
+
+    def _submit(self, point: Any) -> "asyncio.Task[Any]":
+        return self._tasks.start(self._evaluate(point))
+
+    async def wait(self, seconds: float) -> None:
+        await self._tasks.wait(seconds)
+
+    async def _evaluate(self, point: Any) -> Any:
+        if inspect.iscoroutinefunction(self._function):
+            return await self._function(point)
+        outcome = await self._in_executor(point)
+        return await outcome if inspect.isawaitable(outcome) else outcome
+
+    async def _in_executor(self, point: Any) -> Any:
+        """`asyncio.wrap_future` would never wake if the function raised StopIteration."""
+        loop, done = asyncio.get_running_loop(), asyncio.Event()
+
+        def wake(_: object) -> None:
+            with suppress(RuntimeError):  # the loop was closed meanwhile
+                loop.call_soon_threadsafe(done.set)
+
+        future = self._executor.submit(self._function, point)
+        future.add_done_callback(wake)
+        try:
+            await done.wait()
+            return future.result()
+        finally:
+            future.cancel()

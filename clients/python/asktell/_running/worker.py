@@ -1,0 +1,212 @@
+"""The one worker loop, under both `Session.optimize` and `asktell work`."""
+
+import math
+import re
+import time
+from contextlib import suppress
+from functools import reduce
+from typing import TYPE_CHECKING, Any
+
+from asktell._errors import AsktellError, InvalidRequestError, UnavailableError, log
+from asktell._running.failures import FailureCount, succeeded
+from asktell._running.leases import Leases
+from asktell._running.listener import Listener
+from asktell._running.runner import Runner
+from asktell._values import Json
+
+if TYPE_CHECKING:
+    from asktell._session import BaseSession
+
+_TICK_SECONDS = 0.5
+_MOST_PER_REQUEST = 100
+"""Within the default limits of the service, for the largest space that it allows."""
+
+
+class Worker:
+    """One request tells whatever has ended, and asks for as many trials as slots are free.
+
+    However `run` ends, the results that are ready are told and the other trials given back.
+    """
+
+    def __init__(
+        self,
+        session: "BaseSession[Any]",
+        runner: Runner,
+        listener: Listener,
+        *,
+        failures: FailureCount,
+        drain: bool = False,
+        label: str | None = None,
+        lease_seconds: float | None = None,
+        max_trials: float = math.inf,
+        timeout: float = math.inf,
+    ) -> None:
+        """No evaluation starts after `max_trials` of them, or after `timeout` seconds.
+
+        With `drain`, evaluations under way may end after an error or too many failures. Failures
+        tend to be quick, so one of those may yet succeed, and the worker then goes on.
+        """
+        self.failures = failures
+        self._session, self._runner, self._listener = session, runner, listener
+        self._leases = Leases(session._api, worker=label, seconds=lease_seconds, listener=listener)
+        self._drain = drain
+        self._trials_left = max_trials
+        self._deadline = time.monotonic() + timeout
+        self._running: dict[int, Any] = {}
+        self._untold: list[Json] = []
+        self._undelivered: list[Json] = []
+        self._error: Exception | None = None
+        self._status = "running"
+        self._ask_at = 0.0
+
+    @property
+    def busy(self) -> bool:
+        """Whether cancelling `run` now would cut an evaluation or a tell short."""
+        return bool(self._running or self._untold)
+
+    def stop(self) -> None:
+        """Start no more evaluations. `run` returns when those under way have ended and are told."""
+        self._trials_left = 0
+
+    async def run(self) -> None:
+        """Work until the session is finished or a limit is reached; see `failures.too_many`."""
+        self._leases.start()
+        try:
+            await self._work()
+            if isinstance(self._error, UnavailableError):
+                self._error.results = (*self._undelivered, *self._take_ready())
+                self._leases.open.difference_update(r["id"] for r in self._error.results)
+        finally:
+            self._leases.keep(self._take_ready())
+            self._runner.close()
+            await self._leases.finish()
+        if self._error:
+            raise self._error
+        if self._status == "finished":
+            await self._session._api.refresh()
+
+    async def _work(self) -> None:
+        while True:
+            if self._untold or (self._wanted() and time.monotonic() >= self._ask_at):
+                await self._exchange()
+            if self._ended():
+                return
+            await self._runner.wait(self._idle_seconds())
+            self._collect()
+            self._listener.tick(self._status, len(self._running))
+
+    def _ended(self) -> bool:
+        if self._untold:
+            return False
+        if (self._error or self.failures.too_many) and not self._drain:
+            return True
+        return not self._running and not self._wanted()
+
+    def _wanted(self) -> int:
+        """How many trials to ask for, once the results that are ready have been counted."""
+        if self._error or self._status == "finished" or time.monotonic() >= self._deadline:
+            return 0
+        if reduce(FailureCount.after, self._untold, self.failures).too_many:
+            return 0
+        free = self._runner.slots - len(self._running)
+        return int(min(free, self._trials_left, _MOST_PER_REQUEST))
+
+    def _idle_seconds(self) -> float:
+        if self._untold:
+            return 0.0
+        until_ask = self._ask_at - time.monotonic() if self._wanted() else _TICK_SECONDS
+        return min(max(until_ask, 0.0), _TICK_SECONDS)
+
+    def _collect(self) -> None:
+        for trial_id, future in list(self._running.items()):
+            if not future.done():
+                continue
+            outcome = self._runner.outcome(future)
+            if outcome.result is not None:
+                self._untold.append({**outcome.result, "id": trial_id})
+            del self._running[trial_id]
+            if outcome.stopped:
+                self._leases.open.discard(trial_id)
+                self.failures, self._ask_at = self.failures.after(None), 0.0
+                self._listener.stopped(trial_id)
+            if outcome.error:
+                self._fail(outcome.error)
+
+    async def _exchange(self) -> None:
+        results, count = self._untold[:_MOST_PER_REQUEST], self._wanted()
+        try:
+            answer = await self._leases.exchange(results, count)
+        except AsktellError as error:
+            if isinstance(error, InvalidRequestError) and (mended := _mend(results, error)):
+                self._untold[: len(results)] = mended
+                return
+            del self._untold[: len(results)]
+            self._give_up(results, error)
+            return
+        del self._untold[: len(results)]
+        self.failures = reduce(FailureCount.after, results, self.failures)
+        self._status = answer["status"]
+        pause = 0.0 if answer["trials"] or not count else answer.get("retry_after", _TICK_SECONDS)
+        self._ask_at = time.monotonic() + pause
+        self._leases.busy = frozenset(self._leases.open)
+        self._listener.tick(self._status, len(self._running) + len(answer["trials"]))
+        for trial in self._session._batch(answer, self._leases.worker):
+            # A trial whose lease lapsed in an outage may come back while it is still running.
+            if trial.id not in self._running and self._trials_left and not self._error:
+                self._start(trial)
+
+    def _start(self, trial: Any) -> None:
+        self._trials_left -= 1
+        try:
+            self._running[trial.id] = self._runner.start(trial)
+        except Exception as error:
+            self._fail(error)
+
+    def _give_up(self, results: list[Json], error: AsktellError) -> None:
+        """Their trials stay leased: whoever has the results can still tell them."""
+        self._undelivered += results
+        self._leases.open.difference_update(result["id"] for result in results)
+        self._fail(error)
+        if results and not isinstance(self._error, UnavailableError):
+            self._listener.undelivered(results, error)
+
+    def _fail(self, error: Exception) -> None:
+        if self._error is None:
+            self._error = error
+            if self._drain and self._running:
+                self._listener.draining(error)
+
+    def _take_ready(self) -> list[Json]:
+        """Every result not yet told. A failure that comes now may be the interruption's doing."""
+        for trial_id, future in self._running.items():
+            if not future.done():
+                future.cancel()
+                continue
+            with suppress(BaseException):
+                if (result := self._runner.outcome(future).result) and succeeded(result):
+                    self._untold.append({**result, "id": trial_id})
+        results, self._untold, self._running = self._untold, [], {}
+        return results
+
+
+def _mend(results: list[Json], refusal: InvalidRequestError) -> list[Json] | None:
+    """Results that the service may take, so that one bad item does not cost the others.
+
+    Metadata is dropped rather than the value with it. Any other fault fails the trial.
+    """
+    named = re.match(r"results\[(\d+)\]\.?(\w*)", refusal.field or "")
+    if refusal.field and not named:
+        return None
+    mended = [dict(result) for result in results]
+    for result in [mended[int(named[1])]] if named else mended:
+        if named and named[2] != "metadata":
+            message = f"its result was refused: {refusal}; the value was {result.get('value')}"
+            trial_id = result["id"]
+            if result.keys() == {"id", "failed", "message"}:
+                return None
+            result.clear()
+            result.update(id=trial_id, failed=True, message=message)
+        elif result.pop("metadata", None) is not None:
+            result.setdefault("message", f"its metadata was refused: {refusal}")
+            log.warning("trial %d is told without its metadata: %s", result["id"], refusal)
+    return None if mended == results else mended
