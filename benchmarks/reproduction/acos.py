@@ -3,7 +3,7 @@
 from benchmarks.report import table
 from benchmarks.reproduction.comparison import (
     Cell,
-    Duel,
+    Comparison,
     Section,
     mean_of,
     number,
@@ -13,7 +13,7 @@ from benchmarks.reproduction.comparison import (
 from benchmarks.reproduction.findings import explained
 from benchmarks.reproduction.problems import Task
 from benchmarks.reproduction.published import ACOS_TABLES
-from benchmarks.reproduction.runs import Choice, Lab
+from benchmarks.reproduction.runs import Choice, RunCache
 
 _SWARM_OPTIONS = {"max_speed": 0.5, "wall_factor": 1}
 _RETRIED = (("jade", 17), ("jade", 18), ("jade", 20), ("sade", 7), ("sade", 20), ("pso-cf", 1))
@@ -36,12 +36,12 @@ def _solved(cells: list[Cell], names: set[str], functions: set[int]) -> str:
     return outcome([not any(cell.errors) if cell.errors else None for cell in chosen])
 
 
-def cec_2014(lab: Lab) -> Section:
-    duels = [
-        Duel(lab, (_choice(name), _choice(f"acos-{name}")), list(map(_task, pairs)), pairs)
+def cec_2014(cached: RunCache) -> Section:
+    comparisons = [
+        Comparison(cached, (_choice(name), _choice(f"acos-{name}")), list(map(_task, pairs)), pairs)
         for name, pairs in ACOS_TABLES.items()
     ]
-    cells = [cell for duel in duels for cell in duel.cells]
+    cells = [cell for comparison in comparisons for cell in comparison.cells]
     text = """## ACoS on CEC 2014
 
 Tables S-I and S-III of Liu, Wang, Yang & Tang: 30 parameters, 300,000 evaluations. f1 to f3 are
@@ -51,7 +51,7 @@ The paper names no speed limit and no bound handling for its swarms. They run he
 0.5 and `wall_factor` 1, under which particles stick to the bounds and the plain swarms do about as
 badly as the paper's. asktell's defaults make particles rebound instead.
 
-""" + "\n\n".join([*(duel.table() for duel in duels), _learning_rate(lab)])
+""" + "\n\n".join([*(comparison.table() for comparison in comparisons), _learning_rate(cached)])
     targets = [
         (
             "`acos-jade`, `acos-jde` and `acos-sade` below 1e-8 on CEC 2014 f1, in every run",
@@ -70,12 +70,12 @@ badly as the paper's. asktell's defaults make particles rebound instead.
     return Section(text, targets, misses)
 
 
-def _learning_rate(lab: Lab) -> str:
+def _learning_rate(cached: RunCache) -> str:
     rows = []
     for host, function in _RETRIED:
         name, task = f"acos-{host}", _task(function)
         faster_choice = {"name": name, "acos": {"learning_rate_factor": 3}} | _options(name)
-        printed, faster = lab.errors(_choice(name), task), lab.errors(faster_choice, task)
+        printed, faster = cached.errors(_choice(name), task), cached.errors(faster_choice, task)
         figures = number(ACOS_TABLES[host][function].second), mean_of(printed), mean_of(faster)
         rows.append((f"`{name}`, f{function}", *figures, verdict(printed, faster)))
     return f"""### The learning rate

@@ -10,7 +10,7 @@ from scipy.stats import mannwhitneyu
 from benchmarks.report import table
 from benchmarks.reproduction.problems import Task
 from benchmarks.reproduction.published import Pair
-from benchmarks.reproduction.runs import SOLVED, Choice, Lab
+from benchmarks.reproduction.runs import SOLVED, Choice, RunCache
 
 NOT_RUN = "not run"
 FACTOR = 3
@@ -85,12 +85,12 @@ class Cell:
         return f"`{self.name}`, f{self.function}: {figures}"
 
 
-class Duel:
+class Comparison:
     """Two algorithms on each function for which a paper gives both errors."""
 
     def __init__(
         self,
-        lab: Lab,
+        cached: RunCache,
         choices: tuple[Choice, Choice],
         tasks: Sequence[Task],
         published: dict[int, Pair],
@@ -99,7 +99,7 @@ class Duel:
         self._names = [choice if isinstance(choice, str) else choice["name"] for choice in choices]
         self._rows = [
             [
-                Cell(name, task.function, paper, lab.errors(choice, task))
+                Cell(name, task.function, paper, cached.errors(choice, task))
                 for name, choice, paper in zip(
                     self._names, choices, published[task.function][:2], strict=True
                 )

@@ -10,7 +10,7 @@ from benchmarks.report import table
 from benchmarks.reproduction.comparison import NOT_RUN, Section, outcome, verdict
 from benchmarks.reproduction.findings import UNEXPLAINED
 from benchmarks.reproduction.problems import Task
-from benchmarks.reproduction.runs import SEEDS, Choice, Lab, Record
+from benchmarks.reproduction.runs import SEEDS, Choice, Record, RunCache
 
 _PRESETS_OWN = {"sade-2009", "shade-2013", "cobide-2014", "l-shade", "jso"}
 _METHODS = [name for name in CONTROLS if name not in _PRESETS_OWN]
@@ -30,11 +30,11 @@ def _choice(method: str) -> Choice:
     return {"name": "de", "options": options}
 
 
-def _instances(lab: Lab) -> list[Instance]:
+def _instances(cached: RunCache) -> list[Instance]:
     """Those whose runs are all done."""
     instances = [
         {
-            method: [lab.record(_choice(method), task, seed) for task in _TASKS]
+            method: [cached.record(_choice(method), task, seed) for task in _TASKS]
             for method in _METHODS
         }
         for seed in SEEDS
@@ -67,10 +67,10 @@ def _beaten_by(method: str, instances: list[Instance]) -> float:
     )
 
 
-def bbob(lab: Lab) -> Section:
+def bbob(cached: RunCache) -> Section:
     claim = "`competitive`, `shade` and `cobide` the best three control methods"
     heading = "## Parameter control methods on BBOB"
-    if not (instances := _instances(lab)):
+    if not (instances := _instances(cached)):
         return Section(f"{heading}\n\nThis part is {NOT_RUN}.", [(claim, outcome([None] * 3))])
     runs = {name: [record for each in instances for record in each[name]] for name in _METHODS}
     final = {name: _share([record.error for record in runs[name]]) for name in _METHODS}

@@ -5,11 +5,11 @@ from statistics import fmean
 
 from benchmarks.report import table
 from benchmarks.reproduction.classic import FUNCTIONS
-from benchmarks.reproduction.comparison import NOT_RUN, Duel, Section, outcome, verdict
+from benchmarks.reproduction.comparison import NOT_RUN, Comparison, Section, outcome, verdict
 from benchmarks.reproduction.findings import explained
 from benchmarks.reproduction.problems import Task
 from benchmarks.reproduction.published import CSM_TABLE_S_V, CSM_TABLE_V
-from benchmarks.reproduction.runs import Lab, Record
+from benchmarks.reproduction.runs import Record, RunCache
 
 _NO_ARCHIVE = {"name": "jade", "options": {"archive_rate": 0}}
 _PAPER_RUNS = 50
@@ -59,13 +59,13 @@ def _effort(evaluations: float | None, successes: int, runs: int) -> str:
     return f"{round(evaluations, -2):,.0f}" + (f" ({successes}/{runs})" if successes < runs else "")
 
 
-def table_v(lab: Lab) -> Section:
+def table_v(cached: RunCache) -> Section:
     rows, close, ahead, misses = [], [], [], []
     for function, (plain, wrapped) in CSM_TABLE_V.items():
         task = Task("classic", function, 100_000)
-        jade = _Effort(*plain, lab.sample("jade", task))
-        bare = _Effort(*plain, lab.sample(_NO_ARCHIVE, task))
-        csm = _Effort(*wrapped, lab.sample("csm-jade", task))
+        jade = _Effort(*plain, cached.sample("jade", task))
+        bare = _Effort(*plain, cached.sample(_NO_ARCHIVE, task))
+        csm = _Effort(*wrapped, cached.sample("csm-jade", task))
         title, test = f"f{function} {FUNCTIONS[function][0]}", verdict(jade.ranks, csm.ranks)
         rows.append(
             (
@@ -113,9 +113,11 @@ definition is illegible in our copy of the paper.
     return Section(text, targets, misses)
 
 
-def cec_2013(lab: Lab) -> Section:
-    duels = [
-        Duel(lab, (name, f"csm-{name}"), [Task("cec2013", f, 300_000) for f in pairs], pairs)
+def cec_2013(cached: RunCache) -> Section:
+    comparisons = [
+        Comparison(
+            cached, (name, f"csm-{name}"), [Task("cec2013", f, 300_000) for f in pairs], pairs
+        )
         for name, pairs in CSM_TABLE_S_V.items()
     ]
     text = """## CSM on CEC 2013
@@ -125,11 +127,11 @@ f12 multimodal, and f22 is a composition. On f4 the paper's errors are far above
 SHADE's. Its row for f3 has 9.5e-8, 2.45 and 0.892 in those columns, so the two rows may have been
 exchanged.
 
-""" + "\n\n".join(duel.table() for duel in duels)
+""" + "\n\n".join(comparison.table() for comparison in comparisons)
     misses = [
         (f"CEC 2013, {cell}", explained("cec2013", cell.name, cell.function))
-        for duel in duels
-        for cell in duel.cells
+        for comparison in comparisons
+        for cell in comparison.cells
         if cell.worse
     ]
     return Section(text, misses=misses)

@@ -5,7 +5,7 @@ from statistics import geometric_mean, median
 from benchmarks.report import table
 from benchmarks.reproduction.comparison import NOT_RUN, Section, verdict
 from benchmarks.reproduction.problems import Task
-from benchmarks.reproduction.runs import SOLVED, Lab
+from benchmarks.reproduction.runs import SOLVED, RunCache
 
 _FAMILIES = {
     "DE": ("de", "jade", "shade", "l-shade", "sade", "code", "cobide"),
@@ -16,9 +16,9 @@ _PREFIXES = ("csm-", "acos-", "csm-acos-")
 _TASKS = [Task("bbob", function, 3000) for function in (2, 8, 10, 15, 20)]
 
 
-def _effect(lab: Lab, prefix: str, hosts: tuple[str, ...]) -> str:
+def _effect(cached: RunCache, prefix: str, hosts: tuple[str, ...]) -> str:
     pairs = [
-        (lab.errors(host, task), lab.errors(prefix + host, task))
+        (cached.errors(host, task), cached.errors(prefix + host, task))
         for host in hosts
         for task in _TASKS
     ]
@@ -31,11 +31,11 @@ def _effect(lab: Lab, prefix: str, hosts: tuple[str, ...]) -> str:
     return f"× {float(f'{ratio:.2g}'):g} ({'/'.join(str(verdicts.count(sign)) for sign in '+=−')})"
 
 
-def wrappers(lab: Lab) -> Section:
+def wrappers(cached: RunCache) -> Section:
     rows = []
     for family, hosts in _FAMILIES.items():
-        rows.append((f"**{family}**", *(f"**{_effect(lab, p, hosts)}**" for p in _PREFIXES)))
-        rows += [(f"`{host}`", *(_effect(lab, p, (host,)) for p in _PREFIXES)) for host in hosts]
+        rows.append((f"**{family}**", *(f"**{_effect(cached, p, hosts)}**" for p in _PREFIXES)))
+        rows += [(f"`{host}`", *(_effect(cached, p, (host,)) for p in _PREFIXES)) for host in hosts]
     return Section(f"""## Does a wrapper help?
 
 At small budgets both tend to help DE, though CSM can cost JADE its edge on a separable function.

@@ -2,7 +2,7 @@
 
 from benchmarks.report import hardware, table
 from benchmarks.reproduction import acos, compact, controls, csm, effects
-from benchmarks.reproduction.runs import SEEDS, Lab
+from benchmarks.reproduction.runs import SEEDS, RunCache
 
 _STUDIES = (
     csm.table_v,
@@ -14,15 +14,15 @@ _STUDIES = (
 )
 
 
-def render(lab: Lab) -> str:
-    sections = [study(lab) for study in _STUDIES]
+def render(cached: RunCache) -> str:
+    sections = [study(cached) for study in _STUDIES]
     targets = [target for section in sections for target in section.targets]
     misses = [miss for section in sections for miss in section.misses]
-    records = [record for record in lab.records.values() if record]
+    records = [record for record in cached.records.values() if record]
     minutes = sum(record.seconds for record in records) / 60
     lacking = (
-        f"\nAnother {len(lab.missing):,} are not in it yet; the command adds them."
-        if lab.missing
+        f"\nAnother {len(cached.missing):,} are not in it yet; the command adds them."
+        if cached.missing
         else ""
     )
     head = f"""# The papers' figures beside ours

@@ -60,7 +60,7 @@ class Job:
         draft.replace(self.path)
 
 
-class Lab:
+class RunCache:
     """Answers from the cache, and notes which runs are wanted and which of those it lacks."""
 
     def __init__(self) -> None:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.compact.frame import (
+from asktell_algorithms.compact.base import (
     SHARED_INTERPRETATIONS,
     TRIAL,
     Compact,
     CompactOptions,
     CompactState,
-    Entrant,
-    Scored,
+    Evaluated,
+    Offspring,
     no_point,
     no_result,
 )
@@ -37,7 +37,7 @@ class CompactBfoOptions(CompactOptions):
 
 @dataclass
 class CompactBfoState(CompactState):
-    bacterium: Scored = field(default_factory=no_result)
+    bacterium: Evaluated = field(default_factory=no_result)
     stride: Floats = field(default_factory=no_point)
     stage: str = "birth"
     """What comes next for the bacterium: "birth", "move", or "wait" for its result."""
@@ -60,31 +60,31 @@ class CompactBfo(Compact[CompactBfoState]):
 
     def trial(self, state: CompactBfoState, step: Step) -> Floats:
         if state.stage == "wait" and step.pending:
-            return self._birthplace(state, step) + self._tumble(state, step)
+            return self._first_position(state, step) + self._tumble(state, step)
         if state.bacteria >= self.size:
             self._end_generation(state, step.rng)
         moving = state.stage == "move"
         state.stage, state.waiting_since = "wait", state.vector.updates
         step.kinds = (_MOVE if moving else _BIRTH,)
         if not moving:
-            return self._birthplace(state, step)
+            return self._first_position(state, step)
         if not state.moves:
             state.stride = self._tumble(state, step)
         return state.bacterium.point + state.stride
 
-    def judge(self, state: CompactBfoState, entrant: Entrant) -> bool:
-        proposed_at = state.vector.updates - entrant.lag
-        improved = self.compete(state, entrant, state.elite)
-        if entrant.kind == TRIAL or state.stage != "wait" or proposed_at != state.waiting_since:
+    def select_one(self, state: CompactBfoState, offspring: Offspring) -> bool:
+        proposed_at = state.vector.updates - offspring.lag
+        improved = self.compete(state, offspring, state.elite)
+        if offspring.kind == TRIAL or state.stage != "wait" or proposed_at != state.waiting_since:
             if state.stage == "wait" and proposed_at > state.waiting_since:
                 state.stage = "birth"  # a younger trial overtook its result, which may be lost
             state.bacteria += 1
-        elif entrant.kind == _BIRTH:
-            state.bacterium = Scored(entrant.point, entrant.fitness)
+        elif offspring.kind == _BIRTH:
+            state.bacterium = Evaluated(offspring.point, offspring.fitness)
             state.stage, state.moves = "move", 0
         else:
             state.moves += 1
-            swims_on = state.bacterium.take(entrant) and state.moves < self.options.swim_steps
+            swims_on = state.bacterium.take(offspring) and state.moves < self.options.swim_steps
             state.stage = "move" if swims_on else "birth"
             if not swims_on:
                 state.bacteria += 1
@@ -103,8 +103,8 @@ class CompactBfo(Compact[CompactBfoState]):
                 state.halvings += 1
             state.reviewed_fitness = state.elite.fitness
 
-    def _birthplace(self, state: CompactBfoState, step: Step) -> Floats:
-        return step.draw(state.vector, state.elite.point) if step.guide.pool else state.vector.mean
+    def _first_position(self, state: CompactBfoState, step: Step) -> Floats:
+        return step.draw(state.vector, state.elite.point) if step.hooks.pool else state.vector.mean
 
     def _tumble(self, state: CompactBfoState, step: Step) -> Floats:
         heading = state.elite.point - state.vector.mean

@@ -2,8 +2,8 @@
 
 import math
 
+from asktell_algorithms.compact.base import CompactState
 from asktell_algorithms.compact.de import DE_INTERPRETATIONS, CrossingCompact, CrossoverOptions
-from asktell_algorithms.compact.frame import CompactState
 from asktell_algorithms.compact.step import Step
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.interface import Entry

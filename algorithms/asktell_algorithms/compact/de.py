@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from asktell_algorithms.compact.frame import (
+from asktell_algorithms.compact.base import (
     SHARED_INTERPRETATIONS,
     Compact,
     CompactOptions,

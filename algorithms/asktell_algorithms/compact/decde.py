@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from pydantic import Field
 
+from asktell_algorithms.compact.base import CompactState, Offspring, no_point
 from asktell_algorithms.compact.de import DE_INTERPRETATIONS, CrossingCompact, DeOptions
-from asktell_algorithms.compact.frame import CompactState, Entrant, no_point
 from asktell_algorithms.compact.step import Step
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.interface import Entry
@@ -61,13 +61,13 @@ class Decde(CrossingCompact[DecdeState]):
             return state.vector.sample(step.rng, 3)
         return self.rand_1(state, step, options.f)
 
-    def judge(self, state: DecdeState, entrant: Entrant) -> bool:
-        if entrant.kind != _PROBE:
-            return super().judge(state, entrant)
+    def select_one(self, state: DecdeState, offspring: Offspring) -> bool:
+        if offspring.kind != _PROBE:
+            return super().select_one(state, offspring)
         if len(state.probe_fitness) < 3:
-            state.probes = np.append(state.probes, entrant.point)
-            state.probe_fitness = np.append(state.probe_fitness, entrant.fitness)
-        return state.elite.take(entrant)
+            state.probes = np.append(state.probes, offspring.point)
+            state.probe_fitness = np.append(state.probe_fitness, offspring.fitness)
+        return state.elite.take(offspring)
 
 
 DECDE = Entry(

@@ -4,7 +4,7 @@ import math
 
 from pydantic import Field
 
-from asktell_algorithms.compact.frame import (
+from asktell_algorithms.compact.base import (
     SHARED_INTERPRETATIONS,
     Compact,
     CompactOptions,

@@ -1,6 +1,6 @@
 """The real-valued compact genetic algorithm, rcGA."""
 
-from asktell_algorithms.compact.frame import (
+from asktell_algorithms.compact.base import (
     SHARED_INTERPRETATIONS,
     Compact,
     CompactOptions,

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from pydantic import Field
 
+from asktell_algorithms.compact.base import SHARED_INTERPRETATIONS, CompactState, Offspring
 from asktell_algorithms.compact.de import CrossingCompact, DeOptions
-from asktell_algorithms.compact.frame import SHARED_INTERPRETATIONS, CompactState, Entrant
 from asktell_algorithms.compact.step import Step
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.interface import Entry
@@ -46,10 +46,10 @@ class Mcde(CrossingCompact[McdeState]):
         step.kinds = (_LOCAL,)
         return state.elite.point + state.cube_side * (step.rng.random(self.dimension) - 0.5)
 
-    def judge(self, state: McdeState, entrant: Entrant) -> bool:
-        if entrant.kind != _LOCAL:
-            return super().judge(state, entrant)
-        improved = state.elite.take(entrant)
+    def select_one(self, state: McdeState, offspring: Offspring) -> bool:
+        if offspring.kind != _LOCAL:
+            return super().select_one(state, offspring)
+        improved = state.elite.take(offspring)
         if not improved:
             state.cube_side *= self.options.cube_reduction
             if state.cube_side < _SMALLEST_SHARE * self.options.cube_side:

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from asktell_algorithms.compact.frame import (
+from asktell_algorithms.compact.base import (
     SHARED_INTERPRETATIONS,
     TRIAL,
     Compact,
     CompactOptions,
     CompactState,
-    Entrant,
-    Scored,
+    Evaluated,
+    Offspring,
     no_point,
     no_result,
 )
@@ -38,7 +38,7 @@ class CompactPsoOptions(CompactOptions):
 class CompactPsoState(CompactState):
     position: Floats = field(default_factory=no_point)
     velocity: Floats = field(default_factory=no_point)
-    unpaired: Scored = field(default_factory=no_result)
+    unpaired: Evaluated = field(default_factory=no_result)
     """A result that waits for the next one to compete with."""
 
 
@@ -65,13 +65,13 @@ class CompactPso(Compact[CompactPsoState]):
         step.kinds = (TRIAL, TRIAL)
         return np.array([personal, state.position])
 
-    def judge(self, state: CompactPsoState, entrant: Entrant) -> bool:
+    def select_one(self, state: CompactPsoState, offspring: Offspring) -> bool:
         if state.unpaired.point.size:
-            self.compete(state, entrant, state.unpaired)
+            self.compete(state, offspring, state.unpaired)
             state.unpaired = no_result()
         else:
-            state.unpaired = Scored(entrant.point, entrant.fitness)
-        return state.elite.take(entrant)
+            state.unpaired = Evaluated(offspring.point, offspring.fitness)
+        return state.elite.take(offspring)
 
     def describe(self, state: CompactPsoState) -> dict[str, Any]:
         return super().describe(state) | {"position": state.position, "velocity": state.velocity}

@@ -5,13 +5,13 @@ from typing import Any
 
 from pydantic import Field
 
-from asktell_algorithms.compact.frame import (
+from asktell_algorithms.compact.base import (
     MODEL_INTERPRETATIONS,
     Compact,
     CompactOptions,
     CompactState,
-    Entrant,
-    Scored,
+    Evaluated,
+    Offspring,
     no_result,
 )
 from asktell_algorithms.compact.operators import non_uniform, one_coordinate
@@ -41,7 +41,7 @@ class SmOptions(MnumOptions):
 
 @dataclass
 class SmState(CompactState):
-    local_best: Scored = field(default_factory=no_result)
+    local_best: Evaluated = field(default_factory=no_result)
     module: int = 1
 
 
@@ -56,9 +56,9 @@ class CompactSm(Compact[SmState]):
         self.non_uniformity = options.non_uniformity
         self.single_share = options.single_share if isinstance(options, SmOptions) else 0.0
 
-    def seed(self, state: SmState, entrant: Entrant) -> None:
+    def seed(self, state: SmState, offspring: Offspring) -> None:
         second = state.seeds == 1 and state.elite.fitness < FAILED
-        (state.local_best if second else state.elite).take(entrant)  # 8, 9
+        (state.local_best if second else state.elite).take(offspring)  # 8, 9
 
     def trial(self, state: SmState, step: Step) -> Floats:
         progress, share = state.schedule.progress, self.single_share
@@ -76,16 +76,16 @@ class CompactSm(Compact[SmState]):
             point, progress, self.non_uniformity, step.rng, only=only, scale=step.scale
         )
 
-    def judge(self, state: SmState, entrant: Entrant) -> bool:
-        if entrant.kind == _SINGLE:
-            return state.elite.take(entrant)  # 16 to 19
-        return self.compete(state, entrant, state.local_best)  # 26 to 33
+    def select_one(self, state: SmState, offspring: Offspring) -> bool:
+        if offspring.kind == _SINGLE:
+            return state.elite.take(offspring)  # 16 to 19
+        return self.compete(state, offspring, state.local_best)  # 26 to 33
 
-    def welcome(self, state: SmState, entrant: Entrant) -> None:
+    def observe_one(self, state: SmState, offspring: Offspring) -> None:
         # The second module never looks at the elite, so the point must reach the local best.
         unused_elite = state.module == 2 or not self.single_share
-        if state.elite.take(entrant) and unused_elite:
-            self.compete(state, entrant, state.local_best)
+        if state.elite.take(offspring) and unused_elite:
+            self.compete(state, offspring, state.local_best)
 
     def describe(self, state: SmState) -> dict[str, Any]:
         return super().describe(state) | {"module": state.module}

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from asktell_algorithms.compact.frame import (
+from asktell_algorithms.compact.base import (
     SHARED_INTERPRETATIONS,
     Compact,
     CompactOptions,

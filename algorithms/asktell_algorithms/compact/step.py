@@ -8,7 +8,7 @@ import numpy as np
 from asktell_algorithms.compact.operators import binomial_mask
 from asktell_algorithms.compact.vector import ProbabilityVector, wrapped
 from asktell_algorithms.core.arrays import Bools, Floats
-from asktell_algorithms.wrappers.host import NONE, UNGUIDED, Basis, Guide
+from asktell_algorithms.wrappers.host import NO_HOOKS, NONE, Basis, Hooks
 
 ONLY_SLOT = np.zeros(1, dtype=np.int64)
 
@@ -29,7 +29,7 @@ ROTATED_SAMPLE = (
 @dataclass(slots=True)
 class Step:
     rng: np.random.Generator
-    guide: Guide
+    hooks: Hooks
     pending: int = 0
     kinds: tuple[int, ...] = (0,)
     """What each of the step's points is for. The algorithm gets this back with the result."""
@@ -45,14 +45,14 @@ class Step:
         widening: float = 1.0,
     ) -> Floats:
         """The point that the step starts from: by its `own` operator, or by CSM's choice."""
-        pool = self.guide.pool
+        pool = self.hooks.pool
         if not pool and own == "sample":
             sample: Floats = vector.sample(self.rng, 1, widening)[0]
             return sample
         samples = vector.sample(self.rng, 3, widening)
         points = wrapped(np.array([DRAWS[o](samples, elite, f) for o in pool or (own,)]))
         if pool:
-            self.operator = int(self.guide.choose(points[:, np.newaxis])[0])
+            self.operator = int(self.hooks.choose(points[:, np.newaxis])[0])
         chosen: Floats = points[int(self.operator) if pool else 0]
         return chosen
 
@@ -66,10 +66,10 @@ class Step:
     @property
     def eigen(self) -> bool:
         """Whether this step is bred in the eigen basis. The first use decides."""
-        if self.guide is UNGUIDED:
+        if self.hooks is NO_HOOKS:
             return False
         if self.basis is None:
-            self.basis = self.guide.basis(ONLY_SLOT)
+            self.basis = self.hooks.basis(ONLY_SLOT)
         return bool(self.basis.eigen[0])
 
     def scale(self, diagonal: Floats | Bools, offset: Floats) -> Floats:

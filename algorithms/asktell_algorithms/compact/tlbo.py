@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from asktell_algorithms.compact.frame import (
+from asktell_algorithms.compact.base import (
     SHARED_INTERPRETATIONS,
     Compact,
     CompactOptions,
     CompactState,
-    Entrant,
-    Scored,
+    Evaluated,
+    Offspring,
     no_result,
 )
 from asktell_algorithms.compact.step import Step
@@ -23,8 +23,8 @@ _TAUGHT, _PARTNER = 2, 3
 
 @dataclass
 class CompactTlboState(CompactState):
-    learner: Scored = field(default_factory=no_result)
-    partner: Scored = field(default_factory=no_result)
+    learner: Evaluated = field(default_factory=no_result)
+    partner: Evaluated = field(default_factory=no_result)
 
 
 class CompactTlbo(Compact[CompactTlboState]):
@@ -42,13 +42,13 @@ class CompactTlbo(Compact[CompactTlboState]):
         step.kinds = (_TAUGHT, _PARTNER)
         return np.vstack([sample + step.scale(shares, way), state.vector.sample(step.rng, 1)])
 
-    def judge(self, state: CompactTlboState, entrant: Entrant) -> bool:
-        if entrant.kind == _PARTNER:
-            state.partner = Scored(entrant.point, entrant.fitness)
-            return state.elite.take(entrant)
-        if entrant.kind == _TAUGHT:
-            state.learner = Scored(entrant.point, entrant.fitness)
-        return super().judge(state, entrant)
+    def select_one(self, state: CompactTlboState, offspring: Offspring) -> bool:
+        if offspring.kind == _PARTNER:
+            state.partner = Evaluated(offspring.point, offspring.fitness)
+            return state.elite.take(offspring)
+        if offspring.kind == _TAUGHT:
+            state.learner = Evaluated(offspring.point, offspring.fitness)
+        return super().select_one(state, offspring)
 
 
 TLBO = Entry(

@@ -15,8 +15,8 @@ from asktell_algorithms.de.evolution import EPOCH
 from asktell_algorithms.de.generation import Generation, Parents
 from asktell_algorithms.de.mutation import OPERATORS, Donors, Operator
 from asktell_algorithms.de.options import DeOptions
-from asktell_algorithms.de.strategies import Odds, Strategies
-from asktell_algorithms.wrappers.host import EIGEN, OPERATOR, SLOT, Basis, Guide, blank_tickets
+from asktell_algorithms.de.strategies import Strategies, StrategyRecord
+from asktell_algorithms.wrappers.host import EIGEN, OPERATOR, SLOT, Basis, Hooks, blank_tickets
 
 F, CR, TAG, STRATEGY, TICKET_WIDTH = range(EPOCH + 1, EPOCH + 6)
 
@@ -26,28 +26,28 @@ CROSSOVERS = {"plain-crossover": False, "eigen-crossover": True}
 """CSM's operators for a host with an eigen scheme, and whether each uses the scheme's axes."""
 
 
-class Brood:
-    """One generation's trials in the making."""
+class TrialBuilder:
+    """Builds the trials of one generation."""
 
     def __init__(
         self,
         options: DeOptions,
         generation: Generation,
-        guide: Guide,
+        hooks: Hooks,
         scheme: Scheme,
         distribution: Distribution,
     ) -> None:
         self._options = options
         self._generation = generation
         self._rng = generation.rng
-        self._guide = guide
+        self._hooks = hooks
         self._scheme = scheme
         self._distribution = distribution
 
     def breed(
-        self, strategies: Strategies, odds: Odds, control: Control[Memory], memory: Memory
+        self, strategies: Strategies, odds: StrategyRecord, control: Control[Memory], memory: Memory
     ) -> Batch:
-        generation, pool = self._generation, self._guide.pool
+        generation, pool = self._generation, self._hooks.pool
         if pool:
             # A parent's candidates share one F and CR. With a draw for each, CSM's density would
             # prefer small steps and the search would stall.
@@ -71,7 +71,7 @@ class Brood:
         if any(name in CROSSOVERS for name in pool):
             return self._choose_among_trials(donors.x, candidates, operators, tickets)
         if pool:
-            tickets[:, OPERATOR] = kinds = self._guide.choose(np.stack(candidates))
+            tickets[:, OPERATOR] = kinds = self._hooks.choose(np.stack(candidates))
         crosses = np.array([each.crosses for each in operators])[kinds]
         return self._trials(donors.x, _pick(candidates, kinds), crosses, tickets)
 
@@ -92,14 +92,14 @@ class Brood:
         mask, basis = self._draw_crossover(tickets)
         usual = self._scheme.rotated(len(parents), self._rng)
         trials = []
-        for name, operator, each in zip(self._guide.pool, operators, mutants, strict=True):
+        for name, operator, each in zip(self._hooks.pool, operators, mutants, strict=True):
             rotated = np.full(len(parents), CROSSOVERS[name]) if name in CROSSOVERS else usual
             trials.append(self._cross(parents, each, mask | (not operator.crosses), basis, rotated))
-        tickets[:, OPERATOR] = chosen = self._guide.choose(np.stack(trials))
+        tickets[:, OPERATOR] = chosen = self._hooks.choose(np.stack(trials))
         return Batch(_pick(trials, chosen), tickets)
 
     def _draw_crossover(self, tickets: Floats) -> tuple[Bools, Basis]:
-        basis = self._guide.basis(tickets[:, SLOT].astype(np.int64))
+        basis = self._hooks.basis(tickets[:, SLOT].astype(np.int64))
         tickets[:, EIGEN] = basis.eigen
         dimension = self._generation.members.shape[1]
         return crossover_mask(self._options.crossover, tickets[:, CR], dimension, self._rng), basis

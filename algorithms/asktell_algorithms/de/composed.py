@@ -9,7 +9,15 @@ from asktell_algorithms.core.arrays import Floats, Ints
 from asktell_algorithms.core.interface import Batch, Results, Run
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.ranking import FAILED
-from asktell_algorithms.de.breeding import CR, CROSSOVERS, STRATEGY, TAG, TICKET_WIDTH, Brood, F
+from asktell_algorithms.de.breeding import (
+    CR,
+    CROSSOVERS,
+    STRATEGY,
+    TAG,
+    TICKET_WIDTH,
+    F,
+    TrialBuilder,
+)
 from asktell_algorithms.de.control import control_for
 from asktell_algorithms.de.control.base import Memory
 from asktell_algorithms.de.eigen import Distribution, scheme_for
@@ -17,15 +25,15 @@ from asktell_algorithms.de.evolution import Evolution, EvolutionState
 from asktell_algorithms.de.generation import Generation, Selection
 from asktell_algorithms.de.mutation import OPERATORS
 from asktell_algorithms.de.options import DeOptions
-from asktell_algorithms.de.strategies import JADE_MUTATIONS, Odds, strategies_for
-from asktell_algorithms.wrappers.host import OPERATOR, SLOT, Guide
+from asktell_algorithms.de.strategies import JADE_MUTATIONS, StrategyRecord, strategies_for
+from asktell_algorithms.wrappers.host import OPERATOR, SLOT, Hooks
 
 
 @dataclass
 class DeState(EvolutionState):
     archive: Floats
     memory: Memory
-    odds: Odds
+    odds: StrategyRecord
     distribution: Distribution
 
 
@@ -55,13 +63,13 @@ class DifferentialEvolution(Evolution[DeState]):
             self.scheme.start(self.dimension, rng),
         )
 
-    def offspring(self, state: DeState, run: Run, guide: Guide) -> Batch:
+    def offspring(self, state: DeState, run: Run, hooks: Hooks) -> Batch:
         members, fitness = self.population(state)
         generation = Generation(
             run.rng, members, fitness, state.archive, state.population.number, run.progress
         )
-        brood = Brood(self.options, generation, guide, self.scheme, state.distribution)
-        return brood.breed(self.strategies, state.odds, self.control, state.memory)
+        builder = TrialBuilder(self.options, generation, hooks, self.scheme, state.distribution)
+        return builder.breed(self.strategies, state.odds, self.control, state.memory)
 
     def compete(self, state: DeState, results: Results, run: Run) -> None:
         self.scheme.learn(state.distribution, results.points, results.fitness)

@@ -13,7 +13,7 @@ from asktell_algorithms.core.ranking import FAILED
 from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.de.options import LARGEST_POPULATION, SMALLEST_POPULATION, EvolutionOptions
 from asktell_algorithms.de.population import Population
-from asktell_algorithms.wrappers.host import HOST_COLUMNS, SLOT, Guide, Host, blank_tickets
+from asktell_algorithms.wrappers.host import HOST_COLUMNS, SLOT, Hooks, Host, blank_tickets
 
 EPOCH = HOST_COLUMNS
 """The ticket's column for the number of restarts before the trial was bred."""
@@ -53,7 +53,7 @@ class Evolution(Host[State]):
             )
 
     @abstractmethod
-    def offspring(self, state: State, run: Run, guide: Guide) -> Batch:
+    def offspring(self, state: State, run: Run, hooks: Hooks) -> Batch:
         """Trials from the present members, of which there are at least four."""
 
     @abstractmethod
@@ -73,7 +73,7 @@ class Evolution(Host[State]):
     def empty_population(self) -> Population:
         return Population(np.empty((0, self.dimension)), np.empty(0), self.slots)
 
-    def breed(self, state: State, run: Run, guide: Guide) -> Batch:
+    def breed(self, state: State, run: Run, hooks: Hooks) -> Batch:
         population = state.population
         # There are vacancies at the start, after a restart, and when a raised budget sets the
         # size schedule back.
@@ -83,7 +83,7 @@ class Evolution(Host[State]):
         if vacancies > 0:
             population.capacity = max(population.capacity, size)
         if can_breed and vacancies <= population.invited:
-            batch = self.offspring(state, run, guide)
+            batch = self.offspring(state, run, hooks)
             batch.tickets[:, EPOCH] = population.restarts
             return batch
         count = vacancies if vacancies > 0 else size
@@ -104,19 +104,19 @@ class Evolution(Host[State]):
             self.compete(state, results if placed.all() else results.take(placed), run)
         if (loose := current & ~placed).any():
             self.admit(state, results.points[loose], results.fitness[loose])
-        self._settle(population, run)
+        self._note_results(population, run)
         if (
             self._restarts
             and population.generation > generation
-            and population.is_spent(run.evaluations, self._continuous)
+            and population.should_restart(run.evaluations, self._continuous)
         ):
             self._restart(state, run)
         return improved
 
     def observe(self, state: State, results: Results, run: Run) -> None:
-        rows = state.population.strangers(results.points, results.fitness)
+        rows = state.population.best_new_rows(results.points, results.fitness)
         self.admit(state, results.points[rows], results.fitness[rows])
-        self._settle(state.population, run)
+        self._note_results(state.population, run)
 
     def population(self, state: State) -> tuple[Floats, Floats]:
         return state.population.members, state.population.fitness
@@ -133,7 +133,7 @@ class Evolution(Host[State]):
             "restarts": population.restarts,
         }
 
-    def _settle(self, population: Population, run: Run) -> None:
+    def _note_results(self, population: Population, run: Run) -> None:
         population.invited = 0
         population.note_best(run.evaluations)
 

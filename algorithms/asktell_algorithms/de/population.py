@@ -48,7 +48,7 @@ class Population:
         better = fitness[rest] < self.fitness[worst]
         self.replace(worst[better], points[rest[better]], fitness[rest[better]])
 
-    def strangers(self, points: Floats, fitness: Floats) -> Ints:
+    def best_new_rows(self, points: Floats, fitness: Floats) -> Ints:
         """The best of these points, enough to fill it, that repeat no member and no other.
 
         Copies have no differences to mutate with.
@@ -85,7 +85,7 @@ class Population:
         if best < self.best:
             self.best, self.improved_at = best, evaluations
 
-    def is_spent(self, evaluations: int, continuous: Bools) -> bool:
+    def should_restart(self, evaluations: int, continuous: Bools) -> bool:
         """The three restart criteria (Tanabe and Fukunaga 2020, S.3)."""
         high, low = self.members.max(axis=0), self.members.min(axis=0)
         return bool(

@@ -27,7 +27,7 @@ from asktell_algorithms.de.sampling import (
     roulette,
     truncated_normal,
 )
-from asktell_algorithms.wrappers.host import EIGEN, OPERATOR, SLOT, Guide, blank_tickets
+from asktell_algorithms.wrappers.host import EIGEN, OPERATOR, SLOT, Hooks, blank_tickets
 
 SHARE = EPOCH + 1
 """The ticket's column for the share of components that came from the mutant."""
@@ -107,7 +107,7 @@ class Srtde(Evolution[SrtdeState]):
             newest.keep(newest.fitness.argsort(kind="stable"))
         self._renew_elite(state, points, fitness)
 
-    def offspring(self, state: SrtdeState, run: Run, guide: Guide) -> Batch:
+    def offspring(self, state: SrtdeState, run: Run, hooks: Hooks) -> Batch:
         newest, elite, rng = state.population, state.elite.members, run.rng
         if not len(state.plan):
             state.plan = draw_plan(newest.fitness, state.success_rate, rng)
@@ -120,14 +120,14 @@ class Srtde(Evolution[SrtdeState]):
 
         tickets = blank_tickets(count, self.ticket_width)
         mutants = x + f * (a - x + b - c)
-        if guide.pool:
+        if hooks.pool:
             made = dict(zip(self.operators, (mutants, b + f * (a - b + x - c)), strict=True))
-            candidates = np.stack([made[name] for name in guide.pool])
+            candidates = np.stack([made[name] for name in hooks.pool])
             candidates = repair(self.options.repair, candidates, x, rng)
-            tickets[:, OPERATOR] = chosen = guide.choose(candidates)
+            tickets[:, OPERATOR] = chosen = hooks.choose(candidates)
             mutants = candidates[chosen, np.arange(count)]
         mask = crossover_mask(self.options.crossover, cr, self.dimension, rng)
-        basis = guide.basis(picks[0])
+        basis = hooks.basis(picks[0])
         tickets[:, SLOT], tickets[:, EIGEN] = picks[0], basis.eigen
         tickets[:, SHARE] = mask.mean(axis=1)
         trials = x + basis.scale(mask, mutants - x)

@@ -20,7 +20,7 @@ LEARNING_PERIOD = 50
 
 
 @dataclass
-class Odds:
+class StrategyRecord:
     probabilities: Floats
     """The chance of each strategy."""
     record: Floats
@@ -38,17 +38,19 @@ class Strategies:
         """Trials for each parent in a generation."""
         return len(self.names)
 
-    def start(self) -> Odds:
-        return Odds(np.full(len(self.names), 1 / len(self.names)), self.blank_record())
+    def start(self) -> StrategyRecord:
+        return StrategyRecord(np.full(len(self.names), 1 / len(self.names)), self.blank_record())
 
     def blank_record(self) -> Floats:
         return np.zeros(0)
 
-    def assign(self, odds: Odds, size: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    def assign(
+        self, odds: StrategyRecord, size: int, rng: np.random.Generator
+    ) -> tuple[Ints, Ints]:
         """Each trial's parent and strategy."""
         return np.divmod(np.arange(size * self.trials), self.trials)
 
-    def learn(self, odds: Odds, selection: Selection) -> None:
+    def learn(self, odds: StrategyRecord, selection: Selection) -> None:
         pass
 
 
@@ -59,7 +61,9 @@ class _OneEach(Strategies):
     def trials(self) -> int:
         return 1
 
-    def assign(self, odds: Odds, size: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    def assign(
+        self, odds: StrategyRecord, size: int, rng: np.random.Generator
+    ) -> tuple[Ints, Ints]:
         return np.arange(size), roulette(rng, odds.probabilities, size)
 
 
@@ -69,12 +73,14 @@ class SuccessRates(_OneEach):
     def blank_record(self) -> Floats:
         return np.zeros((LEARNING_PERIOD, 2, len(self.names)))
 
-    def assign(self, odds: Odds, size: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    def assign(
+        self, odds: StrategyRecord, size: int, rng: np.random.Generator
+    ) -> tuple[Ints, Ints]:
         slots = np.arange(size)
         # Stochastic universal sampling: evenly spaced pointers with one random offset.
         return slots, rng.permutation(wheel(odds.probabilities, (slots + rng.random()) / size))
 
-    def learn(self, odds: Odds, selection: Selection) -> None:
+    def learn(self, odds: StrategyRecord, selection: Selection) -> None:
         tally = selection.tally(selection.strategies, len(self.names))
         odds.record[selection.number % LEARNING_PERIOD] = tally
         if selection.number >= LEARNING_PERIOD:
@@ -91,7 +97,7 @@ class ProbabilityMatching(_OneEach):
     def blank_record(self) -> Floats:
         return np.zeros(len(self.names))
 
-    def learn(self, odds: Odds, selection: Selection) -> None:
+    def learn(self, odds: StrategyRecord, selection: Selection) -> None:
         count, credit = len(self.names), selection.gain
         if selection.best > 0:
             credit = credit * (selection.best / selection.fitness)
@@ -122,10 +128,10 @@ class TwoStages(_OneEach):
         super().__init__("ide/current", "ide/rand")
         self.window = window
 
-    def start(self) -> Odds:
-        return Odds(np.array([1.0, 0.0]), np.zeros(1))
+    def start(self) -> StrategyRecord:
+        return StrategyRecord(np.array([1.0, 0.0]), np.zeros(1))
 
-    def learn(self, odds: Odds, selection: Selection) -> None:
+    def learn(self, odds: StrategyRecord, selection: Selection) -> None:
         threshold = 0.0 if selection.number <= 5 * self.window else 0.1
         odds.record[0] = odds.record[0] + 1 if selection.success.mean() <= threshold else 0
         if odds.record[0] >= self.window:

@@ -8,7 +8,7 @@ from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.interface import Entry, Options, Run
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.validation import Number, Whole
-from asktell_algorithms.single.frame import NO_WRAPPERS, SingleSolution, SingleState
+from asktell_algorithms.single.base import NO_WRAPPERS, SingleSolution, SingleState
 
 _LONGEST_STEP = 1e100  # at a bound every step succeeds, and the next one is longer still
 
@@ -54,7 +54,7 @@ class Ispo(SingleSolution[IspoState]):
         point[coordinate] = min(max(point[coordinate] + state.step, 0.0), 1.0)
         return point
 
-    def judge(self, state: IspoState, point: Floats, fitness: float, run: Run) -> None:
+    def select_one(self, state: IspoState, point: Floats, fitness: float, run: Run) -> None:
         options = self.options
         if fitness <= state.fitness:
             state.point, state.fitness = point, fitness

@@ -13,7 +13,7 @@ from asktell_algorithms.core.interface import Entry, Run
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.ranking import INFEASIBLE
 from asktell_algorithms.core.validation import Number, Whole
-from asktell_algorithms.single.frame import NO_WRAPPERS, SingleSolution
+from asktell_algorithms.single.base import NO_WRAPPERS, SingleSolution
 from asktell_algorithms.single.snum import SnumOptions, SnumState
 
 _FIRST_ACCEPTANCE = 0.9
@@ -61,7 +61,7 @@ class Nusa(SingleSolution[NusaState]):
         progress = (schedule.used - schedule.used % options.stage_length) / schedule.length
         return non_uniform(state.point, progress, options.non_uniformity, run.rng)
 
-    def judge(self, state: NusaState, point: Floats, fitness: float, run: Run) -> None:
+    def select_one(self, state: NusaState, point: Floats, fitness: float, run: Run) -> None:
         # U < exp(−rise/Θ), in a form that needs no guard for Θ = 0.
         if fitness - state.fitness <= state.temperature * run.rng.standard_exponential():
             state.point, state.fitness = point, fitness

@@ -11,7 +11,7 @@ from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.interface import Entry, Options, Run
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.validation import Number
-from asktell_algorithms.single.frame import NO_WRAPPERS, SingleSolution, SingleState
+from asktell_algorithms.single.base import NO_WRAPPERS, SingleSolution, SingleState
 
 
 class SnumOptions(Options):

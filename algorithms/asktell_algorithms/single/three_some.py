@@ -12,7 +12,7 @@ from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.interface import Entry, Options, Results, Run
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.validation import Number, Whole
-from asktell_algorithms.single.frame import NO_WRAPPERS, SingleSolution, SingleState
+from asktell_algorithms.single.base import NO_WRAPPERS, SingleSolution, SingleState
 
 _SMALLEST_RADIUS = 2.0**-53
 
@@ -62,7 +62,7 @@ class ThreeSome(SingleSolution[ThreeSomeState]):
         mask = exponential_mask(self.dimension, rate_for_share(self.dimension, share), run.rng)
         return np.where(mask, donor, state.point)
 
-    def judge(self, state: ThreeSomeState, point: Floats, fitness: float, run: Run) -> None:
+    def select_one(self, state: ThreeSomeState, point: Floats, fitness: float, run: Run) -> None:
         worse = fitness > state.fitness
         gained = self.keep_if_better(state, point, fitness)
         state.stage_gained |= gained

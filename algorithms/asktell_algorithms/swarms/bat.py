@@ -10,9 +10,9 @@ from asktell_algorithms.core.interface import Batch, Entry, Options, Results, Ru
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.repair import Repair, repair
 from asktell_algorithms.core.validation import Number, Whole
-from asktell_algorithms.swarms.flight import REPEATED_MOVES, FlightState, FlyingSwarm
-from asktell_algorithms.swarms.frame import GENERATIONAL, LEADERS, TOPOLOGY_POOL, UNSEEN, choose
-from asktell_algorithms.wrappers.host import Guide
+from asktell_algorithms.swarms.base import GENERATIONAL, LEADERS, TOPOLOGY_POOL, UNSEEN, choose
+from asktell_algorithms.swarms.velocity import REPEATED_MOVES, VelocityState, VelocitySwarm
+from asktell_algorithms.wrappers.host import Hooks
 
 
 class BatOptions(Options):
@@ -31,38 +31,38 @@ class BatOptions(Options):
 
 
 @dataclass
-class BatState(FlightState):
+class BatState(VelocityState):
     position_fitness: Floats
 
 
-class Bat(FlyingSwarm[BatState]):
+class Bat(VelocitySwarm[BatState]):
     def __init__(self, options: BatOptions, problem: Problem) -> None:
         super().__init__(options.population_size, 0.0, problem)
         self.options = options
 
     def start(self, rng: np.random.Generator) -> BatState:
-        return BatState(*self.at_rest(), np.full(self.slots, UNSEEN))
+        return BatState(*self.initial_fields(), np.full(self.slots, UNSEEN))
 
     def place(self, state: BatState, members: Ints, rng: np.random.Generator) -> None:
         super().place(state, members, rng)
         state.position_fitness[members] = state.fitness[members]
 
-    def move(self, state: BatState, run: Run, guide: Guide) -> Batch:
-        options, rng, basis = self.options, run.rng, guide.basis(self.members)
+    def move(self, state: BatState, run: Run, hooks: Hooks) -> Batch:
+        options, rng, basis = self.options, run.rng, hooks.basis(self.members)
         positions = state.positions
         frequencies = rng.uniform(0, options.max_frequency, positions.shape)
         frequencies[~basis.eigen] = frequencies[~basis.eigen, :1]
-        pool = guide.pool or ("global",)
+        pool = hooks.pool or ("global",)
         leaders = state.bests[np.array([LEADERS[name](state.fitness) for name in pool])]
         pulls = np.array([basis.scale(frequencies, points - positions) for points in leaders])
-        velocities = (state.velocities + pulls) * self.take_off(state, rng)
+        velocities = (state.velocities + pulls) * self.speed_factors(state, rng)
 
         flying = (rng.random(self.slots) < options.pulse_rate) & velocities.any(axis=2)
         nearby = leaders + options.local_step * rng.standard_normal(positions.shape)
         points = np.where(flying[..., np.newaxis], positions + velocities, nearby)
         candidates = repair(options.repair, points, positions, rng)
-        chosen = choose(guide, candidates)
-        tickets = self.tickets(basis, guide, chosen)
+        chosen = choose(hooks, candidates)
+        tickets = self.tickets(basis, hooks, chosen)
         tickets[:, self.velocity_columns] = velocities[chosen, self.members]
         return Batch(candidates[chosen, self.members], tickets)
 

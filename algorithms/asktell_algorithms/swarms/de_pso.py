@@ -11,16 +11,16 @@ from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.repair import Repair, repair
 from asktell_algorithms.de.crossover import crossover_mask
 from asktell_algorithms.de.sampling import distinct_picks
-from asktell_algorithms.swarms.frame import MEMBER
+from asktell_algorithms.swarms.base import MEMBER
 from asktell_algorithms.swarms.olpso import (
-    FLIGHTS,
     OLPSO_INTERPRETATIONS,
     ROW,
+    VELOCITY_RULES,
     OlpsoOptions,
     OlpsoState,
     OrthogonalSwarm,
 )
-from asktell_algorithms.wrappers.host import NONE, Guide
+from asktell_algorithms.wrappers.host import NONE, Hooks
 
 SCALE_FACTOR, CROSSOVER_RATE = ROW + 1, ROW + 2
 _DIFFERENCES = {"rand/1": 1, "rand/2": 2}
@@ -40,7 +40,7 @@ class DePsoState(OlpsoState):
 
 class DePso(OrthogonalSwarm[DePsoState]):
     own_columns = OrthogonalSwarm.own_columns + 2
-    operators = (*_DIFFERENCES, *FLIGHTS)
+    operators = (*_DIFFERENCES, *VELOCITY_RULES)
     default_pool = ("rand/1", "rand/2", "olpso-l")
     options: DePsoOptions
 
@@ -49,10 +49,10 @@ class DePso(OrthogonalSwarm[DePsoState]):
 
     def start(self, rng: np.random.Generator) -> DePsoState:
         controls = np.full(self.slots, 0.5), np.full(self.slots, 0.9)
-        return DePsoState(*self.at_rest(), *self.no_experiments(), *controls)
+        return DePsoState(*self.initial_fields(), *self.no_experiments(), *controls)
 
-    def generation(self, state: DePsoState, run: Run, guide: Guide) -> Batch:
-        pool, basis, rng = guide.pool or self.own, guide.basis(self.members), run.rng
+    def generation(self, state: DePsoState, run: Run, hooks: Hooks) -> Batch:
+        pool, basis, rng = hooks.pool or self.own, hooks.basis(self.members), run.rng
         velocities = self.velocities(state, run, basis, pool)
         factors, rates = self._controls(state, rng)
         donors = state.bests[distinct_picks(rng, self.members, self.slots, 5)[1:]]
@@ -64,13 +64,13 @@ class DePso(OrthogonalSwarm[DePsoState]):
             if name in _DIFFERENCES:
                 candidates[index] = mutants[_DIFFERENCES[name] - 1]
 
-        chosen = self.pick(guide, candidates, rng)
+        chosen = self.pick(hooks, candidates, rng)
         points = candidates[chosen, self.members]
         mask = crossover_mask("bin", rates, self.dimension, rng)
         trials = state.bests + basis.scale(mask, points - state.bests)
         crossed = np.array([name in _DIFFERENCES for name in pool])[chosen]
         points[crossed] = repair(self.options.repair, trials[crossed], state.bests[crossed], rng)
-        tickets = self.flight_tickets(basis, guide, chosen, velocities)
+        tickets = self.move_tickets(basis, hooks, chosen, velocities)
         tickets[crossed, SCALE_FACTOR] = factors[crossed]
         tickets[crossed, CROSSOVER_RATE] = rates[crossed]
         return Batch(points, tickets)

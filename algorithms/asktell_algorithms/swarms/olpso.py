@@ -10,13 +10,7 @@ from asktell_algorithms.core.arrays import Bools, Floats, Ints
 from asktell_algorithms.core.interface import Batch, Entry, Options, Results, Run
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.validation import Number, Whole
-from asktell_algorithms.swarms.flight import (
-    REPEATED_MOVES,
-    FlightState,
-    FlyingSwarm,
-    falling_inertia,
-)
-from asktell_algorithms.swarms.frame import (
+from asktell_algorithms.swarms.base import (
     GENERATIONAL,
     MEMBER,
     other_members,
@@ -24,9 +18,15 @@ from asktell_algorithms.swarms.frame import (
     swarm_leaders,
 )
 from asktell_algorithms.swarms.orthogonal import Designs, row_count
-from asktell_algorithms.wrappers.host import NONE, Basis, Guide, blank_tickets
+from asktell_algorithms.swarms.velocity import (
+    REPEATED_MOVES,
+    VelocityState,
+    VelocitySwarm,
+    falling_inertia,
+)
+from asktell_algorithms.wrappers.host import NONE, Basis, Hooks, blank_tickets
 
-FLIGHTS = ("olpso-g", "olpso-l")
+VELOCITY_RULES = ("olpso-g", "olpso-l")
 """Each particle has one experiment for each: number flight · population size + member."""
 
 EXPERIMENT, SERIAL, ROW = range(MEMBER + 1, MEMBER + 4)
@@ -51,7 +51,7 @@ class OlpsoOptions(Options):
 
 
 @dataclass
-class OlpsoState(FlightState):
+class OlpsoState(VelocityState):
     designs: Designs
     stalls: Ints
     """For each experiment, the moves without a gain under its mask."""
@@ -62,10 +62,10 @@ class OlpsoState(FlightState):
 State = TypeVar("State", bound=OlpsoState)
 
 
-class OrthogonalSwarm(FlyingSwarm[State]):
+class OrthogonalSwarm(VelocitySwarm[State]):
     own_columns = 3
-    operators: tuple[str, ...] = FLIGHTS
-    default_pool: tuple[str, ...] = FLIGHTS
+    operators: tuple[str, ...] = VELOCITY_RULES
+    default_pool: tuple[str, ...] = VELOCITY_RULES
 
     def __init__(self, options: OlpsoOptions, problem: Problem, own: tuple[str, ...]) -> None:
         affordable = problem.budget // (10 * (row_count(problem.dimension) + 1))
@@ -76,38 +76,42 @@ class OrthogonalSwarm(FlyingSwarm[State]):
 
     def footprint(self) -> int:
         designs = self.dimension + 2 * row_count(self.dimension) + 8
-        return super().footprint() + len(FLIGHTS) * self.slots * designs
+        return super().footprint() + len(VELOCITY_RULES) * self.slots * designs
 
     def no_experiments(self) -> tuple[Designs, Ints, Ints]:
         """The fields that `OlpsoState` adds, before any result."""
-        count = len(FLIGHTS) * self.slots
+        count = len(VELOCITY_RULES) * self.slots
         stalls, stand_ins = np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64)
         return Designs.none_yet(count, self.dimension), stalls, stand_ins
 
     def place(self, state: State, members: Ints, rng: np.random.Generator) -> None:
         super().place(state, members, rng)
-        state.stalls.reshape(len(FLIGHTS), -1)[:, members] = self.options.reconstruction_gap + 1
+        state.stalls.reshape(len(VELOCITY_RULES), -1)[:, members] = (
+            self.options.reconstruction_gap + 1
+        )
 
-    def move(self, state: State, run: Run, guide: Guide) -> Batch:
-        batch = self._design_rows(state, run, guide.pool or self.own)
+    def move(self, state: State, run: Run, hooks: Hooks) -> Batch:
+        batch = self._design_rows(state, run, hooks.pool or self.own)
         generations = 0
         while not len(batch):
-            batch, generations = self.generation(state, run, guide), generations + 1
+            batch, generations = self.generation(state, run, hooks), generations + 1
             if generations > _MOST_EMPTY_GENERATIONS:
                 return Batch(np.clip(batch.points, 0.0, 1.0), batch.tickets)
             # A particle outside the bounds is not evaluated. It flies on until it is back.
             outside = ((batch.points < 0) | (batch.points > 1)).any(axis=1)
-            self.land(state, np.flatnonzero(outside), batch.points[outside], batch.tickets[outside])
+            self.apply_moves(
+                state, np.flatnonzero(outside), batch.points[outside], batch.tickets[outside]
+            )
             batch = Batch(batch.points[~outside], batch.tickets[~outside])
         return batch
 
-    def generation(self, state: State, run: Run, guide: Guide) -> Batch:
+    def generation(self, state: State, run: Run, hooks: Hooks) -> Batch:
         """One move for every particle, some of which may leave the cube."""
-        pool, basis = guide.pool or self.own, guide.basis(self.members)
+        pool, basis = hooks.pool or self.own, hooks.basis(self.members)
         velocities = self.velocities(state, run, basis, pool)
         points = state.positions + velocities
-        chosen = self.pick(guide, points, run.rng)
-        tickets = self.flight_tickets(basis, guide, chosen, velocities)
+        chosen = self.pick(hooks, points, run.rng)
+        tickets = self.move_tickets(basis, hooks, chosen, velocities)
         return Batch(points[chosen, self.members], tickets)
 
     def velocities(self, state: State, run: Run, basis: Basis, pool: tuple[str, ...]) -> Floats:
@@ -117,28 +121,26 @@ class OrthogonalSwarm(FlyingSwarm[State]):
         shares = run.rng.random(state.positions.shape)
         velocities = np.zeros((len(pool), *shares.shape))
         for index, name in enumerate(pool):
-            if name in FLIGHTS:
-                experiments = FLIGHTS.index(name) * self.slots + self.members
+            if name in VELOCITY_RULES:
+                experiments = VELOCITY_RULES.index(name) * self.slots + self.members
                 exemplars = self._mixes(state, experiments, state.designs.masks[experiments])
                 pull = options.acceleration * basis.scale(shares, exemplars - state.positions)
                 velocities[index] = inertia * state.velocities + pull
         limit = options.max_speed
-        return np.clip(velocities, -limit, limit) * self.take_off(state, run.rng)
+        return np.clip(velocities, -limit, limit) * self.speed_factors(state, run.rng)
 
-    def pick(self, guide: Guide, candidates: Floats, rng: np.random.Generator) -> Ints:
-        if guide.pool:
-            return guide.choose(np.clip(candidates, 0.0, 1.0))
+    def pick(self, hooks: Hooks, candidates: Floats, rng: np.random.Generator) -> Ints:
+        if hooks.pool:
+            return hooks.choose(np.clip(candidates, 0.0, 1.0))
         return rng.integers(len(candidates), size=self.slots)
 
-    def flight_tickets(
-        self, basis: Basis, guide: Guide, chosen: Ints, velocities: Floats
-    ) -> Floats:
-        tickets = self.tickets(basis, guide, chosen)
+    def move_tickets(self, basis: Basis, hooks: Hooks, chosen: Ints, velocities: Floats) -> Floats:
+        tickets = self.tickets(basis, hooks, chosen)
         tickets[:, self.velocity_columns] = velocities[chosen, self.members]
-        for index, name in enumerate(guide.pool or self.own):
-            if name in FLIGHTS:
+        for index, name in enumerate(hooks.pool or self.own):
+            if name in VELOCITY_RULES:
                 members = np.flatnonzero(chosen == index)
-                tickets[members, EXPERIMENT] = FLIGHTS.index(name) * self.slots + members
+                tickets[members, EXPERIMENT] = VELOCITY_RULES.index(name) * self.slots + members
         return tickets
 
     def select(self, state: State, results: Results, run: Run) -> Bools:
@@ -153,22 +155,22 @@ class OrthogonalSwarm(FlyingSwarm[State]):
 
     def follow(self, state: State, members: Ints, results: Results, run: Run) -> None:
         flown = results.tickets[:, EXPERIMENT] != NONE
-        self.land(state, members[flown], results.points[flown], results.tickets[flown])
+        self.apply_moves(state, members[flown], results.points[flown], results.tickets[flown])
         state.in_flight[members] = False
         state.stalls[results.tickets[flown, EXPERIMENT].astype(np.int64)] += 1
         improved = members[results.fitness < state.fitness[members]]
-        state.stalls.reshape(len(FLIGHTS), -1)[:, improved] = 0
+        state.stalls.reshape(len(VELOCITY_RULES), -1)[:, improved] = 0
 
     def describe(self, state: State) -> dict[str, Any]:
         """An exemplar's mask is true for the coordinates that it takes from the leader."""
-        masks = state.designs.masks.reshape(len(FLIGHTS), self.slots, -1)
-        serials = state.designs.serials.reshape(len(FLIGHTS), -1)
-        used = {name: masks[row] for row, name in enumerate(FLIGHTS) if serials[row].any()}
+        masks = state.designs.masks.reshape(len(VELOCITY_RULES), self.slots, -1)
+        serials = state.designs.serials.reshape(len(VELOCITY_RULES), -1)
+        used = {name: masks[row] for row, name in enumerate(VELOCITY_RULES) if serials[row].any()}
         return super().describe(state) | {"exemplar_masks": used}
 
     def _design_rows(self, state: State, run: Run, pool: tuple[str, ...]) -> Batch:
         designs = state.designs
-        used = np.repeat([name in pool for name in FLIGHTS], self.slots)
+        used = np.repeat([name in pool for name in VELOCITY_RULES], self.slots)
         stalled = state.stalls > self.options.reconstruction_gap
         due = np.flatnonzero(used & stalled & ~designs.running)
         if len(due):
@@ -191,7 +193,7 @@ class OrthogonalSwarm(FlyingSwarm[State]):
 
 class Olpso(OrthogonalSwarm[OlpsoState]):
     def start(self, rng: np.random.Generator) -> OlpsoState:
-        return OlpsoState(*self.at_rest(), *self.no_experiments())
+        return OlpsoState(*self.initial_fields(), *self.no_experiments())
 
 
 OLPSO_INTERPRETATIONS = (
@@ -239,7 +241,7 @@ ENTRIES = (
     ),
     _entry(
         "olpso",
-        FLIGHTS,
+        VELOCITY_RULES,
         "Each move follows olpso-g or olpso-l: at random, or under CSM whichever looks better.",
         "A particle keeps one exemplar and one count of failed moves for each rule. Without CSM "
         "this is the CSM paper's OLPSO-r.",

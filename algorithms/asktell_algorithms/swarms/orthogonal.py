@@ -7,7 +7,7 @@ import numpy as np
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
 from asktell_algorithms.core.interface import Run
 from asktell_algorithms.core.ranking import INFEASIBLE
-from asktell_algorithms.swarms.frame import UNSEEN
+from asktell_algorithms.swarms.base import UNSEEN
 
 
 def row_count(dimension: int) -> int:

@@ -9,14 +9,14 @@ from asktell_algorithms.core.interface import Batch, Entry, Options, Run
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.repair import Repair, repair
 from asktell_algorithms.core.validation import Number, Whole
-from asktell_algorithms.swarms.flight import (
+from asktell_algorithms.swarms.base import GENERATIONAL, LEADERS, TOPOLOGY_POOL, choose
+from asktell_algorithms.swarms.velocity import (
     REPEATED_MOVES,
-    FlightState,
-    FlyingSwarm,
+    VelocityState,
+    VelocitySwarm,
     falling_inertia,
 )
-from asktell_algorithms.swarms.frame import GENERATIONAL, LEADERS, TOPOLOGY_POOL, choose
-from asktell_algorithms.wrappers.host import Guide
+from asktell_algorithms.wrappers.host import Hooks
 
 _UNLIMITED_FIRST_SPEED = 0.5
 
@@ -49,7 +49,7 @@ class ConstrictionOptions(PsoOptions):
     """χ: the factor on the whole new velocity."""
 
 
-class Pso(FlyingSwarm[FlightState]):
+class Pso(VelocitySwarm[VelocityState]):
     def __init__(self, options: PsoOptions, problem: Problem) -> None:
         size = options.population_size or min(max(problem.dimension + 10, 40), 100)
         super().__init__(size, options.max_speed or _UNLIMITED_FIRST_SPEED, problem)
@@ -59,30 +59,30 @@ class Pso(FlyingSwarm[FlightState]):
     def weights(self, run: Run) -> tuple[float, float]:
         """The factors on the old velocity and on the two pulls."""
 
-    def start(self, rng: np.random.Generator) -> FlightState:
-        return FlightState(*self.at_rest())
+    def start(self, rng: np.random.Generator) -> VelocityState:
+        return VelocityState(*self.initial_fields())
 
-    def move(self, state: FlightState, run: Run, guide: Guide) -> Batch:
-        options, rng, basis = self.options, run.rng, guide.basis(self.members)
+    def move(self, state: VelocityState, run: Run, hooks: Hooks) -> Batch:
+        options, rng, basis = self.options, run.rng, hooks.basis(self.members)
         inertia, gain = self.weights(run)
         positions = state.positions
         own, social = rng.random((2, *positions.shape))
 
         # Equations 5 and 6 of the ACoS paper, and 18 in the eigen basis.
         own_pull = options.cognitive * basis.scale(own, state.bests - positions)
-        leaders = [LEADERS[name](state.fitness) for name in guide.pool or ("global",)]
+        leaders = [LEADERS[name](state.fitness) for name in hooks.pool or ("global",)]
         pulls = np.array([basis.scale(social, state.bests[row] - positions) for row in leaders])
         pulls = own_pull + options.social * pulls
         velocities = inertia * state.velocities + gain * pulls
         if options.max_speed:
             velocities = np.clip(velocities, -options.max_speed, options.max_speed)
-        velocities *= self.take_off(state, rng)
+        velocities *= self.speed_factors(state, rng)
 
         targets = positions + velocities
         candidates = repair(options.repair, targets, positions, rng)
         velocities[candidates != targets] *= options.wall_factor
-        chosen = choose(guide, candidates)
-        tickets = self.tickets(basis, guide, chosen)
+        chosen = choose(hooks, candidates)
+        tickets = self.tickets(basis, hooks, chosen)
         tickets[:, self.velocity_columns] = velocities[chosen, self.members]
         return Batch(candidates[chosen, self.members], tickets)
 

@@ -10,7 +10,7 @@ from asktell_algorithms.core.interface import Batch, Entry, Options, Results, Ru
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.repair import Repair, repair
 from asktell_algorithms.core.validation import Whole
-from asktell_algorithms.swarms.frame import (
+from asktell_algorithms.swarms.base import (
     GENERATIONAL,
     LEADERS,
     MEMBER,
@@ -19,7 +19,7 @@ from asktell_algorithms.swarms.frame import (
     choose,
     other_members,
 )
-from asktell_algorithms.wrappers.host import Guide
+from asktell_algorithms.wrappers.host import Hooks
 
 _LEARNING = MEMBER + 1
 
@@ -57,12 +57,12 @@ class Tlbo(Swarm[TlboState]):
     def start(self, rng: np.random.Generator) -> TlboState:
         return TlboState(*self.empty(), np.zeros(self.slots, dtype=np.bool_))
 
-    def move(self, state: TlboState, run: Run, guide: Guide) -> Batch:
-        rng, basis, learners = run.rng, guide.basis(self.members), state.bests
+    def move(self, state: TlboState, run: Run, hooks: Hooks) -> Batch:
+        rng, basis, learners = run.rng, hooks.basis(self.members), state.bests
         shares, factors = rng.random(learners.shape), rng.integers(1, 3, (self.slots, 1))
         partners, mean = other_members(self.slots, rng), learners.mean(axis=0)
         steps = []
-        for name in guide.pool or ("global",):
+        for name in hooks.pool or ("global",):
             leaders = LEADERS[name](state.fitness)
             peers = np.where((leaders != self.members) & (name == "ring"), leaders, partners)
             better = state.fitness < state.fitness[peers]
@@ -73,8 +73,8 @@ class Tlbo(Swarm[TlboState]):
             )
             steps.append(basis.scale(shares, ways))
         candidates = repair(self.options.repair, learners + np.array(steps), learners, rng)
-        chosen = choose(guide, candidates)
-        tickets = self.tickets(basis, guide, chosen)
+        chosen = choose(hooks, candidates)
+        tickets = self.tickets(basis, hooks, chosen)
         tickets[:, _LEARNING] = state.learning
         return Batch(candidates[chosen, self.members], tickets)
 

@@ -13,7 +13,7 @@ from asktell_algorithms.core.interface import Algorithm, Batch, Results, Run, St
 SLOT = 0
 """The parent's place in the population."""
 OPERATOR = 1
-"""The index into `Guide.pool` that `Guide.choose` returned."""
+"""The index into `Hooks.pool` that `Hooks.choose` returned."""
 EIGEN = 2
 """The point's entry in `Basis.eigen`, as 0 or 1."""
 HOST_COLUMNS = 3
@@ -45,8 +45,8 @@ class Basis:
         return scaled
 
 
-class Guide:
-    """What a host consults while it breeds. This one stands for no wrapper at all."""
+class Hooks:
+    """The choices that a host leaves to its wrappers. This class makes those of no wrapper."""
 
     pool: tuple[str, ...] = ()
     """The operators that CSM wants a candidate from. Empty: the host uses its own."""
@@ -60,7 +60,7 @@ class Guide:
         return np.zeros(candidates.shape[1], dtype=np.int64)
 
 
-UNGUIDED = Guide()
+NO_HOOKS = Hooks()
 
 
 class Host(Algorithm[State]):
@@ -73,8 +73,8 @@ class Host(Algorithm[State]):
     default_pool: tuple[str, ...]
 
     @abstractmethod
-    def breed(self, state: State, run: Run, guide: Guide) -> Batch:
-        """`propose`, with the guide's choice of operators and coordinate systems."""
+    def breed(self, state: State, run: Run, hooks: Hooks) -> Batch:
+        """`propose`, with the hooks' choice of operators and coordinate systems."""
 
     @abstractmethod
     def select(self, state: State, results: Results, run: Run) -> Bools:
@@ -96,7 +96,7 @@ class Host(Algorithm[State]):
         return None
 
     def propose(self, state: State, run: Run) -> Batch:
-        return self.breed(state, run, UNGUIDED)
+        return self.breed(state, run, NO_HOOKS)
 
     def absorb(self, state: State, results: Results, run: Run) -> None:
         self.select(state, results, run)

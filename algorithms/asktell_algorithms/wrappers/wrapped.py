@@ -11,7 +11,7 @@ from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.wrappers.acos import Acos, AcosOptions, AcosState
 from asktell_algorithms.wrappers.csm import Csm, CsmOptions, CsmState
-from asktell_algorithms.wrappers.host import Basis, Guide, Host
+from asktell_algorithms.wrappers.host import Basis, Hooks, Host
 
 
 @dataclass(slots=True)
@@ -42,7 +42,7 @@ class Wrapped(Algorithm[WrappedState]):
         )
 
     def propose(self, state: WrappedState, run: Run) -> Batch:
-        batch = self.host.breed(state.host, run, _Guide(self, state, run.rng))
+        batch = self.host.breed(state.host, run, _WrapperHooks(self, state, run.rng))
         self._follow_restart(state, run.rng)
         return batch
 
@@ -86,7 +86,7 @@ class Wrapped(Algorithm[WrappedState]):
             state.acos = self.acos.start(rng)
 
 
-class _Guide(Guide):
+class _WrapperHooks(Hooks):
     def __init__(self, wrapped: Wrapped, state: WrappedState, rng: np.random.Generator) -> None:
         self._wrapped = wrapped
         self._state = state

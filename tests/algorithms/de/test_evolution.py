@@ -100,12 +100,12 @@ def test_each_of_the_three_criteria_calls_for_a_restart(width, spread, evaluatio
     population = Population(members, fitness, 2)
     population.note_best(100)
     population.note_best(500)
-    assert population.is_spent(evaluations, np.array([True, True])) is spent
+    assert population.should_restart(evaluations, np.array([True, True])) is spent
 
 
 def test_agreement_on_a_discrete_parameter_is_no_reason_to_restart():
     population = Population(np.array([[0.1, 0.5], [0.9, 0.5]]), np.array([1.0, 2.0]), 2)
-    assert not population.is_spent(10, np.array([True, False]))
+    assert not population.should_restart(10, np.array([True, False]))
 
 
 def test_a_restart_forgets_everything_and_ignores_older_trials():

@@ -7,7 +7,7 @@ from pytest import approx
 from asktell_algorithms.core.interface import Batch
 from asktell_algorithms.core.ranking import FAILED
 from asktell_algorithms.swarms import ENTRIES
-from asktell_algorithms.swarms.frame import ring_leaders
+from asktell_algorithms.swarms.base import ring_leaders
 from tests.support.stepping import Steady, Stepper, rows, sphere
 
 BESTS = np.array([[0.50, 0.40], [0.55, 0.50], [0.45, 0.66]])

@@ -8,21 +8,21 @@ import numpy as np
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
 from asktell_algorithms.core.interface import Results, Run
 from asktell_algorithms.core.problem import Problem
-from asktell_algorithms.swarms.frame import MEMBER, UNSEEN, Swarm, SwarmState
+from asktell_algorithms.swarms.base import MEMBER, UNSEEN, Swarm, SwarmState
 
 
 @dataclass
-class FlightState(SwarmState):
+class VelocityState(SwarmState):
     positions: Floats
     velocities: Floats
     in_flight: Bools
     """Which members have had a move proposed since their last result."""
 
 
-State = TypeVar("State", bound=FlightState)
+State = TypeVar("State", bound=VelocityState)
 
 
-class FlyingSwarm(Swarm[State]):
+class VelocitySwarm(Swarm[State]):
     """A move changes nothing until its result arrives, so its ticket carries the velocity."""
 
     own_columns = 0
@@ -34,8 +34,8 @@ class FlyingSwarm(Swarm[State]):
         self.ticket_width = MEMBER + 1 + self.own_columns + self.dimension
         self.velocity_columns = slice(self.ticket_width - self.dimension, None)
 
-    def at_rest(self) -> tuple[Floats, Floats, Floats, Floats, Bools]:
-        """The fields of `FlightState` before any result."""
+    def initial_fields(self) -> tuple[Floats, Floats, Floats, Floats, Bools]:
+        """The fields of `VelocityState` before any result."""
         return *self.empty(), self.zeros(), self.zeros(), np.zeros(self.slots, dtype=np.bool_)
 
     def place(self, state: State, members: Ints, rng: np.random.Generator) -> None:
@@ -45,9 +45,9 @@ class FlyingSwarm(Swarm[State]):
         state.in_flight[members] = False
 
     def follow(self, state: State, members: Ints, results: Results, run: Run) -> None:
-        self.land(state, members, results.points, results.tickets)
+        self.apply_moves(state, members, results.points, results.tickets)
 
-    def land(self, state: State, members: Ints, points: Floats, tickets: Floats) -> None:
+    def apply_moves(self, state: State, members: Ints, points: Floats, tickets: Floats) -> None:
         state.positions[members] = points
         state.velocities[members] = tickets[:, self.velocity_columns]
         state.in_flight[members] = False
@@ -57,7 +57,7 @@ class FlyingSwarm(Swarm[State]):
         flight = {"positions": state.positions[seen], "velocities": state.velocities[seen]}
         return super().describe(state) | flight
 
-    def take_off(self, state: State, rng: np.random.Generator) -> Floats:
+    def speed_factors(self, state: State, rng: np.random.Generator) -> Floats:
         """A factor (n, 1) for each member's velocity: 1, unless it is already in flight.
 
         A member at its leader, or at its speed limit, would otherwise repeat its last move.

@@ -18,7 +18,7 @@ from asktell_algorithms.wrappers.host import (
     OPERATOR,
     SLOT,
     Basis,
-    Guide,
+    Hooks,
     Host,
     blank_tickets,
 )
@@ -83,7 +83,7 @@ class Swarm(Host[State]):
         return np.arange(self.slots)
 
     @abstractmethod
-    def move(self, state: State, run: Run, guide: Guide) -> Batch:
+    def move(self, state: State, run: Run, hooks: Hooks) -> Batch:
         """The next generation, once every member has had a result."""
 
     def follow(self, state: State, members: Ints, results: Results, run: Run) -> None:
@@ -102,11 +102,11 @@ class Swarm(Host[State]):
     def zeros(self) -> Floats:
         return np.zeros((self.slots, self.dimension))
 
-    def breed(self, state: State, run: Run, guide: Guide) -> Batch:
+    def breed(self, state: State, run: Run, hooks: Hooks) -> Batch:
         # While every result has failed there is nothing to fly towards.
         waiting = (state.fitness == UNSEEN) | (state.fitness.min() >= FAILED)
         if not waiting.any():
-            return self.move(state, run, guide)
+            return self.move(state, run, hooks)
         members = np.flatnonzero(waiting)
         tickets = blank_tickets(len(members), self.ticket_width)
         tickets[:, MEMBER] = members
@@ -156,19 +156,19 @@ class Swarm(Host[State]):
         population, fitness = self.population(state)
         return {"population": population, "fitness": fitness}
 
-    def tickets(self, basis: Basis, guide: Guide, chosen: Ints) -> Floats:
+    def tickets(self, basis: Basis, hooks: Hooks, chosen: Ints) -> Floats:
         tickets = blank_tickets(self.slots, self.ticket_width)
         tickets[:, SLOT] = tickets[:, MEMBER] = self.members
         tickets[:, EIGEN] = basis.eigen
-        if guide.pool:
+        if hooks.pool:
             tickets[:, OPERATOR] = chosen
         return tickets
 
 
-def choose(guide: Guide, candidates: Floats) -> Ints:
-    """The guide's pick for each member, from (operators, members, D) candidates."""
-    if guide.pool:
-        return guide.choose(candidates)
+def choose(hooks: Hooks, candidates: Floats) -> Ints:
+    """The hooks' pick for each member, from (operators, members, D) candidates."""
+    if hooks.pool:
+        return hooks.choose(candidates)
     return np.zeros(candidates.shape[1], dtype=np.int64)
 
 

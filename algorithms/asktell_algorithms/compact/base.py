@@ -17,7 +17,7 @@ from asktell_algorithms.core.interface import Batch, Options, Results, Run
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.ranking import FAILED
 from asktell_algorithms.core.validation import Number, Whole
-from asktell_algorithms.wrappers.host import EIGEN, HOST_COLUMNS, NONE, OPERATOR, SLOT, Guide, Host
+from asktell_algorithms.wrappers.host import EIGEN, HOST_COLUMNS, NONE, OPERATOR, SLOT, Hooks, Host
 
 KIND, UPDATES, RESTARTS = range(HOST_COLUMNS, HOST_COLUMNS + 3)
 TRIAL, SEED = 0, 1
@@ -43,13 +43,13 @@ class CompactOptions(Options):
 
 
 @dataclass(slots=True)
-class Scored:
+class Evaluated:
     """A point and its fitness. Neither is ever changed in place."""
 
     point: Floats
     fitness: float = FAILED
 
-    def take(self, other: "Scored") -> bool:
+    def take(self, other: "Evaluated") -> bool:
         """Become `other` if that is better."""
         better = other.fitness < self.fitness
         if better:
@@ -58,7 +58,7 @@ class Scored:
 
 
 @dataclass(slots=True)
-class Entrant(Scored):
+class Offspring(Evaluated):
     kind: int = TRIAL
     lag: int = 0
     """Updates of the probability vector since it was proposed."""
@@ -69,15 +69,15 @@ def no_point() -> Floats:
     return np.empty(0)
 
 
-def no_result() -> Scored:
-    return Scored(no_point())
+def no_result() -> Evaluated:
+    return Evaluated(no_point())
 
 
 @dataclass
 class CompactState:
     vector: ProbabilityVector
-    elite: Scored
-    best: Scored | None
+    elite: Evaluated
+    best: Evaluated | None
     """The best of all restarts, with re-sampled inheritance."""
     schedule: Schedule
     seeds: int = 0
@@ -88,7 +88,7 @@ State = TypeVar("State", bound=CompactState)
 
 
 class Compact(Host[State]):
-    """A subclass gives `trial`, and `judge` if its points do more than challenge the elite."""
+    """A subclass gives `trial`, and `select_one` if its points do more than challenge the elite."""
 
     ticket_width = RESTARTS + 1
     slots = 1
@@ -112,33 +112,35 @@ class Compact(Host[State]):
     def trial(self, state: State, step: Step) -> Floats:
         """The step's point, or one row for each of `step.kinds`. Repair comes afterwards."""
 
-    def judge(self, state: State, entrant: Entrant) -> bool:
+    def select_one(self, state: State, offspring: Offspring) -> bool:
         """Take in one result, and say whether it improved on its parent."""
-        return self.compete(state, entrant, state.elite)
+        return self.compete(state, offspring, state.elite)
 
-    def compete(self, state: State, entrant: Entrant, holder: Scored) -> bool:
+    def compete(self, state: State, offspring: Offspring, holder: Evaluated) -> bool:
         """Update the probability vector from the pair; the winner holds. Ties go to the holder."""
         if holder.fitness < FAILED:
-            pair = (entrant, holder) if entrant.fitness < holder.fitness else (holder, entrant)
-            state.vector.update(pair[0].point, pair[1].point, self.size, entrant.lag)
-        return holder.take(entrant)
+            pair = (
+                (offspring, holder) if offspring.fitness < holder.fitness else (holder, offspring)
+            )
+            state.vector.update(pair[0].point, pair[1].point, self.size, offspring.lag)
+        return holder.take(offspring)
 
-    def seed(self, state: State, entrant: Entrant) -> None:
-        state.elite.take(entrant)
+    def seed(self, state: State, offspring: Offspring) -> None:
+        state.elite.take(offspring)
 
     def footprint(self) -> int:
         return 10 * self.dimension + 64
 
     def start(self, rng: np.random.Generator) -> State:
         vector = ProbabilityVector.wide(self.dimension, self.sigma)
-        best = Scored(vector.mean) if self.shared.resampled_inheritance else None
-        return self.state_type(vector, Scored(vector.mean), best, Schedule())
+        best = Evaluated(vector.mean) if self.shared.resampled_inheritance else None
+        return self.state_type(vector, Evaluated(vector.mean), best, Schedule())
 
-    def breed(self, state: State, run: Run, guide: Guide) -> Batch:
+    def breed(self, state: State, run: Run, hooks: Hooks) -> Batch:
         renewed = state.schedule.advance(run, self.shared.restart_share if state.best else 1.0)
         if renewed and state.best:
             self._restart(state, run.rng)
-        step = Step(run.rng, guide, run.pending)
+        step = Step(run.rng, hooks, run.pending)
         if state.seeds < 2 or state.elite.fitness >= FAILED:
             step.kinds, points = (SEED,), self._seed_point(state, run.rng)
         else:
@@ -155,33 +157,33 @@ class Compact(Host[State]):
         for row, ticket in enumerate(results.tickets.tolist()):
             point, fitness = results.points[row].copy(), float(results.fitness[row])
             lag = state.vector.updates - int(ticket[UPDATES])
-            entrant = Entrant(point, fitness, int(ticket[KIND]), lag)
+            offspring = Offspring(point, fitness, int(ticket[KIND]), lag)
             if state.best:
-                state.best.take(entrant)
+                state.best.take(offspring)
             if ticket[RESTARTS] != state.restarts:
                 continue  # as the new elite it would undo the restart
-            if entrant.kind == SEED:
-                self.seed(state, entrant)
+            if offspring.kind == SEED:
+                self.seed(state, offspring)
                 state.seeds += 1
             else:
-                improved[row] = self.judge(state, entrant)
-                state.elite.take(entrant)
+                improved[row] = self.select_one(state, offspring)
+                state.elite.take(offspring)
         return improved
 
     def observe(self, state: State, results: Results, run: Run) -> None:
         # Only the best takes part: the others are no draws from the model, so as losers they
         # would push it away from wherever the user happened to measure.
         row = results.fitness.argmin()
-        entrant = Entrant(results.points[row].copy(), float(results.fitness[row]))
+        offspring = Offspring(results.points[row].copy(), float(results.fitness[row]))
         if state.best:
-            state.best.take(entrant)
-        self.welcome(state, entrant)
+            state.best.take(offspring)
+        self.observe_one(state, offspring)
         state.seeds += len(results)
 
-    def welcome(self, state: State, entrant: Entrant) -> None:
+    def observe_one(self, state: State, offspring: Offspring) -> None:
         """Take in a point from elsewhere."""
-        if entrant.fitness < state.elite.fitness:
-            self.compete(state, entrant, state.elite)
+        if offspring.fitness < state.elite.fitness:
+            self.compete(state, offspring, state.elite)
 
     def epoch(self, state: State) -> int:
         return state.restarts

@@ -41,7 +41,7 @@ class SingleSolution(Algorithm[State]):
     def trial(self, state: State, run: Run) -> Floats:
         """The next point, inside the cube."""
 
-    def judge(self, state: State, point: Floats, fitness: float, run: Run) -> None:
+    def select_one(self, state: State, point: Floats, fitness: float, run: Run) -> None:
         """Take the result of a `trial`."""
         self.keep_if_better(state, point, fitness)
 
@@ -72,7 +72,7 @@ class SingleSolution(Algorithm[State]):
                 self.begin(state, results.points[row].copy(), fitness)
                 state.starts += 1
             else:
-                self.judge(state, results.points[row].copy(), fitness, run)
+                self.select_one(state, results.points[row].copy(), fitness, run)
 
     def observe(self, state: State, results: Results, run: Run) -> None:
         row = results.fitness.argmin()
