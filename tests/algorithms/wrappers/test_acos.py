@@ -125,3 +125,18 @@ def test_a_restart_forgets_what_was_learnt():
     shown = rig.describe()
     assert (shown["restarts"], shown["acos"]["updates"]) == (1, 0)
     assert (shown["acos"]["covariance"] == np.eye(2)).all()
+
+
+def test_a_trial_moves_along_one_eigenvector_of_the_learnt_covariance():
+    """With CR = 0 a trial takes one component from its mutant, in the basis that it is bred in."""
+    options = {"population_size": 20, "f": 0.01, "cr": 0, "mutation": "current-to-rand/1"}
+    rig = Rig({"name": "de", "options": options, "acos": {"fixed_probability": 1}}, 4, 10_000)
+    for _ in range(4):
+        rig.step()
+    shown = rig.describe()
+    steps = rig.propose().points - shown["population"]
+    steps /= np.linalg.norm(steps, axis=1, keepdims=True)
+    images = steps @ shown["acos"]["covariance"]
+    eigenvalues = (images * steps).sum(axis=1, keepdims=True)
+    assert images == pytest.approx(eigenvalues * steps, abs=1e-9)
+    assert np.abs(steps).max() < 0.999  # and those are not the parameters' own axes
