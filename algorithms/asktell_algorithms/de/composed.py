@@ -25,7 +25,12 @@ from asktell_algorithms.de.evolution import Evolution, EvolutionState
 from asktell_algorithms.de.generation import Generation, Selection
 from asktell_algorithms.de.mutation import OPERATORS
 from asktell_algorithms.de.options import DeOptions
-from asktell_algorithms.de.strategies import JADE_MUTATIONS, StrategyRecord, strategies_for
+from asktell_algorithms.de.strategies import (
+    JADE_MUTATIONS,
+    LEARNING_PERIOD,
+    StrategyRecord,
+    strategies_for,
+)
 from asktell_algorithms.wrappers.host import OPERATOR, SLOT, Hooks
 
 
@@ -45,14 +50,17 @@ class DifferentialEvolution(Evolution[DeState]):
         self.scheme = scheme_for(options)
         trials = self.scheme.trials * (3 if options.mutation == "code" else 1)
         super().__init__(options, problem, usual_size, 1 + options.archive_rate + trials)
-        self.strategies = strategies_for(options.mutation, self.dimension, self.slots)
+        self._period = options.learning_period or LEARNING_PERIOD
+        self.strategies = strategies_for(options.mutation, self.dimension, self.slots, self._period)
         self.control = control_for(options, self.slots, len(self.strategies.names))
         self.full_covariance = options.eigen != "none"
         self.operators = (*OPERATORS, *(CROSSOVERS if self.full_covariance else ()))
         self.default_pool = _default_pool(options, self.strategies.names)
 
     def footprint(self) -> int:
-        return super().footprint() + self.full_covariance * self.dimension * (self.dimension + 1)
+        covariance = self.full_covariance * self.dimension * (self.dimension + 1)
+        longer_history = max(0, self._period - LEARNING_PERIOD) * (3 * self.slots + 8)
+        return super().footprint() + covariance + longer_history
 
     def start(self, rng: np.random.Generator) -> DeState:
         return DeState(

@@ -1,6 +1,6 @@
 """The settings of differential evolution."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -24,6 +24,14 @@ ControlName = Literal[
     "rde", "ide", "yade", "sde",
     "sade-2009", "shade-2013", "cobide-2014", "l-shade", "jso",
 ]  # fmt: skip
+
+Scale = Annotated[Number, Field(ge=0, le=2)]
+Rate = Annotated[Number, Field(ge=0, le=1)]
+
+
+def _setting(**limits: Any) -> Any:
+    """An option that few controls read. A session's settings list it only where it is given."""
+    return Field(None, exclude_if=lambda value: value is None, **limits)
 
 
 class EvolutionOptions(Options):
@@ -53,8 +61,52 @@ class DeOptions(EvolutionOptions):
     """The scale factor F of the `fixed` control; 0.5 by default."""
     cr: Number | None = Field(None, ge=0, le=1)
     """The crossover rate of `fixed`, `dersf` and `detvsf` (0.9 by default) and `depd` (0.5)."""
-    memory_size: Whole | None = Field(None, ge=2, le=1000)
+    memory_size: Whole | None = Field(None, ge=1, le=1000)
     """The slots of `shade` (10 by default), `shade-2013` (100), `l-shade` (6) and `jso` (5)."""
+    f_min: Number | None = _setting(ge=0, le=2)
+    """The least F of `dersf` (0.5 by default), `detvsf` (0.4), `depd` (0.4) and `rde` (0.6)."""
+    f_max: Number | None = _setting(gt=0, le=2)
+    """The largest F of `dersf` (1 by default), `detvsf` (1.2) and `rde` (0.95)."""
+    cr_min: Number | None = _setting(ge=0, le=1)
+    """The least CR of `zmde` (0.8 by default) and `rde` (0.85)."""
+    cr_max: Number | None = _setting(ge=0, le=1)
+    """The largest CR of `zmde` (1 by default) and `rde` (0.95)."""
+    f_values: tuple[Scale, ...] | None = _setting(min_length=1, max_length=20)
+    """The values of F, each from 0 to 2, of `code` (1, 1, 0.8 by default), `swde` (0.5, 2),
+    `competitive` (0.5, 0.8, 1), `epsde` (0.4 to 0.9 in tenths) and `dedps` (those and 0.99). For
+    `cobide` and `cobide-2014` they are the distribution's peaks (0.65, 1)."""
+    cr_values: tuple[Rate, ...] | None = _setting(min_length=1, max_length=20)
+    """The values of CR, each from 0 to 1, of `code` (0.1, 0.9, 0.2 by default, one for each F),
+    `swde` (0, 1), `competitive` (0, 0.5, 1), `epsde` (0.1 to 0.9 in tenths) and `dedps` (0.2 to
+    0.9 in tenths, and 0.99). For `cobide` and `cobide-2014` they are the peaks (0.1, 0.95)."""
+    f_mean: Number | None = _setting(ge=0, le=1)
+    """μ_F: the mean of the normal distribution of F in `zmde` (0.75 by default), and in `sade`,
+    `sade-2009` and `sansde` (0.5)."""
+    cr_mean: Number | None = _setting(ge=0, le=1)
+    """μ_C: the mean of the normal distribution of CR in `sde`; 0.5 by default."""
+    initial_f: Number | None = _setting(ge=0, le=1)
+    """The first value or mean of F in `jde`, `fdsade`, `jade`, `imde`, `slade`, `yade`, `shade`,
+    `shade-2013` and `l-shade` (0.5 by default), and in `jso` (0.3)."""
+    initial_cr: Number | None = _setting(ge=0, le=1)
+    """The first value or mean of CR in `jde` and `fdsade` (0.9 by default), in `jso` (0.8), and
+    in `sade`, `sade-2009`, `sansde` and the other controls that take `initial_f` (0.5)."""
+    tau_f: Number | None = _setting(ge=0, le=1)
+    """τ_F: the probability that `jde` and `isade` change a member's F; 0.1 by default."""
+    tau_cr: Number | None = _setting(ge=0, le=1)
+    """τ_C: the probability that `jde` and `isade` change a member's CR; 0.1 by default."""
+    change_factor: Number | None = _setting(ge=0, le=1)
+    """K: `fdsade` changes F or CR with a probability of K times one less the diversity of the
+    population's values; 0.3 by default."""
+    learning_rate: Number | None = _setting(ge=0, le=1)
+    """c: how far a generation moves the means of `jade` and `slade`; 0.1 by default."""
+    learning_period: Whole | None = _setting(ge=1, le=1000)
+    """The generations that `sade`, `sade-2009` and `sansde` look back over; 50 by default. The
+    `sade` mutation then uses the same period."""
+    initial_normal_probability: Number | None = _setting(ge=0, le=1)
+    """p: the first probability that `sansde` draws F from its normal distribution and not from
+    its Cauchy one; 0.5 by default."""
+    frequency: Number | None = _setting(gt=0, lt=0.5)
+    """ω: the cycles of `sinde`'s sine wave in one generation; 0.25 by default."""
     p_best: Number = Field(0.05, gt=0, le=1)
     """The share p of the population that pbest is drawn from; at least two members."""
     p_best_rule: Literal["fixed", "random", "falling"] = "fixed"

@@ -35,11 +35,15 @@ ENTRIES: tuple[Entry, ...] = (
         name="de",
         summary="Differential evolution from parts: choose the mutation, crossover, parameter "
         "control, repair and more. By default the classic rand/1/bin with F = 0.5 and CR = 0.9.",
-        source="Storn and Price 1997; Tanabe and Fukunaga 2020",
+        source="Storn and Price 1997, doi:10.1023/A:1008202821328; "
+        "Tanabe and Fukunaga 2020, doi:10.1109/TCYB.2019.2892735",
         build=_sized(lambda d: max(20, 5 * d)),
         interpretations=(
             "The population is 5 for each parameter and at least 20. Every DE's default size is "
             "lowered where its state would pass 5 million numbers.",
+            "Every tuned setting of the study's Tables S.2 to S.26 can be given as options. Its "
+            "r^N is `population_size` divided by the number of parameters, and its pools from a "
+            "start to an end are written out in `f_values` and `cr_values`.",
             "The study names no bound repair; the default is midpoint, as in Tanabe's later code.",
             "The study restarts every control but `sinde` and `detvsf`; set `restart` to match it. "
             "The spread of a parameter is measured in the unit cube, for continuous ones only.",
@@ -54,10 +58,12 @@ ENTRIES: tuple[Entry, ...] = (
             "A failed trial never replaces its parent, and points are uniform until one succeeds.",
             "Schedules over generations (`detvsf`, `sinde`) follow the share of the budget used.",
             "`detvsf` and `swde` keep their F above 1; `sde` takes z − ⌊z⌋ of a negative value.",
-            "`depd` uses F = 1 if exactly one extreme value is 0, and 0.4 if both are.",
+            "`depd` uses F = 1 if exactly one extreme value is 0, and `f_min` if both are.",
+            "`competitive` forgets its counts when a pair's probability falls to a fifth of an "
+            "equal share, which is the study's 1/45 with nine pairs.",
             "`isade` tosses one coin for F and one for CR, where the listing tosses each twice.",
-            "`sade` and `sansde` first adapt after 50 generations, and keep their old values "
-            "when there was no success.",
+            "`sade` and `sansde` first adapt after one learning period, and keep their old "
+            "values when there was no success.",
             "`slade` uses arithmetic means (S.12 and S.13).",
             "`dedps` rounds up when it halves its pool: 63, 32, 16, 8 and 4 pairs.",
             "For `rde` and `ide`, the base vector is the best member in best/*, the parent in "
@@ -71,7 +77,7 @@ ENTRIES: tuple[Entry, ...] = (
         name="jade",
         summary="Moves towards the best few members and learns F and CR as it goes. A dependable "
         "first choice among the DEs.",
-        source="Zhang and Sanderson 2009",
+        source="Zhang and Sanderson 2009, doi:10.1109/TEVC.2009.2014613",
         build=_jade_sized,
         preset=_JADE,
         interpretations=(
@@ -99,7 +105,7 @@ ENTRIES: tuple[Entry, ...] = (
         name="l-shade",
         summary="SHADE with a large population that shrinks over the budget. For budgets of "
         "thousands of evaluations for each parameter.",
-        source="Tanabe and Fukunaga 2014",
+        source="Tanabe and Fukunaga 2014, doi:10.1109/CEC.2014.6900380",
         build=_sized(lambda d: 18 * d),
         preset={
             "mutation": "current-to-pbest/1",
@@ -175,8 +181,8 @@ ENTRIES: tuple[Entry, ...] = (
             "archive_rate": 0.0,
         },
         interpretations=(
-            "A strategy with no success in 50 generations gets a uniform mean CR, as in the "
-            "authors' program.",
+            "A strategy with no success in a learning period gets a uniform mean CR, as in "
+            "the authors' program.",
             "Under CSM the four mutations share one mean CR.",
         ),
     ),
@@ -258,7 +264,7 @@ ENTRIES: tuple[Entry, ...] = (
         name="cojade",
         family="eigen",
         summary="JADE with CoBiDE's crossover along the axes of the better half.",
-        source="Wang, Li, Huang and Li 2014; Liu, Wang, Yang and Tang (ACoS)",
+        source="Wang, Li, Huang and Li 2014; Liu, Wang, Yang and Tang 2019",
         build=_jade_sized,
         preset={**_JADE, "eigen": "cobide"},
         interpretations=(

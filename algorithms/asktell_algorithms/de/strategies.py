@@ -16,7 +16,7 @@ JADE_MUTATIONS = (
     "rand-to-pbest/1",
 )
 LEARNING_PERIOD = 50
-"""The generations that SaDE and SaNSDE look back over."""
+"""The generations that SaDE and SaNSDE look back over, by default."""
 
 
 @dataclass
@@ -70,8 +70,12 @@ class _OneEach(Strategies):
 class SuccessRates(_OneEach):
     """SaDE (Qin et al. 2009). The record holds uses and successes for each recent generation."""
 
+    def __init__(self, period: int) -> None:
+        super().__init__("rand/1", "sade/current-to-best/2", "rand/2", "sade/current-to-rand/1")
+        self.period = period
+
     def blank_record(self) -> Floats:
-        return np.zeros((LEARNING_PERIOD, 2, len(self.names)))
+        return np.zeros((self.period, 2, len(self.names)))
 
     def assign(
         self, odds: StrategyRecord, size: int, rng: np.random.Generator
@@ -82,8 +86,8 @@ class SuccessRates(_OneEach):
 
     def learn(self, odds: StrategyRecord, selection: Selection) -> None:
         tally = selection.tally(selection.strategies, len(self.names))
-        odds.record[selection.number % LEARNING_PERIOD] = tally
-        if selection.number >= LEARNING_PERIOD:
+        odds.record[selection.number % self.period] = tally
+        if selection.number >= self.period:
             uses, successes = odds.record.sum(axis=0)
             rates = successes / np.maximum(uses, 1) + 0.01
             odds.probabilities = rates / rates.sum()
@@ -138,14 +142,14 @@ class TwoStages(_OneEach):
             odds.probabilities = np.array([0.0, 1.0])
 
 
-def strategies_for(mutation: Mutation, dimension: int, size: int) -> Strategies:
+def strategies_for(
+    mutation: Mutation, dimension: int, size: int, period: int = LEARNING_PERIOD
+) -> Strategies:
     match mutation:
         case "code":
             return Strategies("rand/1", "code/rand/2", "code/current-to-rand/1")
         case "sade":
-            return SuccessRates(
-                "rand/1", "sade/current-to-best/2", "rand/2", "sade/current-to-rand/1"
-            )
+            return SuccessRates(period)
         case "pm-jade":
             return ProbabilityMatching(*JADE_MUTATIONS)
         case "ap-jade":

@@ -49,8 +49,7 @@ ACOS = WrapperEntry(
     name="acos",
     summary="Learns the covariance of recent offspring, and lets each member find out whether "
     "breeding along its eigenvectors pays. For parameters that interact. It keeps D × D matrices.",
-    source="Liu, Wang, Yang and Tang, An Adaptive Framework to Tune the Coordinate Systems in "
-    "Nature-Inspired Optimization Algorithms",
+    source="Liu, Wang, Yang and Tang 2019, doi:10.1109/TCYB.2018.2802912",
     published_hosts=("jade", "jde", "sade", "pso-w", "pso-cf", "bat", "tlbo"),
     options=AcosOptions,
     interpretations=(
@@ -59,6 +58,9 @@ ACOS = WrapperEntry(
         "probability is kept within [0, 1].",
         "The learning rate is the printed one. The paper's results for ACoS-JADE on hybrid "
         "functions need `learning_rate_factor` 3, which harms a swarm.",
+        "A basis is rewarded or punished for every offspring that was bred in it, even where it "
+        "had no effect: a trial that takes every component from its mutant is the same in any "
+        "basis. With a crossover rate near 1 the probabilities therefore say little.",
         "Bounds are repaired after rotating back. The covariance is that of the unit cube, so the "
         "parameters' units do not matter.",
         "The first population, failed trials and observations stay out of the archive.",

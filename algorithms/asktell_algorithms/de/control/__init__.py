@@ -40,10 +40,13 @@ CONTROLS: dict[ControlName, type[Control[Any]]] = {
     "jso": means.Jso,
 }
 
+SETTINGS = tuple(dict.fromkeys(name for method in CONTROLS.values() for name in method.defaults))
+"""The options that only some controls read."""
+
 
 def control_for(options: DeOptions, slots: int, strategies: int) -> Control[Any]:
     method = CONTROLS[options.control]
-    for setting in ("f", "cr", "memory_size"):
+    for setting in SETTINGS:
         if getattr(options, setting) is not None and setting not in method.defaults:
             readers = ", ".join(name for name in CONTROLS if setting in CONTROLS[name].defaults)
             raise InputError(

@@ -4,7 +4,7 @@ Equation numbers are those of Tanabe and Fukunaga (2020).
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class Pairs(Memory):
     """The pairs still in use."""
 
     @classmethod
-    def of(cls, f: list[float], cr: list[float]) -> "Pairs":
+    def of(cls, f: tuple[float, ...], cr: tuple[float, ...]) -> "Pairs":
         pool = np.arange(len(f) * len(cr))
         grid = np.repeat(f, len(cr)), np.tile(cr, len(f))
         return cls(*grid, uses=np.zeros_like(pool), successes=np.zeros_like(pool), pool=pool)
@@ -40,14 +40,16 @@ class Pairs(Memory):
 
 
 class Pooled(Control[Pairs]):
+    def start(self, rng: np.random.Generator) -> Pairs:
+        return Pairs.of(self.settings["f_values"], self.settings["cr_values"])
+
     def describe(self, memory: Pairs, size: int) -> dict[str, Any]:
         pool = memory.pool
         return {"f": memory.f[pool], "cr": memory.cr[pool], "successes": memory.successes[pool]}
 
 
 class Competitive(Pooled):
-    def start(self, rng: np.random.Generator) -> Pairs:
-        return Pairs.of([0.5, 0.8, 1.0], [0.0, 0.5, 1.0])
+    defaults: ClassVar = {"f_values": (0.5, 0.8, 1.0), "cr_values": (0.0, 0.5, 1.0)}
 
     def draw(self, memory: Pairs, generation: Generation, parents: Parents) -> Draw:
         pairs = roulette(generation.rng, memory.successes + 2, len(parents))  # (10)
@@ -56,14 +58,16 @@ class Competitive(Pooled):
     def learn(self, memory: Pairs, selection: Selection) -> None:
         memory.count(selection)
         weights = memory.successes + 2
-        if 45 * weights.min() <= weights.sum():  # a probability has fallen to δ = 1/45
+        # A probability has fallen to δ, a fifth of an equal share: 1/45 with nine pairs.
+        if 5 * len(weights) * weights.min() <= weights.sum():
             memory.forget()
 
 
 class Dedps(Pooled):
-    def start(self, rng: np.random.Generator) -> Pairs:
-        values = [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99]
-        return Pairs.of(values[2:], values)
+    defaults: ClassVar = {
+        "f_values": (0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99),
+        "cr_values": (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99),
+    }
 
     def draw(self, memory: Pairs, generation: Generation, parents: Parents) -> Draw:
         rng, pool = generation.rng, memory.pool
@@ -85,11 +89,13 @@ class Recent(Memory):
     history: Floats
     """The learning period's successes, each as [generation; CR; a value the method chooses]."""
 
-    def remember(self, selection: Selection, values: Floats | Ints) -> tuple[Floats, Floats]:
+    def remember(
+        self, selection: Selection, values: Floats | Ints, period: int
+    ) -> tuple[Floats, Floats]:
         """Add a generation, and return the period's CRs and values."""
         numbers = np.full(len(values), selection.number)
         new = np.column_stack([numbers, selection.cr, values])[selection.success]
-        kept = self.history[:, 0] > selection.number - LEARNING_PERIOD
+        kept = self.history[:, 0] > selection.number - period
         self.history = np.concatenate([self.history[kept], new])
         return self.history[:, 1], self.history[:, 2]
 
@@ -97,9 +103,11 @@ class Recent(Memory):
 class Sade(Control[Recent]):
     """One median of CR for each strategy."""
 
+    defaults: ClassVar = {"f_mean": 0.5, "initial_cr": 0.5, "learning_period": LEARNING_PERIOD}
+
     def start(self, rng: np.random.Generator) -> Recent:
-        means = np.full(self.strategies, 0.5)
-        return Recent(np.full(1, 0.5), means, history=np.empty((0, 3)))
+        means = np.full(self.strategies, self.settings["initial_cr"])
+        return Recent(np.full(1, self.settings["f_mean"]), means, history=np.empty((0, 3)))
 
     def draw(self, memory: Recent, generation: Generation, parents: Parents) -> Draw:
         f = generation.rng.normal(memory.f[0], 0.3, len(parents))
@@ -109,8 +117,9 @@ class Sade(Control[Recent]):
         return clipped_normal(rng, means, len(means))
 
     def learn(self, memory: Recent, selection: Selection) -> None:
-        rates, strategies = memory.remember(selection, selection.strategies)
-        if selection.number < LEARNING_PERIOD:
+        period = self.settings["learning_period"]
+        rates, strategies = memory.remember(selection, selection.strategies, period)
+        if selection.number < period:
             return
         for strategy in range(self.strategies):
             own = np.sort(rates[strategies == strategy])
@@ -137,26 +146,34 @@ class OriginalSade(Sade):
 class TwoDistributions(Recent):
     tally: Ints
     """The uses, then the successes, of the normal and the Cauchy distribution."""
-    normal_probability: float = 0.5
+    normal_probability: float
 
 
 class Sansde(Control[TwoDistributions]):
+    defaults: ClassVar = Sade.defaults | {"initial_normal_probability": 0.5}
+
     def start(self, rng: np.random.Generator) -> TwoDistributions:
-        tally = np.zeros((2, 2), dtype=np.int64)
-        return TwoDistributions(cr=np.full(1, 0.5), history=np.empty((0, 3)), tally=tally)
+        return TwoDistributions(
+            cr=np.full(1, self.settings["initial_cr"]),
+            history=np.empty((0, 3)),
+            tally=np.zeros((2, 2), dtype=np.int64),
+            normal_probability=self.settings["initial_normal_probability"],
+        )
 
     def draw(self, memory: TwoDistributions, generation: Generation, parents: Parents) -> Draw:
         rng, count = generation.rng, len(parents)
         cauchy = rng.random(count) >= memory.normal_probability
-        f = np.where(cauchy, rng.standard_cauchy(count), rng.normal(0.5, 0.3, count))  # (11)
+        mean = self.settings["f_mean"]
+        f = np.where(cauchy, rng.standard_cauchy(count), rng.normal(mean, 0.3, count))  # (11)
         return Draw(unit(f), clipped_normal(rng, memory.cr[0], count), cauchy.astype(np.int64))
 
     def learn(self, memory: TwoDistributions, selection: Selection) -> None:
-        rates, gains = memory.remember(selection, selection.gain)
+        period = self.settings["learning_period"]
+        rates, gains = memory.remember(selection, selection.gain, period)
         memory.tally += selection.tally(selection.tags, 2)
-        if selection.number >= LEARNING_PERIOD and gains.any():
+        if selection.number >= period and gains.any():
             memory.cr[0] = (gains / gains.sum() * rates).sum()  # (13)
-        if selection.number % LEARNING_PERIOD == 0:
+        if selection.number % period == 0:
             merits = memory.tally[1] * memory.tally[0, ::-1]
             if merits.any():
                 memory.normal_probability = float(merits[0] / merits.sum())  # (12)

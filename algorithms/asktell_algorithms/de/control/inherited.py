@@ -1,7 +1,7 @@
 """Methods in which each member carries its own F and CR (Tanabe and Fukunaga 2020)."""
 
 from abc import abstractmethod
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -28,18 +28,24 @@ class Inherited(Control[Memory]):
 
 
 class Jde(Inherited):
+    defaults: ClassVar = {"initial_f": 0.5, "initial_cr": 0.9, "tau_f": 0.1, "tau_cr": 0.1}
+
     def start(self, rng: np.random.Generator) -> Memory:
-        return Memory(np.full(self.slots, 0.5), np.full(self.slots, 0.9))
+        return Memory(*self.initial_values(self.slots))
 
     def draw(self, memory: Memory, generation: Generation, parents: Parents) -> Draw:
         own = Draw(memory.f[parents.slots], memory.cr[parents.slots])
-        change = generation.rng.random((2, len(parents))) < self.chance(generation.fitness)
+        draws = generation.rng.random((2, len(parents)))
+        f_chance, cr_chance = self.chances(generation.fitness)
         new = self.changed(own, generation, parents)
-        return Draw(np.where(change[0], new.f, own.f), np.where(change[1], new.cr, own.cr))
+        return Draw(
+            np.where(draws[0] < f_chance, new.f, own.f),
+            np.where(draws[1] < cr_chance, new.cr, own.cr),
+        )
 
-    def chance(self, fitness: Floats) -> float:
+    def chances(self, fitness: Floats) -> tuple[float, float]:
         """The probability that a trial changes F, and that it changes CR."""
-        return 0.1
+        return self.settings["tau_f"], self.settings["tau_cr"]
 
     def changed(self, own: Draw, generation: Generation, parents: Parents) -> Draw:
         f, cr = generation.rng.random((2, len(parents)))
@@ -47,13 +53,18 @@ class Jde(Inherited):
 
 
 class Fdsade(Jde):
-    def chance(self, fitness: Floats) -> float:
+    defaults: ClassVar = {"initial_f": 0.5, "initial_cr": 0.9, "change_factor": 0.3}
+
+    def chances(self, fitness: Floats) -> tuple[float, float]:
         span = np.ptp(fitness)
         diversity = float(((fitness - fitness.min()) / span).std()) if span else 0.0
-        return 0.3 * (1 - diversity)
+        chance = self.settings["change_factor"] * (1 - diversity)
+        return chance, chance
 
 
 class Isade(Jde):
+    defaults: ClassVar = {"tau_f": 0.1, "tau_cr": 0.1}
+
     def start(self, rng: np.random.Generator) -> Memory:
         return Memory(rng.random(self.slots), rng.random(self.slots))
 
@@ -72,14 +83,18 @@ class Isade(Jde):
 class Sde(Inherited):
     """Only F is inherited. Values outside [0, 1) keep their fractional part."""
 
+    defaults: ClassVar = {"cr_mean": 0.5}
+
     def start(self, rng: np.random.Generator) -> Memory:
-        return Memory(rng.normal(0.5, 0.15, self.slots) % 1, np.full(self.slots, 0.5))
+        return Memory(
+            rng.normal(0.5, 0.15, self.slots) % 1, np.full(self.slots, self.settings["cr_mean"])
+        )
 
     def draw(self, memory: Memory, generation: Generation, parents: Parents) -> Draw:
         rng, count, size = generation.rng, len(parents), generation.size
         f1, f2, f3 = memory.f[distinct_picks(rng, below(size, rng.random(count)), size, 2)]
         f = f1 + rng.normal(0, 0.5, count) * (f2 - f3)
-        return Draw(f % 1, rng.normal(0.5, 0.15, count) % 1)
+        return Draw(f % 1, rng.normal(self.settings["cr_mean"], 0.15, count) % 1)
 
 
 class KeptWhileSuccessful(Inherited):
@@ -100,17 +115,24 @@ class KeptWhileSuccessful(Inherited):
 
 
 class Epsde(KeptWhileSuccessful):
+    defaults: ClassVar = {
+        "f_values": (0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
+        "cr_values": (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
+    }
+
     def fresh(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
-        return (4 + below(6, rng.random(count))) / 10, (1 + below(9, rng.random(count))) / 10
+        f, cr = rng.random((2, count))
+        return self.choose("f_values", f), self.choose("cr_values", cr)
 
 
 class Cobide(KeptWhileSuccessful):
+    defaults: ClassVar = {"f_values": (0.65, 1.0), "cr_values": (0.1, 0.95)}
     cr_if_negative = 0.0
 
     def fresh(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
-        coins = rng.random((2, count)) < 0.5
-        f = positive_cauchy(rng, np.where(coins[0], 0.65, 1.0), count)  # (14)
-        cr = np.where(coins[1], 0.1, 0.95) + SPREAD * rng.standard_cauchy(count)  # (15)
+        coins = rng.random((2, count))
+        f = positive_cauchy(rng, self.choose("f_values", coins[0]), count)  # (14)
+        cr = self.choose("cr_values", coins[1]) + SPREAD * rng.standard_cauchy(count)  # (15)
         return f, np.where(cr <= 0, self.cr_if_negative, unit(cr))
 
 

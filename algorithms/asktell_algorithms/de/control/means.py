@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.de.control.base import Control, Draw, Memory
 from asktell_algorithms.de.generation import Generation, Parents, Selection, ranks_of
 from asktell_algorithms.de.sampling import (
@@ -18,10 +19,14 @@ from asktell_algorithms.de.sampling import (
     unit,
 )
 
+_INITIAL = {"initial_f": 0.5, "initial_cr": 0.5}
+
 
 class Jade(Control[Memory]):
+    defaults: ClassVar = _INITIAL | {"learning_rate": 0.1}
+
     def start(self, rng: np.random.Generator) -> Memory:
-        return Memory(np.full(1, 0.5), np.full(1, 0.5))
+        return Memory(*self.initial_values(1))
 
     def draw(self, memory: Memory, generation: Generation, parents: Parents) -> Draw:
         rng, count = generation.rng, len(parents)
@@ -41,10 +46,12 @@ class Jade(Control[Memory]):
         return lehmer_mean(f), cr.mean()
 
     def rates(self, rng: np.random.Generator) -> tuple[float, float]:
-        return 0.1, 0.1
+        return self.settings["learning_rate"], self.settings["learning_rate"]
 
 
 class Imde(Jade):
+    defaults: ClassVar = _INITIAL
+
     def means(self, f: Floats, cr: Floats) -> tuple[float, float]:
         return (f**1.5).mean() ** (1 / 1.5), (cr**1.5).mean() ** (1 / 1.5)
 
@@ -70,13 +77,11 @@ class Cursored(Memory):
 class Shade(Control[Cursored]):
     """As in Tanabe and Fukunaga (2020): unweighted Lehmer means. The cursor is the next slot."""
 
-    defaults: ClassVar = {"memory_size": 10}
-    first = (0.5, 0.5)
+    defaults: ClassVar = _INITIAL | {"memory_size": 10}
     weighted = False
 
     def start(self, rng: np.random.Generator) -> Cursored:
-        size = int(self.settings["memory_size"])
-        return Cursored(np.full(size, self.first[0]), np.full(size, self.first[1]))
+        return Cursored(*self.initial_values(self.settings["memory_size"]))
 
     def draw(self, memory: Cursored, generation: Generation, parents: Parents) -> Draw:
         rng, count = generation.rng, len(parents)
@@ -104,7 +109,7 @@ class Shade(Control[Cursored]):
 class OriginalShade(Shade):
     """Tanabe and Fukunaga (2013)."""
 
-    defaults: ClassVar = {"memory_size": 100}
+    defaults: ClassVar = _INITIAL | {"memory_size": 100}
     weighted = True
 
     def mean_cr(self, selection: Selection, weights: Floats) -> float:
@@ -114,7 +119,7 @@ class OriginalShade(Shade):
 class LShade(Shade):
     """Tanabe and Fukunaga (2014). A slot of CR that holds exactly 0 is terminal."""
 
-    defaults: ClassVar = {"memory_size": 6}
+    defaults: ClassVar = _INITIAL | {"memory_size": 6}
     weighted = True
 
     def draw_cr(self, rng: np.random.Generator, means: Floats) -> Floats:
@@ -124,8 +129,11 @@ class LShade(Shade):
 class Jso(LShade):
     """Brest et al. (2017). The last slot always holds 0.9."""
 
-    defaults: ClassVar = {"memory_size": 5}
-    first = (0.3, 0.8)
+    defaults: ClassVar = {"initial_f": 0.3, "initial_cr": 0.8, "memory_size": 5}
+
+    def check_settings(self) -> None:
+        if self.settings["memory_size"] < 2:
+            raise InputError("memory_size", "control 'jso' needs 2 or more: its last slot is fixed")
 
     def start(self, rng: np.random.Generator) -> Cursored:
         memory = super().start(rng)
@@ -147,8 +155,10 @@ class Jso(LShade):
 class Yade(Control[Cursored]):
     """The cursor is the generation that last moved the means, since one may breed many times."""
 
+    defaults: ClassVar = _INITIAL
+
     def start(self, rng: np.random.Generator) -> Cursored:
-        return Cursored(np.full(1, 0.5), np.full(1, 0.5))
+        return Cursored(*self.initial_values(1))
 
     def draw(self, memory: Cursored, generation: Generation, parents: Parents) -> Draw:
         size, members = generation.size, generation.members

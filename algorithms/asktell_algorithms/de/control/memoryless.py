@@ -8,9 +8,10 @@ from typing import ClassVar
 import numpy as np
 
 from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.de.control.base import Draw, Memory, Memoryless
 from asktell_algorithms.de.generation import Generation, Parents
-from asktell_algorithms.de.sampling import below, clipped_normal, truncated_normal
+from asktell_algorithms.de.sampling import clipped_normal, truncated_normal
 
 
 def _for_all(parents: Parents, f: Floats | float, cr: float) -> Draw:
@@ -25,56 +26,79 @@ class Fixed(Memoryless):
 
 
 class Dersf(Memoryless):
-    defaults: ClassVar = {"cr": 0.9}
+    defaults: ClassVar = {"cr": 0.9, "f_min": 0.5, "f_max": 1.0}
 
     def draw(self, memory: Memory, generation: Generation, parents: Parents) -> Draw:
-        return _for_all(parents, generation.rng.uniform(0.5, 1, len(parents)), self.settings["cr"])
+        f = generation.rng.uniform(self.settings["f_min"], self.settings["f_max"], len(parents))
+        return _for_all(parents, f, self.settings["cr"])
 
 
 class Detvsf(Memoryless):
-    defaults: ClassVar = {"cr": 0.9}
+    defaults: ClassVar = {"cr": 0.9, "f_min": 0.4, "f_max": 1.2}
 
     def draw(self, memory: Memory, generation: Generation, parents: Parents) -> Draw:
-        return _for_all(parents, 0.4 + 0.8 * (1 - generation.progress), self.settings["cr"])
+        f = self.settings["f_min"] + self.span("f") * (1 - generation.progress)
+        return _for_all(parents, f, self.settings["cr"])
 
 
 class Sinde(Memoryless):
+    defaults: ClassVar = {"frequency": 0.25}
+
     def draw(self, memory: Memory, generation: Generation, parents: Parents) -> Draw:
-        wave = generation.progress * np.sin(2 * np.pi * 0.25 * generation.number)
+        angle = 2 * np.pi * self.settings["frequency"] * generation.number
+        wave = generation.progress * np.sin(angle)
         return _for_all(parents, (1 + wave) / 2, (1 - wave) / 2)  # (1), (2)
 
 
 class Zmde(Memoryless):
+    defaults: ClassVar = {"f_mean": 0.75, "cr_min": 0.8, "cr_max": 1.0}
+
     def draw(self, memory: Memory, generation: Generation, parents: Parents) -> Draw:
         rng, count = generation.rng, len(parents)
-        return Draw(clipped_normal(rng, 0.75, count), rng.uniform(0.8, 1, count))
+        f = clipped_normal(rng, self.settings["f_mean"], count)
+        return Draw(f, rng.uniform(self.settings["cr_min"], self.settings["cr_max"], count))
 
 
 class Code(Memoryless):
+    defaults: ClassVar = {"f_values": (1.0, 1.0, 0.8), "cr_values": (0.1, 0.9, 0.2)}
+
+    def check_settings(self) -> None:
+        f, cr = len(self.settings["f_values"]), len(self.settings["cr_values"])
+        if f != cr:
+            raise InputError(
+                "cr_values",
+                f"control 'code' pairs each F with a CR, but has {f} of F and {cr} of CR",
+            )
+
     def draw(self, memory: Memory, generation: Generation, parents: Parents) -> Draw:
-        pairs = below(3, generation.rng.random(len(parents)))
-        return Draw(np.array([1.0, 1.0, 0.8])[pairs], np.array([0.1, 0.9, 0.2])[pairs])
+        pairs = generation.rng.random(len(parents))
+        return Draw(self.choose("f_values", pairs), self.choose("cr_values", pairs))
 
 
 class Swde(Memoryless):
+    defaults: ClassVar = {"f_values": (0.5, 2.0), "cr_values": (0.0, 1.0)}
+
     def draw(self, memory: Memory, generation: Generation, parents: Parents) -> Draw:
-        coins = generation.rng.random((2, len(parents))) < 0.5
-        return Draw(np.where(coins[0], 0.5, 2.0), np.where(coins[1], 0.0, 1.0))
+        f, cr = generation.rng.random((2, len(parents)))
+        return Draw(self.choose("f_values", f), self.choose("cr_values", cr))
 
 
 class Depd(Memoryless):
-    defaults: ClassVar = {"cr": 0.5}
+    defaults: ClassVar = {"cr": 0.5, "f_min": 0.4}
 
     def draw(self, memory: Memory, generation: Generation, parents: Parents) -> Draw:
         small, large = sorted([abs(generation.fitness.min()), abs(generation.fitness.max())])
-        f = max(0.4, 1 - small / large) if large else 0.4  # (3)
+        f = max(self.settings["f_min"], 1 - small / large if large else 0.0)  # (3)
         return _for_all(parents, f, self.settings["cr"])
 
 
 class Rde(Memoryless):
+    defaults: ClassVar = {"f_min": 0.6, "f_max": 0.95, "cr_min": 0.85, "cr_max": 0.95}
+
     def draw(self, memory: Memory, generation: Generation, parents: Parents) -> Draw:
         place = generation.ranks[parents.bases] / (generation.size - 1)
-        return Draw(0.6 + 0.35 * place, 0.95 - 0.1 * place)  # (16), (17)
+        f = self.settings["f_min"] + self.span("f") * place  # (16)
+        return Draw(f, self.settings["cr_max"] - self.span("cr") * place)  # (17)
 
 
 class Ide(Memoryless):
