@@ -172,7 +172,7 @@ def test_users_text_cannot_drive_a_terminal(asktell):
 
 def test_client_commands_import_no_server_library(asktell):
     script = (
-        "import sys; from asktell_app.cli import app; import asktell_app.cli.work.worker;"
+        "import sys; from asktell_app.cli import app; import asktell.cli.work.worker;"
         "app(['list'], standalone_mode=False);"
         "sys.exit(' '.join({'numpy', 'fastapi', 'sqlalchemy', 'yaml'} & set(sys.modules)) or 0)"
     )

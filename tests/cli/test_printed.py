@@ -5,7 +5,7 @@ import tracemalloc
 
 import pytest
 
-from asktell_app.cli.work.printed import NoValueError, Output
+from asktell.cli.work.printed import NoValueError, Output
 
 
 def value_of(*pieces, pattern=None):

@@ -3,13 +3,14 @@
 Commands import the server's libraries only when they run, so that the others start quickly.
 """
 
-import io
-import sys
 from typing import Annotated
 
 import typer
 
-from asktell_app.cli import algorithms, create, serve, sessions, tokens, transfer, trials, work
+from asktell.cli.__main__ import COMMANDS
+from asktell.cli.output import escape_missing_letters
+from asktell_app.cli import algorithms, create, serve, sessions, tokens, transfer
+from asktell_app.cli.mounting import mount
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command(rich_help_panel="Server")(serve.serve)
@@ -22,9 +23,8 @@ for _command in (sessions.show, sessions.best, sessions.pause, sessions.resume, 
     app.command(rich_help_panel="Sessions")(_command)
 app.command(rich_help_panel="Sessions")(sessions.delete)
 
-app.command(rich_help_panel="Trials")(work.work)
-app.command(rich_help_panel="Trials")(trials.ask)
-app.command(rich_help_panel="Trials", context_settings=trials.NEGATIVE_NUMBERS)(trials.tell)
+for _client_command in COMMANDS:
+    mount(app, _client_command, "Trials")
 
 app.command(rich_help_panel="Files")(transfer.export)
 app.command("import", rich_help_panel="Files")(transfer.import_results)
@@ -50,6 +50,5 @@ def _options(
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal lacks letters for
-        sys.stdout.reconfigure(errors="backslashreplace")
+    escape_missing_letters()
     app(prog_name="asktell")

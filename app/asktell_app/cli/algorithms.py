@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from asktell_app.cli.output import BAD_INPUT, AsJson, fail, print_json, print_table
+from asktell.cli.output import BAD_INPUT, fail, print_json, print_table
+from asktell_app.cli.options import AsJson
 
 if TYPE_CHECKING:
     from asktell_algorithms.registry import Recipe

@@ -5,11 +5,12 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from asktell_app.cli import flags
-from asktell_app.cli.output import BAD_INPUT, AsJson, fail, print_json
-from asktell_app.cli.paths import Encoding, reading
-from asktell_app.cli.remote import Json, Token, Url, connect
-from asktell_app.cli.views import print_session
+from asktell.cli import flags
+from asktell.cli.output import BAD_INPUT, fail, print_json
+from asktell.cli.paths import reading
+from asktell.cli.remote import Json, connect
+from asktell.cli.views import print_session
+from asktell_app.cli.options import AsJson, Encoding, Token, Url
 from asktell_app.files.settings import FORMATS, read_settings
 
 # With the same seed or start points, a copy would hand out points that are already measured.

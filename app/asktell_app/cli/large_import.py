@@ -3,8 +3,8 @@
 import hashlib
 from typing import TYPE_CHECKING
 
-from asktell_app.cli.output import note
-from asktell_app.cli.remote import Json, parameters_of
+from asktell.cli.output import note
+from asktell.cli.remote import Json, parameters_of
 from asktell_app.files.results import Reading
 
 if TYPE_CHECKING:

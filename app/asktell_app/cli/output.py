@@ -1,63 +1,6 @@
-"""Tables for people and JSON for scripts."""
+"""What the server's own commands print with."""
 
-import json
-import sys
-from collections.abc import Iterable, Sequence
-from typing import Annotated, Any, NoReturn
-from unicodedata import combining, east_asian_width
+from asktell.cli.output import BAD_INPUT, fail, note, print_json, print_table
+from asktell_app.cli.options import AsJson
 
-import typer
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
-
-FAILED = 1
-BAD_INPUT = 2
-NOTHING = 3
-"""The session has no trial left to give, or no best yet."""
-LATER = 4
-NOT_FOUND = 5
-CONFLICT = 6
-DENIED = 7
-UNREACHABLE = 8
-
-
-def printable(value: object) -> str:
-    """Users' text with its control characters spelled out, so that it cannot drive a terminal."""
-    text = "" if value is None else str(value)
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
-def json_text(document: Any) -> str:
-    return json.dumps(document, indent=2)
-
-
-def print_json(document: Any) -> None:
-    print(json_text(document))
-
-
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print_columns([header, *rows])
-
-
-def print_columns(rows: Iterable[Sequence[object]]) -> None:
-    lines = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        cells = zip(line, widths, strict=True)
-        print("  ".join(cell + " " * (width - _width(cell)) for cell, width in cells).rstrip())
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum((east_asian_width(c) in "WF") + (not combining(c)) for c in text)
-
-
-def note(message: object) -> None:
-    """A line for the person, which stays out of what a script reads."""
-    print(printable(message), file=sys.stderr, flush=True)
-
-
-def fail(message: object, code: int = FAILED) -> NoReturn:
-    note(f"asktell: {message}")
-    raise typer.Exit(code)
+__all__ = ["BAD_INPUT", "AsJson", "fail", "note", "print_json", "print_table"]

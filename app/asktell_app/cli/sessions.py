@@ -5,17 +5,10 @@ from typing import Annotated
 
 import typer
 
-from asktell_app.cli import views
-from asktell_app.cli.output import NOTHING, AsJson, fail, print_json, print_table, printable
-from asktell_app.cli.remote import (
-    Json,
-    SessionArgument,
-    Token,
-    Url,
-    connect,
-    open_session,
-    title_of,
-)
+from asktell.cli import views
+from asktell.cli.output import NOTHING, fail, print_json, print_table, printable
+from asktell.cli.remote import Json, connect, open_session, title_of
+from asktell_app.cli.options import AsJson, SessionArgument, Token, Url
 
 
 def list_sessions(as_json: AsJson = False, url: Url = None, token: Token = None) -> None:

@@ -5,10 +5,12 @@ from typing import Annotated, Literal
 
 import typer
 
-from asktell_app.cli import paths, views
+from asktell.cli import paths, views
+from asktell.cli.output import json_text, print_json, printable
+from asktell.cli.remote import connect, open_session, title_of
+from asktell_app.cli import options
 from asktell_app.cli.large_import import import_in_parts, is_over_limit
-from asktell_app.cli.output import AsJson, json_text, print_json, printable
-from asktell_app.cli.remote import SessionArgument, Token, Url, connect, open_session, title_of
+from asktell_app.cli.options import AsJson, SessionArgument, Token, Url
 from asktell_app.files import FileError
 from asktell_app.files.numbers import DecimalMark
 from asktell_app.files.results import Reading
@@ -18,7 +20,7 @@ State = Literal["pending", "completed", "failed"]
 
 def export(
     reference: SessionArgument,
-    output: paths.Output = paths.STANDARD,
+    output: options.Output = paths.STANDARD,
     state: Annotated[State | None, typer.Option(help="Only trials in this state.")] = None,
     decimal: Annotated[
         DecimalMark, typer.Option(help="With decimal commas, semicolons separate the cells.")
@@ -41,9 +43,9 @@ def export(
 def import_results(
     reference: SessionArgument,
     file: Annotated[Path, typer.Argument(help="CSV with a column for each parameter, and value.")],
-    value_column: paths.ValueColumn = "value",
-    decimal: paths.Decimal = None,
-    encoding: paths.Encoding = None,
+    value_column: options.ValueColumn = "value",
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
     as_json: AsJson = False,
     url: Url = None,
     token: Token = None,
@@ -70,7 +72,7 @@ def import_results(
 
 def snapshot(
     reference: SessionArgument,
-    output: paths.Output = paths.STANDARD,
+    output: options.Output = paths.STANDARD,
     url: Url = None,
     token: Token = None,
 ) -> None:

@@ -3,11 +3,6 @@
 The server and the command line share these readers, so they import no heavy library.
 """
 
+from asktell._text import FileError, quoted
 
-class FileError(ValueError):
-    """A file that cannot be used. The message says where, and what would mend it."""
-
-
-def quoted(text: str) -> str:
-    """A piece of a file as an error message shows it: short and printable."""
-    return repr(text if len(text) <= 50 else f"{text[:47]}...")
+__all__ = ["FileError", "quoted"]

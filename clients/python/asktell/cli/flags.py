@@ -6,10 +6,9 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from asktell_app.cli.output import BAD_INPUT, fail
-from asktell_app.cli.remote import Json
-from asktell_app.files import quoted
-from asktell_app.files.numbers import readings
+from asktell._text import quoted, readings
+from asktell.cli.output import BAD_INPUT, fail
+from asktell.cli.remote import Json
 
 _FORMS = "NAME=LOW:HIGH, perhaps with :int, :log or :step=S, or NAME=CHOICE,CHOICE"
 _NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE)

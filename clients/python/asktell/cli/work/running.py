@@ -12,9 +12,9 @@ from typing import Any, cast
 
 import psutil
 
-from asktell_app.cli.remote import Json
-from asktell_app.cli.work.printed import NoValueError, Output, Tail
-from asktell_app.cli.work.program import Launch, ProgramError
+from asktell.cli.remote import Json
+from asktell.cli.work.printed import NoValueError, Output, Tail
+from asktell.cli.work.program import Launch, ProgramError
 
 _GRACE_SECONDS = 3.0
 _LINGER_SECONDS = 2.0

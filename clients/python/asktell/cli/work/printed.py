@@ -5,9 +5,8 @@ import math
 import re
 from collections import deque
 
-from asktell_app.cli.remote import Json
-from asktell_app.files import quoted
-from asktell_app.files.numbers import readings
+from asktell._text import quoted, readings
+from asktell.cli.remote import Json
 
 _BLOCK, _OVERLAP = 256 * 1024, 32 * 1024
 _SHOWN = 4000

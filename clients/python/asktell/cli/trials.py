@@ -2,22 +2,19 @@
 
 import re
 import time
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
-from asktell_app.cli import flags, output, paths, views
-from asktell_app.cli.output import BAD_INPUT, AsJson, fail, note, print_json, print_table
-from asktell_app.cli.remote import Json, SessionArgument, Token, Url, connect, names_of, title_of
-from asktell_app.files import FileError
-from asktell_app.files.results import Reading, read_results
+from asktell._text import DecimalMark, FileError
+from asktell.cli import flags, options, output, paths, views
+from asktell.cli.output import BAD_INPUT, fail, note, print_json, print_table
+from asktell.cli.remote import Json, connect, names_of, title_of
 
 if TYPE_CHECKING:
     from asktell import Client
-
-NEGATIVE_NUMBERS = {"ignore_unknown_options": True}
-"""Lets -1.5 pass as an argument."""
 
 _WHY_NONE = {
     "finished": ("is finished", output.NOTHING),
@@ -26,20 +23,28 @@ _WHY_NONE = {
 }
 
 
+@click.command()
+@options.session
+@click.option("--count", "-n", default=1, show_default=True, help="The most trials to take.")
+@click.option("--wait", is_flag=True, help="Wait while it is paused or others hold the work.")
+@click.option("--worker", help="A label for whoever evaluates.")
+@click.option(
+    "--lease-seconds",
+    type=float,
+    help="When to hand the trials out again.",
+    show_default="the session's",
+)
+@options.as_json
+@options.connection
 def ask(
-    reference: SessionArgument,
-    count: Annotated[int, typer.Option("--count", "-n", help="The most trials to take.")] = 1,
-    wait: Annotated[
-        bool, typer.Option("--wait", help="Wait while it is paused or others hold the work.")
-    ] = False,
-    worker: Annotated[str | None, typer.Option(help="A label for whoever evaluates.")] = None,
-    lease_seconds: Annotated[
-        float | None,
-        typer.Option(help="When to hand the trials out again.", show_default="the session's"),
-    ] = None,
-    as_json: AsJson = False,
-    url: Url = None,
-    token: Token = None,
+    reference: str,
+    count: int,
+    wait: bool,
+    worker: str | None,
+    lease_seconds: float | None,
+    as_json: bool,
+    url: str | None,
+    token: str | None,
 ) -> None:
     """Ask for trials. With none, the exit code is 3 (finished) or 4 (ask again later)."""
     body = {"count": count, "worker": worker, "lease_seconds": lease_seconds}
@@ -60,38 +65,53 @@ def ask(
         fail(f"{title_of(info)} {reason}", code)
 
 
+@click.command(context_settings={"ignore_unknown_options": True})  # lets -1.5 pass as the value
+@options.session
+@click.argument("trial", metavar="[ID]", required=False)
+@click.argument("value", required=False)
+@click.option("--failed", is_flag=True, help="The trial gave no value.")
+@click.option(
+    "--constraint",
+    metavar="NUMBER",
+    multiple=True,
+    help="One constraint's value; feasible when at most 0.",
+)
+@click.option("--message", help="Free text to keep with it.")
+@click.option("--metadata", help="A JSON object to keep with it.")
+@click.option("--file", type=options.PATH, help="Many results: CSV with the columns id and value.")
+@click.option("--value-column", default="value", show_default=True, help=options.VALUE_COLUMN_HELP)
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help=options.DECIMAL_HELP)
+@click.option("--encoding", help=options.ENCODING_HELP)
+@options.as_json
+@options.connection
 def tell(
-    reference: SessionArgument,
-    trial: Annotated[str | None, typer.Argument(metavar="[ID]", help="The trial's id.")] = None,
-    value: Annotated[str | None, typer.Argument(help="What was measured.")] = None,
-    failed: Annotated[bool, typer.Option("--failed", help="The trial gave no value.")] = False,
-    constraint: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NUMBER", help="One constraint's value; feasible when at most 0."),
-    ] = None,
-    message: Annotated[str | None, typer.Option(help="Free text to keep with it.")] = None,
-    metadata: Annotated[str | None, typer.Option(help="A JSON object to keep with it.")] = None,
-    file: Annotated[
-        Path | None, typer.Option(help="Many results: CSV with the columns id and value.")
-    ] = None,
-    value_column: paths.ValueColumn = "value",
-    decimal: paths.Decimal = None,
-    encoding: paths.Encoding = None,
-    as_json: AsJson = False,
-    url: Url = None,
-    token: Token = None,
+    reference: str,
+    trial: str | None,
+    value: str | None,
+    failed: bool,
+    constraint: tuple[str, ...],
+    message: str | None,
+    metadata: str | None,
+    file: Path | None,
+    value_column: str,
+    decimal: DecimalMark | None,
+    encoding: str | None,
+    as_json: bool,
+    url: str | None,
+    token: str | None,
 ) -> None:
     """Tell a trial's result. The exit code is 6 if another result came first, and stands."""
     if file is None:
-        result = _result(trial, value, failed, constraint, message, metadata)
+        result = _result(trial, value, failed, list(constraint) or None, message, metadata)
         with connect(url, token) as client:
             answer = _tell(client, reference, {"": result})
     elif trial or failed or constraint or message or metadata:
         fail("give either --file or one trial's result", BAD_INPUT)
     else:
-        how = Reading(encoding=encoding, decimal=decimal, value_column=value_column)
+        sheets = import_module("asktell_app.files.results")
+        how = sheets.Reading(encoding=encoding, decimal=decimal, value_column=value_column)
         with paths.reading(file) as data, connect(url, token) as client:
-            rows = {f"row {row}, column ": result for row, result in read_results(data, how)}
+            rows = {f"row {row}, column ": result for row, result in sheets.read_results(data, how)}
             answer = _tell(client, reference, rows)
     _report(answer, as_json)
 

@@ -1,36 +1,19 @@
 """For the commands that talk to a server."""
 
 import logging
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
-
-from asktell_app.cli import output
-from asktell_app.cli.output import fail, note
+from asktell.cli import output
+from asktell.cli.output import fail, note
 
 if TYPE_CHECKING:
     from asktell import Client, Session
 
 Json = dict[str, Any]
-
-_PANEL = "Connection"
-
-SessionArgument = Annotated[str, typer.Argument(metavar="SESSION", help="Its name or id.")]
-Url = Annotated[
-    str | None,
-    typer.Option(
-        help="The server.",
-        show_default="ASKTELL_URL, or http://127.0.0.1:8000",
-        rich_help_panel=_PANEL,
-    ),
-]
-Token = Annotated[
-    str | None,
-    typer.Option(help="An access token.", show_default="ASKTELL_TOKEN", rich_help_panel=_PANEL),
-]
 
 
 class _Notes(logging.Handler):
@@ -56,6 +39,8 @@ def using_sdk() -> Iterator[None]:
     log.addHandler(handler)
     try:
         yield
+    except KeyboardInterrupt:
+        raise SystemExit(128 + signal.SIGINT) from None
     except asktell.AsktellError as error:
         hint = "; pass it with --token or ASKTELL_TOKEN" if error.status == 401 else ""
         fail(f"{error}{hint}", codes.get(type(error), output.FAILED))

@@ -6,26 +6,12 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Annotated
+from typing import IO
 
-import typer
-
-from asktell_app.cli.output import BAD_INPUT, fail, printable
-from asktell_app.files import FileError
-from asktell_app.files.numbers import DecimalMark
+from asktell._text import FileError
+from asktell.cli.output import BAD_INPUT, fail, printable
 
 STANDARD = Path("-")
-
-Output = Annotated[
-    Path, typer.Option("--output", "-o", help="The file to write.", show_default="standard output")
-]
-Encoding = Annotated[
-    str | None, typer.Option(help="Such as cp1251, if the file's encoding cannot be told.")
-]
-Decimal = Annotated[
-    DecimalMark | None, typer.Option(help="The file's decimal mark, if 1,234 leaves it open.")
-]
-ValueColumn = Annotated[str, typer.Option(help="The heading of the file's measured values.")]
 
 
 @contextmanager

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from asktell_app.cli.output import note
-from asktell_app.cli.paths import replacing
-from asktell_app.cli.remote import Json
+from asktell.cli.output import note
+from asktell.cli.paths import replacing
+from asktell.cli.remote import Json
 
 
 def default_folder() -> Path:

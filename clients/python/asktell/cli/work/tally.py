@@ -2,9 +2,9 @@
 
 import json
 
-from asktell_app.cli.output import note
-from asktell_app.cli.remote import Json
-from asktell_app.cli.views import short_best
+from asktell.cli.output import note
+from asktell.cli.remote import Json
+from asktell.cli.views import short_best
 
 _AFTER_A_SUCCESS = 5
 """A program that has worked before may fail this many times as often."""

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from asktell import AsktellError, AsyncSession, AsyncTrial, Batch, InvalidRequestError
-from asktell_app.cli.output import note
-from asktell_app.cli.remote import Json
-from asktell_app.cli.work.program import Program
-from asktell_app.cli.work.running import Stop, first_of, run
-from asktell_app.cli.work.spool import Spool
-from asktell_app.cli.work.tally import Tally
+from asktell.cli.output import note
+from asktell.cli.remote import Json
+from asktell.cli.work.program import Program
+from asktell.cli.work.running import Stop, first_of, run
+from asktell.cli.work.spool import Spool
+from asktell.cli.work.tally import Tally
 
 _BEATS_PER_LEASE = 4
 _LONGEST_BEAT_SECONDS = 300.0

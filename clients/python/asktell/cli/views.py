@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
-from asktell_app.cli.output import print_columns, print_table, printable
-from asktell_app.cli.remote import Json, names_of, parameters_of
+from asktell.cli.output import print_columns, print_table, printable
+from asktell.cli.remote import Json, names_of, parameters_of
 
 _MOST_PARAMETERS = 40
 

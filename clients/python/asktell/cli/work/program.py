@@ -12,7 +12,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal
 
-from asktell_app.cli.views import spelled
+from asktell.cli.views import spelled
 
 Input = Literal["json", "values"]
 

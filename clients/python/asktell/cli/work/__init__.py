@@ -5,16 +5,16 @@ import os
 import re
 import socket
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
-from asktell_app.cli import flags, views
-from asktell_app.cli.output import BAD_INPUT, FAILED, fail, note
-from asktell_app.cli.remote import SessionArgument, Token, Url, names_of, using_sdk
-from asktell_app.cli.work.program import Input, Program, ProgramError
-from asktell_app.cli.work.spool import Spool, default_folder
-from asktell_app.cli.work.tally import Tally
+from asktell.cli import flags, options, views
+from asktell.cli.output import BAD_INPUT, FAILED, fail, note
+from asktell.cli.remote import names_of, using_sdk
+from asktell.cli.work.program import Input, Program, ProgramError
+from asktell.cli.work.spool import Spool, default_folder
+from asktell.cli.work.tally import Tally
 
 if TYPE_CHECKING:
     from asktell import AsyncSession
@@ -22,75 +22,82 @@ if TYPE_CHECKING:
 _MOST_JOBS = 1000
 
 
+@click.command()
+@options.session
+@click.argument("command", metavar="[-- PROGRAM [ARGUMENT]...]", nargs=-1)
+@click.option("--jobs", "-j", type=click.IntRange(1, _MOST_JOBS), default=1, help="Runs at a time.")
+@click.option("--timeout", type=float, help="Seconds after which a run is killed, and fails.")
+@click.option(
+    "--pattern",
+    help="A regular expression whose first group is the value.",
+    show_default="the last number printed",
+)
+@click.option(
+    "--stdin",
+    type=click.Choice(["json", "values"]),
+    help="Send the parameters as a JSON object, or as one value a line.",
+)
+@click.option("--max-trials", type=click.IntRange(1), help="Stop after so many runs.")
+@click.option(
+    "--max-failures",
+    type=click.IntRange(0),
+    default=10,
+    show_default=True,
+    help="Stop if so many first runs all fail. 0 never stops.",
+)
+@click.option("--worker", help="A label for its trials.", show_default="host and process")
+@click.option(
+    "--lease-seconds",
+    type=float,
+    help="How soon its trials pass to others if it dies.",
+    show_default="the session's",
+)
+@click.option(
+    "--retry-seconds",
+    type=click.FloatRange(0),
+    help="How long to try to reach the server.",
+    show_default="for ever",
+)
+@click.option(
+    "--spool",
+    type=options.PATH,
+    envvar="ASKTELL_SPOOL",
+    help="The folder that keeps results until the server has them.",
+    show_default="~/.local/state/asktell/spool",
+)
+@click.option("--quiet", "-q", is_flag=True, help="No line for each run.")
+@click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each run.")
+@options.connection
 def work(
-    reference: SessionArgument,
-    command: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="-- PROGRAM ARGUMENT",
-            help="In it, {NAME} is a parameter's value, {x} all of them and {id} the trial's id.",
-        ),
-    ] = None,
-    jobs: Annotated[
-        int, typer.Option("--jobs", "-j", min=1, max=_MOST_JOBS, help="Runs at a time.")
-    ] = 1,
-    timeout: Annotated[
-        float | None, typer.Option(help="Seconds after which a run is killed, and fails.")
-    ] = None,
-    pattern: Annotated[
-        str | None,
-        typer.Option(
-            help="A regular expression whose first group is the value.",
-            show_default="the last number printed",
-        ),
-    ] = None,
-    stdin: Annotated[
-        Input | None,
-        typer.Option(help="Send the parameters as a JSON object, or as one value a line."),
-    ] = None,
-    max_trials: Annotated[int | None, typer.Option(min=1, help="Stop after so many runs.")] = None,
-    max_failures: Annotated[
-        int, typer.Option(min=0, help="Stop if so many first runs all fail. 0 never stops.")
-    ] = 10,
-    worker: Annotated[
-        str | None, typer.Option(help="A label for its trials.", show_default="host and process")
-    ] = None,
-    lease_seconds: Annotated[
-        float | None,
-        typer.Option(
-            help="How soon its trials pass to others if it dies.", show_default="the session's"
-        ),
-    ] = None,
-    retry_seconds: Annotated[
-        float | None,
-        typer.Option(min=0, help="How long to try to reach the server.", show_default="for ever"),
-    ] = None,
-    spool: Annotated[
-        Path | None,
-        typer.Option(
-            envvar="ASKTELL_SPOOL",
-            help="The folder that keeps results until the server has them.",
-            show_default="~/.local/state/asktell/spool",
-        ),
-    ] = None,
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="No line for each run.")] = False,
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print a line of JSON for each run.")
-    ] = False,
-    url: Url = None,
-    token: Token = None,
+    reference: str,
+    command: tuple[str, ...],
+    jobs: int,
+    timeout: float | None,
+    pattern: str | None,
+    stdin: Input | None,
+    max_trials: int | None,
+    max_failures: int,
+    worker: str | None,
+    lease_seconds: float | None,
+    retry_seconds: float | None,
+    spool: Path | None,
+    quiet: bool,
+    as_json: bool,
+    url: str | None,
+    token: str | None,
 ) -> None:
     """Run a program for each trial and tell what it prints, until the session is finished.
 
     For example: asktell work wing --jobs 4 -- ./simulate --angle {angle}
 
+    In the arguments, {NAME} is a parameter's value, {x} all of them and {id} the trial's id.
     Without a program, it only sends the results that an earlier worker could not.
     """
     import asyncio
 
     with using_sdk():
         from asktell import AsyncClient
-        from asktell_app.cli.work.worker import Terms, Worker
+        from asktell.cli.work.worker import Terms, Worker
 
         terms = Terms(
             label=worker or f"{socket.gethostname()[:100]}-{os.getpid()}",
@@ -150,10 +157,10 @@ async def _send_earlier(session: "AsyncSession", spool: Spool, tally: Tally) -> 
 
 def _conclude(session: "AsyncSession", tally: Tally, signal: int | None, as_json: bool) -> None:
     if signal is not None:
-        raise typer.Exit(128 + signal)
+        raise SystemExit(128 + signal)
     if tally.failed:
         tally.explain_failure()
-        raise typer.Exit(FAILED)
+        raise SystemExit(FAILED)
     note(f"Runs: {tally.runs}, {tally.failures} failed. The session is {session.info['status']}.")
     if session.info["best"] and not as_json:
         views.print_best(session.info)
