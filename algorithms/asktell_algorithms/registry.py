@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field, GetJsonSchemaHandler, model_validator
 
-from asktell_algorithms import auto, cma, compact, de, single, swarms
+from asktell_algorithms import auto, bayesian, cma, compact, de, local, single, swarms
 from asktell_algorithms.core.interface import Algorithm, Entry, Options
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.validation import InputError, Model, shown, suggestion
@@ -15,7 +15,7 @@ from asktell_algorithms.wrappers.host import Host
 
 ENTRIES: dict[str, Entry] = {
     entry.name: entry
-    for family in (auto, de, cma, swarms, compact, single, random_search)
+    for family in (auto, bayesian, local, de, cma, swarms, compact, single, random_search)
     for entry in family.ENTRIES
 }
 
