@@ -5,9 +5,10 @@ from benchmarks.reproduction.comparison import (
     Cell,
     Comparison,
     Section,
+    counted,
+    far_better,
     mean_of,
     number,
-    outcome,
     verdict,
 )
 from benchmarks.reproduction.findings import explained
@@ -33,7 +34,7 @@ def _choice(name: str) -> Choice:
 
 def _solved(cells: list[Cell], names: set[str], functions: set[int]) -> str:
     chosen = [cell for cell in cells if cell.name in names and cell.function in functions]
-    return outcome([not any(cell.errors) if cell.errors else None for cell in chosen])
+    return counted([not any(cell.errors) if cell.errors else None for cell in chosen])
 
 
 def cec_2014(cached: RunCache) -> Section:
@@ -44,30 +45,29 @@ def cec_2014(cached: RunCache) -> Section:
     cells = [cell for comparison in comparisons for cell in comparison.cells]
     text = """## ACoS on CEC 2014
 
-Tables S-I and S-III of Liu, Wang, Yang & Tang: 30 parameters, 300,000 evaluations. f1 to f3 are
-unimodal, f4 to f8 multimodal, f17 to f20 hybrid, and f23 is a composition.
+Tables S-I and S-III of Liu, Wang, Yang & Tang (2019): 30 parameters, 300,000 evaluations. f1 to f3
+are unimodal, f4 to f8 multimodal, f17 to f20 hybrid, and f23 is a composition.
 
 The paper names no speed limit and no bound handling for its swarms. They run here with `max_speed`
 0.5 and `wall_factor` 1, under which particles stick to the bounds and the plain swarms do about as
 badly as the paper's. asktell's defaults make particles rebound instead.
 
+ACoS here rewards or punishes a basis even where it had no effect on the trial, as when the trial
+takes every component from its mutant. The [catalogue](algorithms.md#acos) lists this with the other
+places where the paper left a choice.
+
 """ + "\n\n".join([*(comparison.table() for comparison in comparisons), _learning_rate(cached)])
-    targets = [
-        (
-            "`acos-jade`, `acos-jde` and `acos-sade` below 1e-8 on CEC 2014 f1, in every run",
-            _solved(cells, {"acos-jade", "acos-jde", "acos-sade"}, {1}),
-        ),
-        (
-            "`acos-pso-cf` below 1e-8 on f2 and f3, in every run",
-            _solved(cells, {"acos-pso-cf"}, {2, 3}),
-        ),
-    ]
+    evolutions = _solved(cells, {"acos-jade", "acos-jde", "acos-sade"}, {1})
+    summary = (
+        f"With ACoS, {evolutions} DEs solve CEC 2014's f1 in every run, as in its paper. "
+        f"`acos-pso-cf` does so on {_solved(cells, {'acos-pso-cf'}, {2, 3})} functions, f2 and f3."
+    )
     misses = [
         (f"CEC 2014, {cell}", explained("cec2014", cell.name, cell.function))
         for cell in cells
         if cell.worse
     ]
-    return Section(text, targets, misses)
+    return Section(text, [summary], misses, far_better("CEC 2014", cells))
 
 
 def _learning_rate(cached: RunCache) -> str:
@@ -84,6 +84,6 @@ With the covariance's learning rate as printed, μ_eff / 3D², JADE's mean cross
 within 300 generations on f17 and f18. A trial then takes nearly every component from its mutant,
 so the basis no longer matters and the population collapses as plain JADE's does. A faster rate has
 the basis ready before that happens. It is no cure for the other misses and it harms the swarm, so
-the default stays as printed. The authors' program was not at hand to show which rate it uses.
+the default stays as printed. Which rate the authors' program uses was not checked.
 
 {table(["", "paper", "printed rate", "`learning_rate_factor` 3", "test"], rows)}"""

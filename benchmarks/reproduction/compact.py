@@ -1,6 +1,6 @@
 """The cSM paper (Khalfi, Iacca & Draa): Table 14."""
 
-from benchmarks.reproduction.comparison import Comparison, Section, outcome
+from benchmarks.reproduction.comparison import Comparison, Section, counted, far_better
 from benchmarks.reproduction.findings import explained
 from benchmarks.reproduction.problems import Task
 from benchmarks.reproduction.published import COMPACT_TABLE_14
@@ -25,5 +25,5 @@ Table 14 of Khalfi, Iacca & Draa: 30 parameters, 150,000 evaluations, with nuSA 
         for cell in comparison.cells
         if cell.worse
     ]
-    target = "`compact-sm` within a factor of 3 of the cSM paper's Table 14", outcome(checks)
-    return Section(text, [target], misses)
+    summary = f"`compact-sm` is within a factor of 3 of its paper on {counted(checks)} functions."
+    return Section(text, [summary], misses, far_better("CEC 2014", comparison.cells))

@@ -19,10 +19,12 @@ FACTOR = 3
 @dataclass(frozen=True)
 class Section:
     text: str
-    targets: Sequence[tuple[str, str]] = ()
-    """What the reproduction should show, and how that came out."""
-    misses: Sequence[tuple[str, str]] = ()
+    summary: Sequence[str] = ()
+    """Sentences on how far the runs agree with the paper."""
+    departures: Sequence[tuple[str, str]] = ()
     """Each figure that departs from the paper's, and the reason if one was found."""
+    far_better: Sequence[tuple[str, str, str]] = ()
+    """The suite, an algorithm, and the functions with under a third of the paper's error."""
 
 
 def verdict(first: Sequence[float], second: Sequence[float]) -> str:
@@ -35,11 +37,10 @@ def verdict(first: Sequence[float], second: Sequence[float]) -> str:
     return "+" if test.statistic < len(first) * len(second) / 2 else "−"
 
 
-def outcome(checks: Sequence[bool | None]) -> str:
+def counted(checks: Sequence[bool | None]) -> str:
     """None stands for a check whose runs are not done."""
     passed, waiting = checks.count(True), checks.count(None)
-    word = "**missed**" if False in checks else "incomplete" if waiting else "met"
-    return f"{word}: {passed} of {len(checks)}" + (f", {waiting} {NOT_RUN}" if waiting else "")
+    return f"{passed} of {len(checks)}" + (f" ({waiting} {NOT_RUN})" if waiting else "")
 
 
 def number(value: float | None) -> str:
@@ -83,6 +84,14 @@ class Cell:
     def __str__(self) -> str:
         figures = f"{mean_of(self.errors)} against {number(self.paper)}"
         return f"`{self.name}`, f{self.function}: {figures}"
+
+
+def far_better(suite: str, cells: Sequence[Cell]) -> list[tuple[str, str, str]]:
+    functions: dict[str, list[str]] = {}
+    for cell in cells:
+        if cell.better:
+            functions.setdefault(cell.name, []).append(f"f{cell.function}")
+    return [(suite, f"`{name}`", ", ".join(functions[name])) for name in sorted(functions)]
 
 
 class Comparison:

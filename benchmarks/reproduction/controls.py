@@ -7,7 +7,7 @@ from scipy.stats import wilcoxon
 
 from asktell_algorithms.de.control import CONTROLS
 from benchmarks.report import table
-from benchmarks.reproduction.comparison import NOT_RUN, Section, outcome, verdict
+from benchmarks.reproduction.comparison import NOT_RUN, Section, counted, verdict
 from benchmarks.reproduction.findings import UNEXPLAINED
 from benchmarks.reproduction.problems import Task
 from benchmarks.reproduction.runs import SEEDS, Choice, Record, RunCache
@@ -68,10 +68,9 @@ def _beaten_by(method: str, instances: list[Instance]) -> float:
 
 
 def bbob(cached: RunCache) -> Section:
-    claim = "`competitive`, `shade` and `cobide` the best three control methods"
     heading = "## Parameter control methods on BBOB"
     if not (instances := _instances(cached)):
-        return Section(f"{heading}\n\nThis part is {NOT_RUN}.", [(claim, outcome([None] * 3))])
+        return Section(f"{heading}\n\nThis part is {NOT_RUN}.")
     runs = {name: [record for each in instances for record in each[name]] for name in _METHODS}
     final = {name: _share([record.error for record in runs[name]]) for name in _METHODS}
     order = sorted(_METHODS, key=final.__getitem__, reverse=True)
@@ -115,4 +114,6 @@ the signed-rank test at 5 %, over pairs of runs on the same problem.
         for name in _PAPERS_BEST
         if name not in order[:3]
     ]
-    return Section(text, [(claim, outcome([name in order[:3] for name in _PAPERS_BEST]))], misses)
+    leading = counted([name in order[:3] for name in _PAPERS_BEST])
+    summary = f"Of the control methods that lead their study, {leading} are in our first three."
+    return Section(text, [summary], misses)

@@ -5,7 +5,14 @@ from statistics import fmean
 
 from benchmarks.report import table
 from benchmarks.reproduction.classic import FUNCTIONS
-from benchmarks.reproduction.comparison import NOT_RUN, Comparison, Section, outcome, verdict
+from benchmarks.reproduction.comparison import (
+    NOT_RUN,
+    Comparison,
+    Section,
+    counted,
+    far_better,
+    verdict,
+)
 from benchmarks.reproduction.findings import explained
 from benchmarks.reproduction.problems import Task
 from benchmarks.reproduction.published import CSM_TABLE_S_V, CSM_TABLE_V
@@ -102,15 +109,17 @@ def table_v(cached: RunCache) -> Section:
 Table V of Gong, Zhou & Cai (2015): 30 parameters, 100 members, at most 100,000 evaluations. A cell
 is the mean of the runs that got there, with their count where some did not. **Bold** is more than
 30 % from the paper. "Never" counts as agreement where at most a tenth of the paper's runs got
-there. The test is of `csm-jade` against `jade`. The table's last function, f30, is left out: its
-definition is illegible in our copy of the paper.
+there. The test is of `csm-jade` against `jade`.
+
+These runs use `jade`'s default `p_best` of 0.05, where the paper prints p = 0.1. Our cells are
+therefore those of a greedier search than the one that the paper describes.
 
 {table(header, rows)}"""
-    targets = [
-        ("Evaluations within 30 % of the CSM paper's Table V", outcome(close)),
-        ("`csm-jade` ahead of `jade` on those functions", outcome(ahead)),
+    summary = [
+        f"In the CSM paper's Table V, {counted(close)} counts of evaluations are within 30 % of "
+        f"ours, and `csm-jade` is ahead of `jade` on {counted(ahead)} functions."
     ]
-    return Section(text, targets, misses)
+    return Section(text, summary, misses)
 
 
 def cec_2013(cached: RunCache) -> Section:
@@ -128,10 +137,10 @@ SHADE's. Its row for f3 has 9.5e-8, 2.45 and 0.892 in those columns, so the two 
 exchanged.
 
 """ + "\n\n".join(comparison.table() for comparison in comparisons)
+    cells = [cell for comparison in comparisons for cell in comparison.cells]
     misses = [
         (f"CEC 2013, {cell}", explained("cec2013", cell.name, cell.function))
-        for comparison in comparisons
-        for cell in comparison.cells
+        for cell in cells
         if cell.worse
     ]
-    return Section(text, misses=misses)
+    return Section(text, [], misses, far_better("CEC 2013", cells))

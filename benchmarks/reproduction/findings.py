@@ -14,8 +14,8 @@ _FINDINGS: dict[tuple[str, str, int], str] = {
         "i + 1, `csm-jade` takes 8,200 evaluations and `jade` 11,900."
     ),
     ("classic", "csm-jade", 18): (
-        "One lucky run. Over 25 seeds, 2 got there, in 66,500 evaluations on average: the paper's "
-        "rate, and within 30 % of its figure."
+        "The cell rests on one run. Of 25 runs, 2 got there, in 66,500 evaluations on average. "
+        "That is the paper's rate, and within 30 % of its figure."
     ),
     ("classic", "jade", 26): (
         f"{UNEXPLAINED} Our runs end between 5e-7 and 9e-5. Without its archive JADE mostly gets "
