@@ -1,5 +1,6 @@
 """Sessions, faulty networks and scripts for the client's tests."""
 
+import itertools
 import subprocess
 import sys
 import time
@@ -16,6 +17,18 @@ def create(client, **settings):
     if "space" not in settings:
         settings.setdefault("bounds", [(-5, 5)] * 2)
     return client.create_session(**{"budget": 10, "algorithm": "jade", "seed": 1, **settings})
+
+
+def in_turn(*outcomes):
+    """A function that gives these outcomes, and the last from then on."""
+    turns = itertools.chain(outcomes, itertools.repeat(outcomes[-1]))
+
+    def function(_):
+        if isinstance(outcome := next(turns), BaseException):
+            raise outcome
+        return outcome
+
+    return function
 
 
 def states(session):

@@ -14,23 +14,11 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 import pytest
 
 from asktell import Client, EvaluationError, InvalidRequestError
-from tests.sdk.helpers import Network, create, leased, states, until
+from tests.sdk.helpers import Network, create, in_turn, leased, states, until
 from tests.support.api import sphere
 from tests.support.server import clean_environment
 
 SPAWN = multiprocessing.get_context("spawn")
-
-
-def in_turn(*outcomes):
-    """A function that gives these outcomes, and the last from then on."""
-    turns = itertools.chain(outcomes, itertools.repeat(outcomes[-1]))
-
-    def function(_):
-        if isinstance(outcome := next(turns), BaseException):
-            raise outcome
-        return outcome
-
-    return function
 
 
 def test_workers_run_side_by_side(client):

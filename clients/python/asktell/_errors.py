@@ -13,6 +13,8 @@ class AsktellError(Exception):
     """The HTTP status, if the service answered."""
     field: str | None = None
     """The path of the first faulty field, if the service named one."""
+    detail: str | None = None
+    """The service's own text, whose advice is worded for HTTP."""
 
 
 class InvalidRequestError(AsktellError, ValueError):
@@ -46,6 +48,10 @@ class EvaluationError(AsktellError):
     """`optimize` stopped because every evaluation failed, or because its executor broke."""
 
 
+class FunctionError(EvaluationError, InvalidRequestError):
+    """The function cannot be called with a point, or does not return a result."""
+
+
 _BY_STATUS: dict[int, type[AsktellError]] = {
     400: InvalidRequestError,
     401: AccessError,
@@ -58,7 +64,7 @@ _BY_STATUS: dict[int, type[AsktellError]] = {
 }
 
 
-def refusal(status: int, detail: str, field: str | None) -> AsktellError:
-    error = _BY_STATUS.get(status, ServerError)(detail)
-    error.status, error.field = status, field
+def refusal(status: int, text: str, problem: dict[str, Any]) -> AsktellError:
+    error = _BY_STATUS.get(status, ServerError)(text)
+    error.status, error.field, error.detail = status, problem.get("field"), problem["detail"]
     return error

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Literal
 
 from asktell._operations import operation
+from asktell._results import result_fields
 from asktell._session_api import SessionApi
-from asktell._values import Json, given, result_fields
+from asktell._values import Json, given
 
 if TYPE_CHECKING:
     import pandas

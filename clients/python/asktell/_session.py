@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from asktell import _values
+from asktell import _results, _values
 from asktell._history import History
 from asktell._operations import Awaiting, Blocking, operation
 from asktell._records import Batch, Best, Receipt, Recommendation, read_point
@@ -109,7 +109,7 @@ class BaseSession(History, Generic[T]):
         Give `{trial or id: value}`, or a list of `{"id": ..., "value": ...}`. A value may be a
         dict of `value` or `failed`, with `constraints`, `message` and `metadata`.
         """
-        told = _values.results(results)
+        told = _results.results(results)
         if ask:
             terms = given(worker=worker, lease_seconds=lease_seconds)
             answer = await self._api.exchange(told, ask, terms)
@@ -230,11 +230,14 @@ class Session(BaseSession[Trial], Blocking):
         by default in a terminal or notebook. `EvaluationError` ends the run if the first
         `max_failures` evaluations all fail, or later ten times as many in a row. Ctrl-C tells the
         results that are ready and gives the other trials back.
+
+        A function that cannot take the point, or returns the wrong shape from the start, raises
+        `EvaluationError` too, and spends no budget.
         """
         from asktell._running.optimize import optimize
         from asktell._running.pools import BlockingPool
 
-        pool = BlockingPool(function, workers, executor)
+        pool = BlockingPool(function, self.info, workers, executor)
         return self._run(optimize(self, pool, progress, max_failures))
 
 
@@ -272,5 +275,5 @@ class AsyncSession(BaseSession[AsyncTrial], Awaiting):
         from asktell._running.optimize import optimize
         from asktell._running.tasks import AsyncPool
 
-        pool = AsyncPool(function, workers, executor)
+        pool = AsyncPool(function, self.info, workers, executor)
         return await optimize(self, pool, progress, max_failures)

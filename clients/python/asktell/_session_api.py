@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from asktell._errors import UnavailableError
+from asktell._errors import UnavailableError, log
 from asktell._values import Json, given, trial_id
 
 if TYPE_CHECKING:
@@ -22,6 +22,15 @@ class SessionApi:
     async def refresh(self) -> Json:
         self.info = await self.connection.call("GET", self.path)
         return self.info
+
+    def warn_that_nothing_ran(self) -> None:
+        info = self.info
+        if info["evaluations"] >= info["budget"]:
+            why = f"its budget of {info['budget']} is spent; session.set_budget(...) lets it go on"
+        else:
+            why = "it has reached its target or run out of points"
+        title = info["name"] or info["id"]
+        log.warning("nothing ran, since the session %r is finished: %s", title, why)
 
     def note(self, answer: Json) -> None:
         """Keep the progress that an answer reports, unless a later one has overtaken it."""

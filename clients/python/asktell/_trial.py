@@ -5,8 +5,9 @@ from datetime import datetime
 from typing import Any
 
 from asktell._operations import Awaiting, Blocking, Steps, operation
+from asktell._results import result_fields
 from asktell._session_api import SessionApi
-from asktell._values import Json, given, result_fields
+from asktell._values import Json, given
 
 Tell = Callable[[list[Json]], Steps[Json]]
 

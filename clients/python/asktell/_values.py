@@ -72,33 +72,5 @@ def number(value: Any, field: str) -> float:
     raise error
 
 
-def result_fields(outcome: Any) -> Json:
-    """A result's fields, from a number or from a mapping with `value` or `failed`."""
-    if not isinstance(outcome, Mapping):
-        return {"value": number(outcome, "value")}
-    fields = dict(outcome)
-    if "value" in fields:
-        fields["value"] = number(fields["value"], "value")
-    if (constraints := fields.get("constraints")) is not None:
-        several = isinstance(constraints, Iterable) and getattr(constraints, "ndim", 1) > 0
-        if isinstance(constraints, str | Mapping) or not several:
-            constraints = [constraints]
-        fields["constraints"] = [number(item, "constraints") for item in constraints]
-    return fields
-
-
 def trial_id(trial: Any) -> Any:
     return getattr(trial, "id", trial)
-
-
-def results(told: Mapping[Any, Any] | Iterable[Mapping[str, Any]]) -> list[Json]:
-    if isinstance(told, Mapping):
-        return [
-            {**result_fields(outcome), "id": trial_id(trial)} for trial, outcome in told.items()
-        ]
-    items = list(told) if isinstance(told, Iterable) else [told]
-    if not all(isinstance(item, Mapping) for item in items):
-        raise InvalidRequestError(
-            'results: give {trial: value, ...} or [{"id": ..., "value": ...}, ...]'
-        )
-    return [result_fields(item) for item in items]

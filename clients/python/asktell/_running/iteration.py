@@ -18,7 +18,7 @@ class Iteration:
         self.leases = Leases(api)
         self._ahead: list[Json] = []
         self._current: frozenset[int] = frozenset()
-        self._warned = False
+        self._started = self._warned = False
         self.ended = False
         self.leases.start()
 
@@ -28,9 +28,12 @@ class Iteration:
         while not (answer := await self._ask())["trials"]:
             if answer["status"] == "finished":
                 await self._api.refresh()
+                if not self._started:
+                    self._api.warn_that_nothing_ran()
                 return None
             self._warn_of_own_trials()
             await self._api.connection.sleep(answer["retry_after"])
+        self._started = True
         self._current = self.leases.busy = _ids(answer)
         return answer
 

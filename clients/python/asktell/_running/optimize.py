@@ -29,6 +29,8 @@ async def optimize(
     finally:
         display.close()
     best, failures = read_point(Best, session.info["best"]), worker.failures
+    if not failures.runs and session.info["status"] == "finished":
+        session._api.warn_that_nothing_ran()
     if failures.too_many or (failures.in_a_row and not best and max_failures):
         raise EvaluationError(
             f"{failures.in_a_row} evaluations in a row failed (max_failures=None allows that), "
@@ -43,6 +45,7 @@ class _Display(Listener):
     def __init__(self, session: "BaseSession[Any]", bar: ProgressBar) -> None:
         self._session, self._bar = session, bar
         self._failed = 0
+        self._begun = False
 
     def told(self, result: Json, outcome: str) -> None:
         if succeeded(result):
@@ -56,11 +59,14 @@ class _Display(Listener):
             )
 
     def tick(self, status: str, running: int) -> None:
-        idle = status in ("waiting", "paused") and not running
-        self._bar.update(self._session.info, self._failed, status if idle else "")
+        self._begun |= status != "finished" or running > 0
+        if self._begun:
+            idle = status in ("waiting", "paused") and not running
+            self._bar.update(self._session.info, self._failed, status if idle else "")
 
     def close(self) -> None:
-        self._bar.close(self._session.info, self._failed)
+        if self._begun:
+            self._bar.close(self._session.info, self._failed)
 
 
 def _last_line(message: str) -> str:

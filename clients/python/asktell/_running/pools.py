@@ -1,92 +1,113 @@
-"""Where `optimize` runs evaluations, and how it waits for them."""
+"""Where `optimize` runs evaluations, and what it makes of their ends."""
 
 import inspect
 import os
 import queue
+import reprlib
 import threading
 from abc import abstractmethod
-from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import Any
 
-from asktell._errors import EvaluationError, InvalidRequestError
+from asktell._errors import EvaluationError, FunctionError, InvalidRequestError
+from asktell._results import complete_result
+from asktell._running import function as checks
+from asktell._running.function import Objective
 from asktell._running.runner import Outcome, Runner
 from asktell._trial import BaseTrial, describe
-from asktell._values import result_fields, whole
-
-Objective = Callable[[Any], Any]
+from asktell._values import Json, whole
 
 
 class Pool(Runner):
     """A runner that calls a Python function."""
 
-    def __init__(self, function: Objective, workers: int | None, executor: Executor | None) -> None:
-        self.slots = _count_workers(function, workers, executor)
+    def __init__(
+        self, function: Objective, info: Json, workers: int | None, executor: Executor | None
+    ) -> None:
+        checks.check_signature(function, info)
+        if executor is not None:
+            if not hasattr(executor, "submit"):
+                reason = f"give a concurrent.futures one, not {executor!r}"
+                raise InvalidRequestError(f"executor: {reason}")
+            checks.check_sendable(function, executor)
+        if workers is None:
+            workers = getattr(executor, "_max_workers", os.cpu_count() or 1) if executor else 1
+        self.slots = whole(workers, "workers")
         self.last_exception: Exception | None = None
-        """What the last failed evaluation raised."""
-        self._function = function
+        """Why the last failed evaluation failed."""
+        self._function, self._info = function, info
         self._threads = Threads(self.slots)
 
     def start(self, trial: BaseTrial) -> Any:
-        try:
-            return self._submit(trial.x if trial.params is None else trial.params)
-        except BrokenExecutor as error:
-            raise _broken(error) from error
+        return self._submit(trial.x if trial.params is None else trial.params)
 
     @abstractmethod
     def _submit(self, point: Any) -> Any: ...
 
     def outcome(self, future: Any) -> Outcome:
+        if future.cancelled():
+            return _unevaluated(CancelledError("an evaluation was cancelled"))
         try:
-            if future.cancelled():
-                raise RuntimeError("the evaluation was cancelled")
-            if (returned := future.result()) is None:
-                raise TypeError("the function returned None; return a number, or NaN for a failure")
-            return Outcome(result_fields(returned))
+            returned = future.result()
         except Exception as error:
+            return self._raised(error)
+        try:
+            return Outcome(complete_result(returned))
+        except InvalidRequestError as error:
             self.last_exception = error
-            fatal = _broken(error) if isinstance(error, BrokenExecutor) else None
-            return Outcome({"failed": True, "message": describe(error)}, error=fatal)
+            text = f"the function returned {reprlib.repr(returned)}: {error}"
+            return Outcome(
+                {"failed": True, "message": text},
+                mistake=FunctionError(text),
+                plain_mistake=returned is not None,  # some functions mean a failure by None
+            )
+
+    def _raised(self, error: Exception) -> Outcome:
+        if isinstance(error, SubmitError):
+            return _unevaluated(error.__cause__ or error)
+        if isinstance(error, CancelledError):
+            return _unevaluated(error)
+        self.last_exception = error
+        failure = {"failed": True, "message": describe(error)}
+        if isinstance(error, BrokenExecutor):  # this very point may have killed its process
+            return Outcome(failure, error=_broken(error))
+        if checks.is_bad_call(self._function, error):
+            mistake = checks.wrong_signature(error, self._info)
+            return Outcome(failure, mistake=mistake, plain_mistake=True)
+        return Outcome(failure)
 
     def close(self) -> None:
         self._threads.close()
 
 
-def _broken(cause: Exception) -> EvaluationError:
-    error = EvaluationError(f"the executor broke: {cause}")
+class SubmitError(Exception):
+    """The executor did not take an evaluation, which is no fault of the trial's."""
+
+
+def submit(executor: "Executor | Threads", function: Objective, point: Any) -> "Future[Any]":
+    try:
+        return executor.submit(function, point)
+    except Exception as cause:
+        error = SubmitError()
+        error.__cause__ = cause
+        future: Future[Any] = Future()
+        future.set_exception(error)
+        return future
+
+
+def _unevaluated(cause: BaseException) -> Outcome:
+    return Outcome(error=_broken(cause))
+
+
+def _broken(cause: BaseException) -> EvaluationError:
+    error = EvaluationError(
+        f"the executor broke or was closed, and the trials it had not run were given back: {cause}"
+    )
     error.__cause__ = cause
     return error
 
 
-def _count_workers(function: Objective, workers: int | None, executor: Executor | None) -> int:
-    """Check the arguments of `optimize`, and say how many evaluations to run at a time."""
-    if not callable(function):
-        raise InvalidRequestError(f"function: give something to call, not {function!r}")
-    if executor is not None and not hasattr(executor, "submit"):
-        raise InvalidRequestError(f"executor: give a concurrent.futures one, not {executor!r}")
-    if executor is not None:
-        _check_sendable(function, executor)
-    if workers is None:
-        return getattr(executor, "_max_workers", os.cpu_count() or 1) if executor else 1
-    return whole(workers, "workers")
-
-
-def _check_sendable(function: Objective, executor: Executor) -> None:
-    """A process pool would find this out once for each trial, at the budget's expense."""
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing.reduction import ForkingPickler
-
-    try:
-        if type(executor) is ProcessPoolExecutor:
-            ForkingPickler.dumps(function)
-    except Exception as error:
-        raise InvalidRequestError(
-            f"function: it cannot be sent to another process ({error}); "
-            "define it at the top level of a module"
-        ) from None
-
-
-def _settle(future: "Future[Any]", function: Objective, point: Any) -> None:
+def _call(future: "Future[Any]", function: Objective, point: Any) -> None:
     if future.set_running_or_notify_cancel():
         try:
             future.set_result(function(point))
@@ -117,24 +138,26 @@ class Threads:
 
     def _work(self) -> None:
         while job := self._jobs.get():
-            _settle(*job)
+            _call(*job)
 
 
 class BlockingPool(Pool):
     """With one worker and no executor, the function runs in the caller's own thread."""
 
-    def __init__(self, function: Objective, workers: int | None, executor: Executor | None) -> None:
+    def __init__(
+        self, function: Objective, info: Json, workers: int | None, executor: Executor | None
+    ) -> None:
         if inspect.iscoroutinefunction(function):
-            raise InvalidRequestError("function: a coroutine function needs an AsyncClient")
-        super().__init__(function, workers, executor)
+            raise FunctionError("function: a coroutine function needs an AsyncClient")
+        super().__init__(function, info, workers, executor)
         self._executor = executor or (self._threads if self.slots > 1 else None)
         self._ended = threading.Event()
 
     def _submit(self, point: Any) -> "Future[Any]":
         if self._executor:
-            future = self._executor.submit(self._function, point)
+            future = submit(self._executor, self._function, point)
         else:
-            _settle(future := Future(), self._function, point)
+            _call(future := Future(), self._function, point)
         future.add_done_callback(lambda _: self._ended.set())
         return future
 

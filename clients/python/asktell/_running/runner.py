@@ -16,6 +16,10 @@ class Outcome:
     """It ended because a report was answered with `stop`, so there is nothing to tell."""
     error: Exception | None = None
     """Why the worker cannot go on."""
+    mistake: Exception | None = None
+    """For a failure that may come from how the function is written, and not from the point."""
+    plain_mistake: bool = False
+    """No working function begins with such a failure."""
 
 
 class Runner(Protocol):

@@ -8,9 +8,11 @@ from contextlib import suppress
 from typing import Any
 
 from asktell._operations import Steps
-from asktell._running.pools import Objective, Pool
+from asktell._running.function import Objective
+from asktell._running.pools import Pool, submit
 from asktell._running.runner import Outcome, Runner
 from asktell._trial import AsyncTrial
+from asktell._values import Json
 
 
 class _Tasks:
@@ -56,8 +58,10 @@ class TaskRunner(Runner):
 class AsyncPool(Pool):
     """Coroutine functions run on the event loop; others in threads, or on the executor."""
 
-    def __init__(self, function: Objective, workers: int | None, executor: Executor | None) -> None:
-        super().__init__(function, workers, executor)
+    def __init__(
+        self, function: Objective, info: Json, workers: int | None, executor: Executor | None
+    ) -> None:
+        super().__init__(function, info, workers, executor)
         self._executor = executor or self._threads
         self._tasks = _Tasks()
 
@@ -81,7 +85,7 @@ class AsyncPool(Pool):
             with suppress(RuntimeError):  # the loop was closed meanwhile
                 loop.call_soon_threadsafe(done.set)
 
-        future = self._executor.submit(self._function, point)
+        future = submit(self._executor, self._function, point)
         future.add_done_callback(wake)
         try:
             await done.wait()

@@ -11,6 +11,7 @@ from asktell._errors import AsktellError, InvalidRequestError, UnavailableError,
 from asktell._running.failures import FailureCount, succeeded
 from asktell._running.leases import Leases
 from asktell._running.listener import Listener
+from asktell._running.mistakes import Mistakes
 from asktell._running.runner import Runner
 from asktell._values import Json
 
@@ -49,6 +50,7 @@ class Worker:
         self.failures = failures
         self._session, self._runner, self._listener = session, runner, listener
         self._leases = Leases(session._api, worker=label, seconds=lease_seconds, listener=listener)
+        self._mistakes = Mistakes(tolerated=failures.first_limit == math.inf)
         self._drain = drain
         self._trials_left = max_trials
         self._deadline = time.monotonic() + timeout
@@ -89,11 +91,19 @@ class Worker:
         while True:
             if self._untold or (self._wanted() and time.monotonic() >= self._ask_at):
                 await self._exchange()
+            self._check_mistakes()
             if self._ended():
                 return
             await self._runner.wait(self._idle_seconds())
             self._collect()
             self._listener.tick(self._status, len(self._running))
+
+    def _check_mistakes(self) -> None:
+        """With no more trials to be had, no evaluation can show that the function works."""
+        if error := self._mistakes.error:
+            stuck = not self._running and (self._status == "waiting" or not self._wanted())
+            if stuck or self._mistakes.certain:
+                self._fail(error)
 
     def _ended(self) -> bool:
         if self._untold:
@@ -106,7 +116,8 @@ class Worker:
         """How many trials to ask for, once the results that are ready have been counted."""
         if self._error or self._status == "finished" or time.monotonic() >= self._deadline:
             return 0
-        if reduce(FailureCount.after, self._untold, self.failures).too_many:
+        counted = reduce(FailureCount.after, self._untold, self.failures)
+        if counted.too_many or self._mistakes.certain:
             return 0
         free = self._runner.slots - len(self._running)
         return int(min(free, self._trials_left, _MOST_PER_REQUEST))
@@ -123,10 +134,11 @@ class Worker:
                 continue
             outcome = self._runner.outcome(future)
             if outcome.result is not None:
-                self._untold.append({**outcome.result, "id": trial_id})
+                self._untold += self._mistakes.screen({**outcome.result, "id": trial_id}, outcome)
             del self._running[trial_id]
             if outcome.stopped:
                 self._leases.open.discard(trial_id)
+                self._untold += self._mistakes.trust()
                 self.failures, self._ask_at = self.failures.after(None), 0.0
                 self._listener.stopped(trial_id)
             if outcome.error:
@@ -157,10 +169,7 @@ class Worker:
 
     def _start(self, trial: Any) -> None:
         self._trials_left -= 1
-        try:
-            self._running[trial.id] = self._runner.start(trial)
-        except Exception as error:
-            self._fail(error)
+        self._running[trial.id] = self._runner.start(trial)
 
     def _give_up(self, results: list[Json], error: AsktellError) -> None:
         """Their trials stay leased: whoever has the results can still tell them."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import httpx
 
-from asktell._errors import InvalidRequestError
+from asktell._errors import AsktellError, InvalidRequestError
 
 _DEFAULT_URL = "http://127.0.0.1:8000"
 
@@ -52,6 +52,18 @@ def _proxy(url: httpx.URL) -> str | None:
     if not proxy or proxy_bypass(url.netloc.decode()):
         return None
     return proxy if "://" in proxy else f"http://{proxy}"
+
+
+def unusable_proxy(url: httpx.URL, error: Exception) -> AsktellError:
+    """The proxy's address is left out, since it may hold a password."""
+    if isinstance(error, ImportError):
+        fault = 'is a SOCKS proxy, which needs an extra: pip install "httpx[socks]"'
+    else:
+        fault = "is not an http://, https:// or socks5:// address"
+    return AsktellError(
+        f"the proxy in {url.scheme.upper()}_PROXY or ALL_PROXY {fault}; "
+        f"to go without it, add {url.host} to NO_PROXY"
+    )
 
 
 def _is_loopback(host: str) -> bool:

@@ -14,7 +14,9 @@ from asktell._errors import AccessError, AsktellError, InvalidRequestError, Serv
 from asktell._operations import Steps
 from asktell._transport import address
 from asktell._transport.retries import TRANSIENT, Retries, read_problem, summarize
+from asktell._transport.wording import in_python
 from asktell._values import Json, encode, new_key
+from asktell._version import VERSION
 
 Job = Callable[[], Steps[None]]
 
@@ -39,7 +41,11 @@ class Connection(ABC):
         self._base = address.base_url(url)
         self.url = str(self._base).rstrip("/")
         self.closed = False
-        self._headers = {"Content-Type": "application/json", **address.authorization(token)}
+        self._headers = {
+            "Content-Type": "application/json",
+            "User-Agent": f"asktell-python/{VERSION}",
+            **address.authorization(token),
+        }
         self._timeout = min(_seconds(timeout, "timeout", least=1e-3), _LONGEST_TIMEOUT)
         self._retry_seconds = (
             None if retry_seconds is None else _seconds(retry_seconds, "retry_seconds", least=0)
@@ -75,9 +81,17 @@ class Connection(ABC):
             raise AsktellError("the client is closed; make this call inside its `with` block")
         pid = os.getpid()
         return self._transports.get(pid) or self._transports.setdefault(
-            pid,
-            self._given_transport or self._new_transport(**address.transport_options(self._base)),
+            pid, self._given_transport or self._connect()
         )
+
+    def _connect(self) -> Any:
+        options = address.transport_options(self._base)
+        try:
+            return self._new_transport(**options)
+        except (ImportError, ValueError, httpx.InvalidURL) as error:
+            if options["proxy"] is None:
+                raise
+            raise address.unusable_proxy(self._base, error) from None
 
     def before_closing(self, job: Job) -> None:
         self._cleanups[job] = os.getpid()
@@ -191,7 +205,7 @@ class Connection(ABC):
         if retried and (request.method, status) == ("DELETE", 404):
             return httpx.Response(204)  # the attempt whose answer was lost deleted it
         if problem := read_problem(response):
-            raise refusal(status, problem["detail"], problem.get("field"))
+            raise refusal(status, in_python(str(problem["detail"])), problem)
         kind = AccessError if status in (401, 403) else ServerError  # as from a gateway
         error = kind(f"{self.url} did not answer as asktell does: {summarize(response)}")
         error.status = status
