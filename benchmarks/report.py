@@ -1,5 +1,6 @@
 """What every benchmark needs to write its part of docs/benchmarks.md."""
 
+import json
 import os
 import platform
 from collections.abc import Iterable, Sequence
@@ -18,6 +19,14 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
         return "| " + " | ".join(texts) + " |"
 
     return "\n".join([line(header), "|" + "---|" * len(header), *map(line, rows)])
+
+
+def write_json(path: Path, data: object) -> None:
+    """Write a file of the cache whole, so that an interrupted run leaves no part of it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_suffix(f".{os.getpid()}")
+    draft.write_text(json.dumps(data))
+    draft.replace(path)
 
 
 def met_or_missed(met: bool) -> str:

@@ -51,7 +51,8 @@ def _arguments() -> argparse.Namespace:
         "--solvers",
         type=_names,
         help=f"'peers' for a study's own peers; some of: {', '.join(PEERS)}; or any asktell "
-        "algorithm (asktell:jso where a peer has the name), which +workers or +noisy may follow",
+        "algorithm (asktell:jso where a peer has the name), which a variant may follow: "
+        "+workers, +noisy, +batches, +campaign or +import",
     )
     parser.add_argument("--functions", type=_numbers, help="such as 1,8-10")
     parser.add_argument("--instances", type=_numbers, help="such as 6-15")

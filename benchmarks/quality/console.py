@@ -1,52 +1,59 @@
 """Per-function results for the terminal."""
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from benchmarks.quality.measures import figures, mean_rank, overall, shown
 from benchmarks.quality.objective import Record
+from benchmarks.quality.practical.task import near_faces
 from benchmarks.quality.runs import records_of
-from benchmarks.quality.studies import Study
+from benchmarks.quality.studies import TASKS, Study
+
+_HEADINGS = {"score": "score", "regret": "regret", "rank": "error"}
 
 
 def breakdown(study: Study, solvers: Sequence[str], budget: int) -> str:
-    """A column for each solver whose runs are complete: score, then median final error."""
-    columns = {
-        name: records
-        for name in solvers
-        if (records := records_of(study.given_to(name), name, budget))
-    }
+    """A column for each solver whose runs are complete, and a row for each function."""
+    parts = {name: study.given_to(name) for name in solvers}
+    records = {name: own for name in solvers if (own := records_of(parts[name], name, budget))}
+    by_function = {name: figures(parts[name], name, budget) for name in records}
 
-    def line(title: str, cells: Sequence[str]) -> str:
-        return f"{title:<16}" + "".join(f"{cell:>18}" for cell in cells)
+    def line(title: str, cell: Callable[[str], float | str | None]) -> str:
+        cells = (f"{c:.3g}" if isinstance(c, float) else c or "" for c in map(cell, records))
+        return f"{title:<28}" + "".join(f"{text:>16}" for text in cells)
 
-    def cell(name: str, function: int) -> str:
-        pairs = zip(columns[name], study.given_to(name).cases(), strict=True)
-        if not (own := [record for record, case in pairs if case.function == function]):
-            return ""
-        # A run that went on past this budget knows its error only at its own end.
-        if max(record.evaluations for record in own) > budget:
-            return f"{_score(own, budget)}{'':9}"
-        return f"{_score(own, budget)} {statistics.median(r.error for r in own):8.0e}"
+    def function_line(function: int) -> str:
+        label = TASKS[study.suite][function - 1].name if study.suite in TASKS else ""
+        own = {name: shown(study, f[function]) for name, f in by_function.items() if function in f}
+        return line(f"f{function} {label}", own.get)
 
-    lines = [f"\n{study.name}, {budget} evaluations, instances {list(study.instances)}"]
-    lines.append(line("", list(columns)))
-    lines += [line(f"f{f}", [cell(name, f) for name in columns]) for f in study.functions]
-    lines.append(line("score", [f"{_score(r, budget)}{'':9}" for r in columns.values()]))
-    lines.append(line("problems", [f"{len(r)}{'':9}" for r in columns.values()]))
-    lines.append(line("ms/evaluation", [f"{_milliseconds(r):.3f}{'':9}" for r in columns.values()]))
-    for extra in sorted({name for records in columns.values() for name in records[0].extras}):
-        lines.append(line(extra, [_extra(records, extra) for records in columns.values()]))
-    return "\n".join(lines)
+    def rank(name: str) -> float | None:
+        ranks = [mean_rank(study, name, other, budget) for other in records if other != name]
+        return 1.0 + sum(rank.mean - 1 for rank in ranks if rank)
+
+    def extra_line(extra: str) -> str:
+        return line(f"{extra}: mean, most", lambda name: _extra(records[name], extra))
+
+    lines = [
+        f"\n{study.name}, {budget} evaluations, instances {list(study.instances)}",
+        line("", str),
+        *map(function_line, study.functions),
+        line(_HEADINGS[study.measure], lambda name: overall(parts[name], name, budget)),
+    ]
+    if study.measure == "regret":
+        lines.append(line("near faces", lambda n: overall(parts[n], n, budget, near_faces)))
+    if study.measure == "rank":
+        lines.append(line("mean rank", rank))
+    lines.append(line("problems", lambda name: str(len(records[name]))))
+    lines.append(line("CPU ms an evaluation", lambda name: milliseconds(records[name])))
+    extras = {extra for own in records.values() for record in own for extra in record.extras}
+    return "\n".join([*lines, *map(extra_line, sorted(extras))])
 
 
-def _score(records: list[Record], budget: int) -> str:
-    return f"{statistics.mean(record.score(budget) for record in records):.3f}"
-
-
-def _milliseconds(records: list[Record]) -> float:
+def milliseconds(records: list[Record]) -> float:
     return 1000 * sum(r.seconds for r in records) / sum(r.evaluations for r in records)
 
 
 def _extra(records: list[Record], name: str) -> str:
     values = [record.extras[name] for record in records if name in record.extras]
-    return f"median {statistics.median(values):.3g}" if values else ""
+    return f"{statistics.mean(values):.2g}, {max(values):.2g}" if values else ""

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from asktell_algorithms.core.arrays import Floats
-from benchmarks.quality.problems import Case, Problem
+from benchmarks.quality.problems import Case, Problem, box
 
 _PLATE = 0.0625
 """The vessel's plates come in multiples of this thickness."""
@@ -122,7 +122,5 @@ def design(case: Case) -> Problem:
     best = np.array(chosen.best)
     if max(chosen.limits(best)) > 0 or abs(chosen.cost(best) / chosen.optimum - 1) > 1e-5:
         raise ValueError(f"{chosen.name} does not give its known optimum at its known best point")
-    low, high = np.array(chosen.bounds, dtype=float).T
-    return Problem(
-        chosen.cost, chosen.optimum, low, high, chosen.integers, constraints=chosen.limits
-    )
+    axes = box(chosen.bounds, chosen.integers)
+    return Problem(chosen.cost, chosen.optimum, axes, constraints=chosen.limits)

@@ -29,6 +29,8 @@ class Record:
     """The evaluation that first reached each target, for the targets reached."""
     error: float = math.inf
     """The lowest true value of a feasible point, less the optimum."""
+    progress: list[list[float]] = field(default_factory=list)
+    """Pairs of an evaluation and the error after it, for each evaluation that lowered it."""
     evaluations: int = 0
     seconds: float = 0.0
     clock: list[float] = field(default_factory=list)
@@ -38,22 +40,24 @@ class Record:
     def score(self, evaluations: int) -> float:
         return sum(hit <= evaluations for hit in self.hits) / len(TARGETS)
 
+    def error_after(self, evaluations: int) -> float:
+        return min((e for used, e in self.progress if used <= evaluations), default=math.inf)
+
 
 class Objective:
-    """Raises `Done` when called past the budget, or once no target is left to reach."""
+    """Raises `Done` when called past the budget, or once the error is down to `enough`."""
 
-    def __init__(self, problem: Problem, budget: int, *, stop_when_solved: bool) -> None:
+    def __init__(self, problem: Problem, budget: int, enough: float = -math.inf) -> None:
         self.problem = problem
         self.dimension = len(problem.low)
         self.budget = budget
         self.record = Record()
-        self._stop_when_solved = stop_when_solved
+        self._enough = enough
         self._started = time.process_time()
 
     @property
     def over(self) -> bool:
-        solved = len(self.record.hits) == len(TARGETS)
-        return self.record.evaluations == self.budget or (solved and self._stop_when_solved)
+        return self.record.evaluations == self.budget or self.record.error <= self._enough
 
     def __call__(self, point: Floats | list[float]) -> float:
         problem, record = self.problem, self.record
@@ -65,6 +69,7 @@ class Objective:
         error = value - problem.optimum
         if error < record.error and (not problem.constraints or max(problem.constraints(x)) <= 0):
             record.error = error
+            record.progress.append([record.evaluations, error])
             reached = sum(error <= target for target in TARGETS)
             record.hits += [record.evaluations] * (reached - len(record.hits))
         if record.evaluations % CLOCK_EVERY == 0:

@@ -1,12 +1,15 @@
 """asktell's algorithms, run through the public `Optimizer`."""
 
 import heapq
+import math
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from asktell_algorithms import Optimizer, Trial
+from asktell_algorithms.core.arrays import Floats
+from benchmarks.quality.axes import point_at, positions_of
 from benchmarks.quality.fingerprint import fingerprint
 from benchmarks.quality.objective import Objective
 from benchmarks.quality.solver import Solver
@@ -15,29 +18,50 @@ DEFAULT = "auto"
 WORKERS = 16
 TIME_SIGMA = 1.0
 """Of the logarithm of an evaluation's duration: one in 20 takes over 5 times the median."""
+BATCH = 8
+LARGE_BATCH = 32
+IMPORTED = 60
+IMPORT_NOISE = 0.1
+"""As a share of the distance from the best imported value to the median one."""
+NEAR = 0.02
+"""A near copy is within this share of every parameter's range of an earlier point."""
 
 
 def _optimizer(objective: Objective, **settings: Any) -> Optimizer:
-    problem = objective.problem
-    space = [
-        {"name": f"x{i}", "type": "int" if i < problem.integers else "float", "low": a, "high": b}
-        for i, (a, b) in enumerate(zip(problem.low.tolist(), problem.high.tolist(), strict=True))
-    ]
+    space = [axis.declaration(f"x{index}") for index, axis in enumerate(objective.problem.axes)]
     return Optimizer(space=space, budget=objective.budget, **settings)
 
 
-def _result(objective: Objective, trial: Trial) -> Any:
-    value, constraints = objective(trial.x), objective.problem.constraints
+def _result(objective: Objective, x: list[float]) -> dict[str, Any]:
+    value, constraints = objective(x), objective.problem.constraints
+    if math.isnan(value):
+        return {"value": None}
     if constraints is None:
-        return value
-    return {"value": value, "constraints": list(map(float, constraints(np.array(trial.x, float))))}
+        return {"value": value}
+    return {"value": value, "constraints": list(map(float, constraints(np.array(x, float))))}
+
+
+def _tell(optimizer: Optimizer, objective: Objective, trials: list[Trial]) -> None:
+    results = {trial.id: _result(objective, trial.x) for trial in trials}
+    optimizer.tell({id: r if len(r) > 1 else r["value"] for id, r in results.items()})
+
+
+def near_copies(positions: Floats) -> int:
+    """How many of these points of the unit cube nearly repeat an earlier one."""
+    distances = np.abs(positions[:, None] - positions).max(axis=2)
+    return int(np.tril(distances <= NEAR, -1).any(axis=1).sum())
+
+
+def _count_copies(objective: Objective, trials: list[Trial]) -> None:
+    positions = np.array([positions_of(objective.problem.axes, trial.x) for trial in trials])
+    objective.record.extras["near_copies"] = near_copies(positions)
 
 
 def one_worker(objective: Objective, seed: int, **settings: Any) -> None:
     optimizer = _optimizer(objective, seed=seed, **settings)
     while not objective.over:
         [trial] = optimizer.ask()
-        optimizer.tell({trial.id: _result(objective, trial)})
+        _tell(optimizer, objective, [trial])
     answers = {"best_seen": optimizer.best, "recommendation": optimizer.recommendation}
     for name, answer in answers.items():
         if answer is not None:
@@ -61,23 +85,61 @@ def many_workers(objective: Objective, seed: int, **settings: Any) -> None:
             total += WORKERS * (end - now)
         heapq.heappop(running)
         now = end
-        optimizer.tell({trial.id: _result(objective, trial)})
-    objective.record.extras["idle"] = idle / total
+        _tell(optimizer, objective, [trial])
+        objective.record.extras["idle"] = idle / total
+
+
+def in_batches(objective: Objective, seed: int, size: int, **settings: Any) -> None:
+    optimizer = _optimizer(objective, seed=seed, **settings)
+    while not objective.over:
+        _tell(optimizer, objective, _batch(optimizer, size))
+
+
+def campaign(objective: Objective, seed: int, **settings: Any) -> None:
+    """A few batches of experiments, of which the near copies are counted."""
+    optimizer, trials = _optimizer(objective, seed=seed, **settings), []
+    while not objective.over:
+        trials += (batch := _batch(optimizer, BATCH))
+        _tell(optimizer, objective, batch)
+    _count_copies(objective, trials)
+
+
+def after_import(objective: Objective, seed: int, **settings: Any) -> None:
+    """Import random points whose values have undeclared noise, and ask for one batch."""
+    optimizer, rng = _optimizer(objective, seed=seed, **settings), np.random.default_rng(seed)
+    cube = rng.random((IMPORTED, objective.dimension))
+    points = [point_at(objective.problem.axes, positions).tolist() for positions in cube]
+    results = [{"x": x, **_result(objective, x)} for x in points]
+    measured = [result for result in results if result["value"] is not None]
+    values = [result["value"] for result in measured]
+    for result in measured:
+        result["value"] += rng.normal(0, IMPORT_NOISE * (np.median(values) - min(values)))
+    optimizer.observe(results)
+    _count_copies(objective, _batch(optimizer, BATCH))
+
+
+def _batch(optimizer: Optimizer, size: int) -> list[Trial]:
+    if not (trials := optimizer.ask(size)):
+        raise RuntimeError("the search gave no trial, although none is pending")
+    return trials
 
 
 _VARIANTS = {
     "": ("", one_worker),
     "workers": (f", {WORKERS} workers", many_workers),
     "noisy": (", `noisy: true`", partial(one_worker, noisy=True)),
+    "batches": (f", batches of {LARGE_BATCH}", partial(in_batches, size=LARGE_BATCH)),
+    "campaign": (f", batches of {BATCH}", campaign),
+    "import": (", after an import", after_import),
 }
 
 
 @cache
 def our_solver(name: str) -> Solver:
-    """`name` is an algorithm of the catalogue, optionally followed by `+workers` or `+noisy`."""
+    """`name` is an algorithm of the catalogue, optionally followed by a variant: `+workers`."""
     algorithm, _, variant = name.partition("+")
     if variant not in _VARIANTS:
-        raise ValueError(f"{name!r} can end in +workers or +noisy, not +{variant}")
+        raise ValueError(f"{name!r} can end in one of{' +'.join(_VARIANTS)}, not +{variant}")
     suffix, solve = _VARIANTS[variant]
     sources = ["auto/*.py", "cma/*.py"] if algorithm == DEFAULT else ["**/*.py"]
     return Solver(

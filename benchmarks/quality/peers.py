@@ -4,6 +4,7 @@ Give a peer a new `revision` when you change how it is run, so that its cached r
 """
 
 import itertools
+import math
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -13,10 +14,14 @@ import numpy as np
 import scipy.optimize
 
 from asktell_algorithms.core.arrays import Floats
+from benchmarks.quality.axes import Axis, point_at
 from benchmarks.quality.objective import Objective
+from benchmarks.quality.problems import Problem
+from benchmarks.quality.regret import scales_of
 from benchmarks.quality.solver import Solver
 
 _SIGMA = 2.0
+_PENALTY = 3.0
 
 
 def _standard(objective: Objective) -> Callable[[Floats], float]:
@@ -40,7 +45,7 @@ def _starts(objective: Objective, seed: int) -> Iterator[Floats]:
 def random_search(objective: Objective, seed: int) -> None:
     rng = np.random.default_rng(seed)
     while True:
-        objective(rng.uniform(objective.problem.low, objective.problem.high))
+        objective(point_at(objective.problem.axes, rng.random(objective.dimension)))
 
 
 def scipy_de(objective: Objective, seed: int) -> None:
@@ -115,21 +120,86 @@ def ngopt(objective: Objective, seed: int) -> None:
 
 def optuna_study(sampler: str, objective: Objective, seed: int, **options: Any) -> None:
     import optuna
-    from optuna.distributions import FloatDistribution, IntDistribution
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    problem = objective.problem
-    space = {
-        f"x{index}": IntDistribution(int(low), int(high))
-        if index < problem.integers
-        else FloatDistribution(low, high)
-        for index, (low, high) in enumerate(zip(problem.low, problem.high, strict=True))
-    }
+    problem, function = objective.problem, _without_crashes(objective)
+    space = {f"x{index}": distribution(axis) for index, axis in enumerate(problem.axes)}
     study = optuna.create_study(sampler=getattr(optuna.samplers, sampler)(seed=seed, **options))
-    while True:
+    while not objective.over:
         trial = study.ask(space)
         params = trial.params
-        study.tell(trial, objective([params[name] for name in space]))
+        x = np.array([params[name] for name in space], dtype=float)
+        for index, value in enumerate(problem.constraints(x) if problem.constraints else ()):
+            trial.set_constraint(f"g{index}", float(value))
+        study.tell(trial, function(x))
+
+
+def distribution(axis: Axis) -> Any:
+    from optuna import distributions
+
+    if axis.type == "categorical":
+        return distributions.CategoricalDistribution(list(range(int(axis.high) + 1)))
+    if axis.type == "int":
+        return distributions.IntDistribution(int(axis.low), int(axis.high), log=axis.log)
+    return distributions.FloatDistribution(axis.low, axis.high, log=axis.log, step=axis.step)
+
+
+def _without_crashes(objective: Objective) -> Callable[[Floats], float]:
+    """A crash is given the worst value so far, since no peer learns from a missing value."""
+    values: list[float] = []
+
+    def function(x: Floats) -> float:
+        while math.isnan(value := objective(x)):
+            if values:
+                return max(values)
+            x = point_at(objective.problem.axes, rng.random(objective.dimension))
+        values.append(value)
+        return value
+
+    rng = np.random.default_rng(0)  # until there is a value, a random point stands in for a crash
+    return function
+
+
+def _scaled_constraints(problem: Problem) -> Callable[[Floats], Floats] | None:
+    """Over the unit cube, each divided by its typical size, which costs the peer nothing."""
+    if (limits := problem.constraints) is None:
+        return None
+    sizes = np.array(scales_of(problem, samples=1000).constraints)
+    return lambda positions: np.array(limits(point_at(problem.axes, positions))) / sizes
+
+
+def _cube_starts(objective: Objective, seed: int) -> Iterator[Floats]:
+    return (0.5 + start / 10 for start in _starts(objective, seed))
+
+
+def cobyqa(objective: Objective, seed: int, radius: float) -> None:
+    problem, function = objective.problem, _without_crashes(objective)
+    limits = _scaled_constraints(problem)
+    for start in _cube_starts(objective, seed):
+        scipy.optimize.minimize(
+            lambda positions: function(point_at(problem.axes, positions)),
+            start,
+            method="COBYQA",
+            bounds=[(0, 1)] * objective.dimension,
+            constraints=[scipy.optimize.NonlinearConstraint(limits, -np.inf, 0)] if limits else [],
+            options={"initial_tr_radius": radius, "final_tr_radius": 1e-4, "feasibility_tol": 0},
+        )
+
+
+def bads(objective: Objective, seed: int) -> None:
+    from pybads import BADS
+
+    problem, function = objective.problem, _without_crashes(objective)
+    limits, ones = _scaled_constraints(problem), np.ones(objective.dimension)
+
+    def penalised(positions: Floats) -> float:
+        violation = np.maximum(limits(positions), 0).sum() if limits else 0
+        value = function(point_at(problem.axes, positions))
+        return float(value + _PENALTY * abs(problem.optimum) * violation)
+
+    for restart, start in enumerate(_cube_starts(objective, seed)):
+        options = {"display": "off", "show_tips": False, "random_seed": seed + restart}
+        BADS(penalised, start, 0 * ones, ones, 0.05 * ones, 0.95 * ones, options=options).optimize()
 
 
 _PEERS = (
@@ -162,7 +232,34 @@ _PEERS = (
         "`fmin_lq_surr2`, otherwise as IPOP-CMA-ES",
     ),
     Solver("ngopt", "Nevergrad NGOpt", ngopt, "nevergrad", "defaults", reads_budget=True),
-    Solver("tpe", "Optuna TPE", partial(optuna_study, "TPESampler"), "optuna", "defaults"),
+    Solver(
+        "bads",
+        "PyBADS",
+        bads,
+        "pybads",
+        "plausible bounds 5% inside the faces, its own test for noise, constraints as a penalty",
+    ),
+    Solver(
+        "cobyqa",
+        "COBYQA",
+        partial(cobyqa, radius=0.25),
+        "scipy",
+        "a radius from 0.25 of the range down to 1e-4, its own constraints",
+    ),
+    Solver(
+        "gp",
+        "Optuna GP",
+        partial(optuna_study, "GPSampler"),
+        "optuna torch greenlet",
+        "defaults, its own constraints",
+    ),
+    Solver(
+        "tpe",
+        "Optuna TPE",
+        partial(optuna_study, "TPESampler", multivariate=True),
+        "optuna",
+        "multivariate, its own constraints",
+    ),
     Solver(
         "optuna-cma",
         "Optuna CMA-ES",

@@ -3,14 +3,15 @@
 import contextlib
 import tempfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from asktell_algorithms.core.arrays import Floats
+from benchmarks.quality.axes import Axis
 
 NOISE = 0.01
 _CEC_2022_OPTIMA = (300, 400, 600, 800, 900, 1800, 2000, 2200, 2300, 2400, 2600, 2700)
@@ -37,22 +38,35 @@ class Case:
 @dataclass(frozen=True)
 class Problem:
     function: Callable[[Floats], float]
+    """NaN is a crash."""
     optimum: float
-    low: Floats
-    high: Floats
-    integers: int = 0
-    """How many of the first parameters are whole numbers."""
+    axes: Sequence[Axis]
     distort: Callable[[float], float] = field(default=float)
     """From the true value to the one that the solver sees."""
     constraints: Callable[[Floats], list[float]] | None = None
+
+    @cached_property
+    def low(self) -> Floats:
+        return np.array([axis.low for axis in self.axes], dtype=float)
+
+    @cached_property
+    def high(self) -> Floats:
+        return np.array([axis.high for axis in self.axes], dtype=float)
+
+
+def box(bounds: Iterable[Sequence[float]], integers: int = 0) -> list[Axis]:
+    """The first `integers` parameters are whole numbers."""
+    return [
+        Axis(float(low), float(high), "int" if index < integers else "float")
+        for index, (low, high) in enumerate(bounds)
+    ]
 
 
 def bbob(case: Case) -> Problem:
     import cocoex
 
     function = cocoex.BareProblem("bbob", case.function, case.dimension, case.instance)
-    bound = np.full(case.dimension, 5.0)
-    return Problem(function, function.best_value(), -bound, bound)
+    return Problem(function, function.best_value(), box([(-5, 5)] * case.dimension))
 
 
 def rounded(case: Case) -> Problem:
@@ -78,16 +92,24 @@ def cut_box(case: Case) -> Problem:
     gap = rng.permutation(np.resize([0.0, 0.1, 0.0, 0.1, np.inf], case.dimension))
     low = np.where(best < 0, np.maximum(problem.low, best - gap), problem.low)
     high = np.where(best < 0, problem.high, np.minimum(problem.high, best + gap))
-    return replace(problem, low=low, high=high)
+    return replace(problem, axes=box(zip(low, high, strict=True)))
+
+
+def cec_2014(case: Case) -> Problem:
+    return _cec("CEC2014Functions", 100 * case.function, case)
 
 
 def cec_2022(case: Case) -> Problem:
-    """It has no instances: the instance number only seeds the solver."""
+    return _cec("CEC2022Functions", _CEC_2022_OPTIMA[case.function - 1], case)
+
+
+def _cec(suite: str, optimum: float, case: Case) -> Problem:
+    """These suites have no instances: the instance number only seeds the solver."""
     import minionpy
 
-    function = minionpy.CEC2022Functions(case.function, case.dimension)
-    bound, optimum = np.full(case.dimension, 100.0), _CEC_2022_OPTIMA[case.function - 1]
-    return Problem(lambda x: function([x.tolist()])[0], optimum, -bound, bound)
+    function = getattr(minionpy, suite)(case.function, case.dimension)
+    axes = box([(-100, 100)] * case.dimension)
+    return Problem(lambda x: function([x.tolist()])[0], optimum, axes)
 
 
 @cache
@@ -103,5 +125,5 @@ def mixint(case: Case) -> Problem:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         function._best_parameter("print")
         best = np.loadtxt("._bbob_problem_best_parameter.txt")
-    low, high = function.lower_bounds, function.upper_bounds
-    return Problem(function, function(best), low, high, function.number_of_integer_variables)
+    bounds = zip(function.lower_bounds, function.upper_bounds, strict=True)
+    return Problem(function, function(best), box(bounds, function.number_of_integer_variables))

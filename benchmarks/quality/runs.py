@@ -2,20 +2,22 @@
 
 import contextlib
 import json
-import os
+import math
 import warnings
 from dataclasses import asdict, dataclass
+from functools import cache
 from pathlib import Path
 
-from benchmarks.quality.objective import Done, Objective, Record
+from benchmarks.quality.objective import TARGETS, Done, Objective, Record
 from benchmarks.quality.ours import our_solver
 from benchmarks.quality.peers import PEERS
 from benchmarks.quality.problems import Case
+from benchmarks.quality.regret import FLOOR, Scales, scales_of
 from benchmarks.quality.solver import Solver
-from benchmarks.quality.studies import SUITES, Study
-from benchmarks.report import CACHE
+from benchmarks.quality.studies import SUITES, TASKS, Study
+from benchmarks.report import CACHE, write_json
 
-_RUNS = CACHE / "quality" / "1"
+_RUNS = CACHE / "quality" / "2"
 """Raise the number when a problem, the scoring or the way our side is driven changes."""
 
 
@@ -36,6 +38,13 @@ class Run:
         ending = "" if self.stop_when_solved else "-whole"
         return _RUNS / f"{solver.name}-{solver.version}" / f"{self.case}-{self.budget}{ending}.json"
 
+    @property
+    def _enough(self) -> float:
+        """The error below which more evaluations cannot change the run's figure."""
+        if not self.stop_when_solved:
+            return -math.inf
+        return FLOOR * scales(self.case).error if self.case.suite in TASKS else TARGETS[-1]
+
     def cached(self) -> Record | None:
         return Record(**json.loads(self._path.read_text())) if self._path.exists() else None
 
@@ -43,7 +52,7 @@ class Run:
         if self._path.exists():  # another process may have got there first
             return
         problem, solver = SUITES[self.case.suite](self.case), solver_named(self.solver)
-        objective = Objective(problem, self.budget, stop_when_solved=self.stop_when_solved)
+        objective = Objective(problem, self.budget, self._enough)
         quiet = warnings.catch_warnings(action="ignore" if self.solver in PEERS else "default")
         try:
             with quiet, contextlib.suppress(Done):
@@ -51,10 +60,15 @@ class Run:
         except Exception as error:
             error.add_note(f"while running {self.solver} on {self.case}, budget {self.budget}")
             raise
-        self._path.parent.mkdir(parents=True, exist_ok=True)
-        draft = self._path.with_suffix(f".{os.getpid()}")
-        draft.write_text(json.dumps(asdict(objective.finish())))
-        draft.replace(self._path)
+        write_json(self._path, asdict(objective.finish()))
+
+
+@cache
+def scales(case: Case) -> Scales:
+    path = _RUNS / "scales" / f"{case}.json"
+    if not path.exists():
+        write_json(path, asdict(scales_of(SUITES[case.suite](case))))
+    return Scales(**json.loads(path.read_text()))
 
 
 def runs_of(study: Study, solver: str, budget: int) -> list[Run]:

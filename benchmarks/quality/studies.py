@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Literal
 
 from benchmarks.quality import designs, problems
+from benchmarks.quality.practical import task, tuning
 from benchmarks.quality.problems import Case, Problem
 
+TASKS = {"tuning": tuning.TASKS}
 SUITES: dict[str, Callable[[Case], Problem]] = {
     "bbob": problems.bbob,
     "rounded": problems.rounded,
@@ -13,8 +17,10 @@ SUITES: dict[str, Callable[[Case], Problem]] = {
     "noise-on-value": problems.noise_on_value,
     "mixint": problems.mixint,
     "cut-box": problems.cut_box,
+    "cec2014": problems.cec_2014,
     "cec2022": problems.cec_2022,
     "designs": designs.design,
+    **{half: partial(task.instance, tasks) for half, tasks in TASKS.items()},
 }
 
 
@@ -47,6 +53,7 @@ class Study:
     functions: Sequence[int] = range(1, 25)
     instances: Sequence[int] = (1, 2, 3)
     stop_when_solved: bool = True
+    measure: Literal["score", "regret", "rank"] = "score"
 
     def cases(self) -> list[Case]:
         return [
@@ -72,7 +79,47 @@ _CLASSIC = (*_STRONG, "arrde", "jso", "l-shade", "scipy-de", "random")
 _ALL = (*_CLASSIC, "ngopt", "tpe")
 _SPARING_LQ = {"lq-cma": FIRST_INSTANCE}
 
+_PRACTICAL = Study(
+    "tuning",
+    "Tuning half",
+    "tuning",
+    (30, 100, 300),
+    ("bads", "cobyqa", "gp", "tpe"),
+    limits={"gp": 100},
+    dimension=0,
+    functions=range(1, 13),
+    instances=(1, 2),
+    measure="regret",
+)
+_LONG = Study(
+    "cec2014",
+    "CEC 2014",
+    "cec2014",
+    (30_000, 100_000),
+    ("l-srtde+batches",),
+    variants=("+batches",),
+    functions=range(2, 31, 3),
+    instances=(1,),
+    measure="rank",
+)
+
+_IMPORT = Study(
+    "import",
+    "After an import",
+    "bbob",
+    (100,),
+    variants=("+import",),
+    dimension=3,
+    instances=(1,),
+    stop_when_solved=False,
+)
+
 _STUDIES = (
+    _PRACTICAL,
+    _IMPORT,
+    replace(_IMPORT, name="campaign", budgets=(24,), variants=("+campaign",)),
+    _LONG,
+    replace(_LONG, name="tuning-cec2014", functions=[f for f in range(1, 31) if f % 3 != 2]),
     Study(
         "10d",
         "10-D",
@@ -169,6 +216,6 @@ _STUDIES = (
         instances=(1,),
         stop_when_solved=False,
     ),
-    Study("workers", "Workers", "bbob", (10_000,), variants=("", "+workers"), instances=(1,)),
+    Study("workers", "Workers", "bbob", (1000,), variants=("", "+workers"), instances=(1,)),
 )
 STUDIES = {study.name: study for study in _STUDIES}

@@ -7,14 +7,14 @@ from benchmarks.quality import fingerprint, ours, runs
 from benchmarks.quality.designs import DESIGNS, design
 from benchmarks.quality.objective import TARGETS, Done, Objective, Record
 from benchmarks.quality.plots import ecdf
-from benchmarks.quality.problems import Case, Problem
+from benchmarks.quality.problems import Case, Problem, box
 from benchmarks.quality.studies import STUDIES
 
 
-def slope(budget, *, stop_when_solved=True, **fields):
+def slope(budget, enough=TARGETS[-1], **fields):
     """The error of a point is its first coordinate."""
-    problem = Problem(lambda x: x[0] + 7, 7.0, np.zeros(2), np.full(2, 1000.0), **fields)
-    return Objective(problem, budget, stop_when_solved=stop_when_solved)
+    problem = Problem(lambda x: x[0] + 7, 7.0, box([(0, 1000)] * 2), **fields)
+    return Objective(problem, budget, enough)
 
 
 def test_the_score_is_the_share_of_targets_reached_so_far():
@@ -52,14 +52,14 @@ def test_the_ecdf_is_the_mean_score():
 
 @pytest.mark.parametrize("number", [1, 2, 3])
 def test_each_design_gives_its_known_optimum_at_a_feasible_point(number):
-    objective = Objective(design(Case("designs", 0, number, 1)), 1, stop_when_solved=False)
+    objective = Objective(design(Case("designs", 0, number, 1)), 1)
     objective(DESIGNS[number - 1].best)
     assert abs(objective.record.error) < 1e-5 * DESIGNS[number - 1].optimum
 
 
 def test_simulated_workers_idle_at_a_barrier_and_not_without_one():
     def idle(**settings):
-        objective = slope(120, stop_when_solved=False)
+        objective = slope(120, enough=-1)
         ours.many_workers(objective, 1, algorithm="cma-es", **settings)
         assert objective.record.evaluations == 120
         return objective.record.extras["idle"]

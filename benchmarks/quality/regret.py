@@ -1,0 +1,45 @@
+"""Regret: 0 at the best known value, and 1 at the median result of 30 random points."""
+
+import math
+import statistics
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from benchmarks.quality.axes import point_at
+from benchmarks.quality.problems import Problem
+
+RANDOM_POINTS = 30
+FLOOR = 0.01
+CEILING = 10.0
+"""Also the regret of a run that has found no feasible point."""
+
+
+@dataclass(frozen=True)
+class Scales:
+    error: float
+    """The median, over repeats, of the least error among 30 random points."""
+    constraints: list[float]
+    """The median size of each constraint's value."""
+
+
+def scales_of(problem: Problem, samples: int = 2000) -> Scales:
+    cube = np.random.default_rng(0).random((samples, len(problem.axes)))
+    points = [point_at(problem.axes, positions) for positions in cube]
+    errors = np.array([problem.function(x) for x in points]) - problem.optimum
+    limits = np.array([problem.constraints(x) if problem.constraints else [] for x in points])
+    valid = np.sort(errors[np.isfinite(errors) & np.all(limits <= 0, axis=1)])
+    # Half of all sets of 30 points hold one from this share of the sample. Where less than that
+    # is feasible, the worst feasible point sets the scale.
+    share = 1 - 0.5 ** (1 / RANDOM_POINTS)
+    error = valid[min(round(share * samples), len(valid) - 1)]
+    return Scales(float(error), np.median(np.abs(limits), axis=0).tolist())
+
+
+def regret(error: float, scales: Scales) -> float:
+    return min(max(error / scales.error, FLOOR), CEILING)
+
+
+def geometric_mean(regrets: Iterable[float]) -> float:
+    return math.exp(statistics.fmean(map(math.log, regrets)))
