@@ -1,4 +1,4 @@
-"""The Python client of asktell, an ask/tell optimisation service."""
+"""asktell in Python: `minimize` for one call, and `Client` for a service or a database file."""
 
 from asktell._client import AsyncClient, Client
 from asktell._errors import (
@@ -11,6 +11,7 @@ from asktell._errors import (
     ServerError,
     UnavailableError,
 )
+from asktell._minimize import Result, maximize, minimize
 from asktell._records import Batch, Best, Receipt, Recommendation
 from asktell._session import AsyncSession, Session
 from asktell._trial import AsyncTrial, Trial
@@ -30,8 +31,11 @@ __all__ = [
     "NotFoundError",
     "Receipt",
     "Recommendation",
+    "Result",
     "ServerError",
     "Session",
     "Trial",
     "UnavailableError",
+    "maximize",
+    "minimize",
 ]

@@ -33,15 +33,22 @@ class BaseClient(ABC, Generic[S, Transport]):
         timeout: float = 120.0,
         retry_seconds: float | None = None,
         transport: Transport | None = None,
+        database: str | os.PathLike[str] | None = None,
     ) -> None:
         """`url` and `token` default to ASKTELL_URL (or 127.0.0.1:8000) and ASKTELL_TOKEN.
 
         `timeout` limits one attempt, and `retry_seconds` how long a request is retried. By
         default that is 3 seconds until the service first answers; from then on asks and tells
         are retried without end, and other calls for a minute.
+
+        With `database`, a SQLite file or a PostgreSQL URL, the work is done in this process and
+        no server is needed. `asktell serve` can open the same database, also at the same time.
         """
-        self._connection = self._connection_class()(url, token, timeout, retry_seconds, transport)
+        self._connection = self._connection_class()(
+            url, token, timeout, retry_seconds, transport, database
+        )
         self.url = self._connection.url
+        """The server's address, or where the database is."""
 
     @abstractmethod
     def _connection_class(self) -> "type[Connection]":

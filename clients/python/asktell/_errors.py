@@ -48,6 +48,10 @@ class EvaluationError(AsktellError):
     """`optimize` stopped because every evaluation failed, or because its executor broke."""
 
 
+class NotInstalledError(AsktellError, ImportError):
+    """This needs a package that is not installed."""
+
+
 class FunctionError(EvaluationError, InvalidRequestError):
     """The function cannot be called with a point, or does not return a result."""
 

@@ -214,12 +214,13 @@ class Session(BaseSession[Trial], Blocking):
 
     def optimize(
         self,
-        function: Callable[[Any], Any],
+        function: Callable[..., Any],
         *,
         workers: int | None = None,
         executor: "Executor | None" = None,
         progress: bool | None = None,
         max_failures: int | None = 10,
+        timeout: float | None = None,
     ) -> Best | None:
         """Evaluate `function` until the session is finished, and return the best result.
 
@@ -231,6 +232,8 @@ class Session(BaseSession[Trial], Blocking):
         `max_failures` evaluations all fail, or later ten times as many in a row. Ctrl-C tells the
         results that are ready and gives the other trials back.
 
+        No evaluation starts after `timeout` seconds; those under way end and are told.
+
         A function that cannot take the point, or returns the wrong shape from the start, raises
         `EvaluationError` too, and spends no budget.
         """
@@ -238,7 +241,7 @@ class Session(BaseSession[Trial], Blocking):
         from asktell._running.pools import BlockingPool
 
         pool = BlockingPool(function, self.info, workers, executor)
-        return self._run(optimize(self, pool, progress, max_failures))
+        return self._run(optimize(self, pool, progress, max_failures, timeout))
 
 
 class AsyncSession(BaseSession[AsyncTrial], Awaiting):
@@ -261,12 +264,13 @@ class AsyncSession(BaseSession[AsyncTrial], Awaiting):
 
     async def optimize(
         self,
-        function: Callable[[Any], Any],
+        function: Callable[..., Any],
         *,
         workers: int | None = None,
         executor: "Executor | None" = None,
         progress: bool | None = None,
         max_failures: int | None = 10,
+        timeout: float | None = None,
     ) -> Best | None:
         """As `Session.optimize`. The function may be a coroutine function.
 
@@ -276,4 +280,4 @@ class AsyncSession(BaseSession[AsyncTrial], Awaiting):
         from asktell._running.tasks import AsyncPool
 
         pool = AsyncPool(function, self.info, workers, executor)
-        return await optimize(self, pool, progress, max_failures)
+        return await optimize(self, pool, progress, max_failures, timeout)

@@ -54,6 +54,14 @@ def whole(value: Any, field: str) -> int:
     return int(value)
 
 
+def duration(value: Any, field: str, *, least: float = 0) -> float:
+    """Seconds, from a number or a `timedelta`."""
+    seconds = value.total_seconds() if hasattr(value, "total_seconds") else value
+    if not hasattr(seconds, "__float__") or not seconds >= least:
+        raise InvalidRequestError(f"{field}: give at least {least} seconds, not {value!r}")
+    return float(seconds)
+
+
 def number(value: Any, field: str) -> float:
     """One measured number, which may be a numpy scalar or a tensor. None reads as NaN."""
     if type(value) is float:

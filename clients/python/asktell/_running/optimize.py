@@ -10,7 +10,7 @@ from asktell._running.listener import Listener
 from asktell._running.pools import Pool
 from asktell._running.progress import ProgressBar
 from asktell._running.worker import Worker
-from asktell._values import Json, whole
+from asktell._values import Json, duration, whole
 
 if TYPE_CHECKING:
     from asktell._session import BaseSession
@@ -19,11 +19,18 @@ _LATER_FACTOR = 10
 
 
 async def optimize(
-    session: "BaseSession[Any]", pool: Pool, progress: bool | None, max_failures: int | None
+    session: "BaseSession[Any]",
+    pool: Pool,
+    progress: bool | None,
+    max_failures: int | None,
+    timeout: float | None,
 ) -> Best | None:
     limit = math.inf if max_failures is None else whole(max_failures, "max_failures")
+    seconds = math.inf if timeout is None else duration(timeout, "timeout")
     display = _Display(session, ProgressBar(progress, session.info))
-    worker = Worker(session, pool, display, failures=FailureCount(limit, limit * _LATER_FACTOR))
+    worker = Worker(
+        session, pool, display, failures=FailureCount(limit, limit * _LATER_FACTOR), timeout=seconds
+    )
     try:
         await worker.run()
     finally:

@@ -4,12 +4,16 @@ import atexit
 import threading
 import time
 from collections.abc import Callable
+from functools import cache
 from typing import IO, Any
 
 import httpx
 
 from asktell._operations import Blocking
 from asktell._transport.connection import Connection, Job
+
+_unfinished: set["BlockingConnection"] = set()
+"""Those that have trials to give back."""
 
 
 class BlockingConnection(Connection, Blocking):
@@ -46,14 +50,25 @@ class BlockingConnection(Connection, Blocking):
 
     def before_closing(self, job: Job) -> None:
         """A script that never closes its client has it closed on the way out."""
-        if not self._cleanups:
-            atexit.register(self._close_at_exit)
+        _unfinished.add(self)
+        _register_for_exit(early=bool(self.database))
         super().before_closing(job)
 
     def forget(self, job: Job) -> None:
         super().forget(job)
         if not self._cleanups:
-            atexit.unregister(self._close_at_exit)
+            _unfinished.discard(self)
 
-    def _close_at_exit(self) -> None:
-        self._run(self.close())
+
+@cache
+def _register_for_exit(*, early: bool) -> None:
+    """An in-process service needs its thread pool, which has ended by the time atexit runs."""
+
+    def close_all() -> None:
+        for connection in list(_unfinished):
+            if bool(connection.database) == early:
+                connection._run(connection.close())
+
+    (getattr(threading, "_register_atexit", atexit.register) if early else atexit.register)(
+        close_all
+    )

@@ -12,10 +12,10 @@ import httpx
 
 from asktell._errors import AccessError, AsktellError, InvalidRequestError, ServerError, refusal
 from asktell._operations import Steps
-from asktell._transport import address
+from asktell._transport import address, local
 from asktell._transport.retries import TRANSIENT, Retries, read_problem, summarize
 from asktell._transport.wording import in_python
-from asktell._values import Json, encode, new_key
+from asktell._values import Json, duration, encode, new_key
 from asktell._version import VERSION
 
 Job = Callable[[], Steps[None]]
@@ -25,6 +25,7 @@ _USUAL_SECONDS = 60.0
 _CONNECT_SECONDS = 10.0
 _LONGEST_TIMEOUT = 1e6
 _PAGE = 5000
+_IN_PROCESS_URL = "http://localhost"
 
 
 class Connection(ABC):
@@ -37,23 +38,29 @@ class Connection(ABC):
         timeout: float,
         retry_seconds: float | None,
         transport: Any,
+        database: Any,
     ) -> None:
-        self._base = address.base_url(url)
-        self.url = str(self._base).rstrip("/")
+        if database is not None and (url is not None or transport is not None):
+            raise InvalidRequestError("database: give either a database or a server, not both")
+        self.database = None if database is None else local.database_address(database)
+        self._base = address.base_url(_IN_PROCESS_URL if self.database else url)
+        self.url = self._root = str(self._base).rstrip("/")
         self.closed = False
         self._headers = {
             "Content-Type": "application/json",
             "User-Agent": f"asktell-python/{VERSION}",
             **address.authorization(token),
         }
-        self._timeout = min(_seconds(timeout, "timeout", least=1e-3), _LONGEST_TIMEOUT)
+        self._timeout = min(duration(timeout, "timeout", least=1e-3), _LONGEST_TIMEOUT)
         self._retry_seconds = (
-            None if retry_seconds is None else _seconds(retry_seconds, "retry_seconds", least=0)
+            None if retry_seconds is None else duration(retry_seconds, "retry_seconds")
         )
         self._given_transport = transport
         self._reached = False
         self._transports: dict[int, Any] = {}
         self._cleanups: dict[Job, int] = {}
+        if self.database:
+            self.url, self._reached = self._transport().location, True
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_transports": {}, "_cleanups": {}}
@@ -85,6 +92,8 @@ class Connection(ABC):
         )
 
     def _connect(self) -> Any:
+        if self.database:
+            return local.open_database(self.database)
         options = address.transport_options(self._base)
         try:
             return self._new_transport(**options)
@@ -157,7 +166,7 @@ class Connection(ABC):
             headers["Idempotency-Key"] = key or new_key()
         if content_type:
             headers["Content-Type"] = content_type
-        url = _parsed(self.url + path)
+        url = _parsed(self._root + path)
         timeout = self._timeout if retry_for >= _USUAL_SECONDS else min(self._timeout, 10.0)
         limits = {"connect": min(timeout, _CONNECT_SECONDS), "read": timeout, "write": timeout}
         request = httpx.Request(
@@ -210,12 +219,6 @@ class Connection(ABC):
         error = kind(f"{self.url} did not answer as asktell does: {summarize(response)}")
         error.status = status
         raise error
-
-
-def _seconds(value: float, field: str, *, least: float) -> float:
-    if not isinstance(value, int | float) or not value >= least:
-        raise InvalidRequestError(f"{field}: give at least {least} seconds, not {value!r}")
-    return value
 
 
 @lru_cache(maxsize=256)

@@ -1,0 +1,137 @@
+"""The service inside a user's own process, for `asktell.Client(database=...)`.
+
+Requests pass through the same routes as a server's, on a background event loop, with no socket.
+"""
+
+import asyncio
+import logging
+import os
+import threading
+import weakref
+from concurrent.futures import Future
+from contextlib import ExitStack
+from contextvars import ContextVar
+from functools import cache
+
+import httpx
+from pydantic import ValidationError
+
+from asktell import InvalidRequestError
+from asktell_algorithms.core.blas import OneThread
+from asktell_algorithms.core.validation import explain
+from asktell_app import telemetry
+from asktell_app.config import Config
+from asktell_app.http.app import build
+from asktell_app.http.calls import Runtime
+from asktell_app.usecases.service import Service
+from asktell_storage import schema
+from asktell_storage.errors import StorageError
+
+_FORK_SECONDS = 30.0
+_in_process = ContextVar("in_process", default=False)
+
+
+class InProcessTransport(httpx.BaseTransport, httpx.AsyncBaseTransport):
+    """Serves blocking and asyncio clients alike. Whoever can open the database needs no token."""
+
+    def __init__(self, database: str) -> None:
+        service = _open(database)
+        app = build(service)
+        self.location = service.database.location
+        self._app = httpx.ASGITransport(app)
+        self._host = _host(os.getpid())
+        self._host.services.add(service)
+        self._close = weakref.finalize(self, _close, app.state.runtime, os.getpid())
+        self._close.atexit = False  # clients still give trials back on the way out
+
+    def handle_request(self, request: httpx.Request) -> httpx.Response:
+        return self._host.submit(self._app, request).result()
+
+    async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
+        # Shielded, since a transaction goes on to its end even if the caller is cancelled.
+        return await asyncio.shield(asyncio.wrap_future(self._host.submit(self._app, request)))
+
+    def close(self) -> None:
+        self._close()
+
+    async def aclose(self) -> None:
+        self._close()
+
+
+def _open(database: str) -> Service:
+    try:
+        service = Service(Config(database=database, host="127.0.0.1", port=0, auth="none"))
+    except ValidationError as error:
+        raise InvalidRequestError(f"an ASKTELL_ variable is wrong: {explain(error)}") from None
+    except StorageError as error:
+        raise InvalidRequestError(f"database: {error}") from None
+    try:
+        schema.upgrade(service.database)
+    except StorageError as error:
+        service.database.close()
+        raise InvalidRequestError(f"database: {service.database.location}: {error}") from error
+    return service
+
+
+def _close(runtime: Runtime, pid: int) -> None:
+    if pid == os.getpid():
+        runtime.admission.close()
+        runtime.service.database.close()
+
+
+class _Host:
+    """One process's event loop, and the requests under way on it."""
+
+    def __init__(self) -> None:
+        self.services: weakref.WeakSet[Service] = weakref.WeakSet()
+        self._pid = os.getpid()
+        self._loop = asyncio.new_event_loop()
+        self._idle = threading.Condition()
+        self._under_way = 0
+        self._blas = ExitStack()
+        threading.Thread(target=self._loop.run_forever, name="asktell", daemon=True).start()
+        telemetry.log.addFilter(_keeps)
+        if hasattr(os, "register_at_fork"):
+            release = self._idle.release
+            os.register_at_fork(
+                before=self._before_fork, after_in_parent=release, after_in_child=release
+            )
+
+    def submit(self, app: httpx.ASGITransport, request: httpx.Request) -> Future[httpx.Response]:
+        return asyncio.run_coroutine_threadsafe(self._answer(app, request), self._loop)
+
+    async def _answer(self, app: httpx.ASGITransport, request: httpx.Request) -> httpx.Response:
+        _in_process.set(True)
+        with self._idle:
+            if not self._under_way:
+                self._blas.enter_context(OneThread())
+            self._under_way += 1
+        try:
+            response = await app.handle_async_request(request)
+            content = await response.aread()
+            return httpx.Response(response.status_code, headers=response.headers, content=content)
+        finally:
+            with self._idle:
+                self._under_way -= 1
+                if not self._under_way:
+                    self._blas.close()
+                    self._idle.notify_all()
+
+    def _before_fork(self) -> None:
+        """A child that inherited an open SQLite connection would misjudge the file's locks."""
+        self._idle.acquire()
+        if self._pid == os.getpid():
+            self._idle.wait_for(lambda: not self._under_way, _FORK_SECONDS)
+            for service in list(self.services):
+                service.database.close()
+
+
+@cache
+def _host(pid: int) -> _Host:
+    """By process, since a forked child has none of its parent's threads."""
+    return _Host()
+
+
+def _keeps(record: logging.LogRecord) -> bool:
+    """The line for each request belongs in a server's log, not in a user's."""
+    return record.levelno > logging.INFO or not _in_process.get()

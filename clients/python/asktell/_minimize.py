@@ -1,0 +1,93 @@
+"""`minimize` and `maximize`: a whole optimisation in one call, with no server."""
+
+import os
+from collections.abc import Callable
+from functools import cache
+from typing import Any, Literal
+
+from asktell._client import Client
+from asktell._errors import InvalidRequestError
+from asktell._session import Session
+from asktell._transport.local import temporary_database
+from asktell._values import Json
+
+_FOR_OPTIMIZE = ("workers", "executor", "progress", "max_failures", "timeout")
+
+
+class Result(Session):
+    """What `minimize` returns: the session, with its properties as they were when it ended."""
+
+    def _current(self) -> Json:
+        return self.info
+
+    def __repr__(self) -> str:
+        return f"Result(best={self.best!r}, evaluations={self.evaluations})"
+
+
+def minimize(
+    function: Callable[..., Any],
+    bounds: Any = None,
+    *,
+    database: str | os.PathLike[str] | None = None,
+    url: str | None = None,
+    token: str | None = None,
+    **settings: Any,
+) -> Result:
+    """Find the point at which `function` is lowest.
+
+    It takes the keywords of `Client.create_session`, such as `space` and `budget`, and those of
+    `Session.optimize`, such as `workers` and `timeout`.
+
+    The trials last as long as this process, unless a `database` file or a server's `url` keeps
+    them. With a `name` as well, the same call goes on where an earlier one stopped. An exception
+    that ends the run, Ctrl-C included, has what was done so far as its `result`.
+    """
+    return _run("minimize", function, bounds, database, url, token, settings)
+
+
+def maximize(
+    function: Callable[..., Any],
+    bounds: Any = None,
+    *,
+    database: str | os.PathLike[str] | None = None,
+    url: str | None = None,
+    token: str | None = None,
+    **settings: Any,
+) -> Result:
+    """As `minimize`, for the point at which `function` is highest."""
+    return _run("maximize", function, bounds, database, url, token, settings)
+
+
+def _run(
+    direction: Literal["minimize", "maximize"],
+    function: Callable[..., Any],
+    bounds: Any,
+    database: str | os.PathLike[str] | None,
+    url: str | None,
+    token: str | None,
+    settings: Json,
+) -> Result:
+    options = {name: settings.pop(name) for name in _FOR_OPTIMIZE if name in settings}
+    if settings.pop("direction", None) not in (None, direction):
+        raise InvalidRequestError(f"direction: leave it out; {direction}() has its own")
+    if database is not None or url is not None:
+        client = Client(url, token=token, database=database)
+    elif settings.get("name"):  # or the same call, made again, would join this one
+        client = Client(database=temporary_database())
+    else:
+        client = _shared_client(os.getpid())
+    session = client.create_session(bounds=bounds, direction=direction, **settings)
+    result = Result(client._connection, session.info)
+    try:
+        result.optimize(function, **options)
+    except BaseException as error:
+        if result.evaluations:
+            error.result = result  # type: ignore[attr-defined]
+            error.add_note(f"This exception's `result` has the trials so far: {result!r}")
+        raise
+    return result
+
+
+@cache
+def _shared_client(pid: int) -> Client:
+    return Client(database=temporary_database())

@@ -1,0 +1,45 @@
+"""A database in place of a server. The service's own package then does the work."""
+
+import os
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from asktell._errors import InvalidRequestError, NotInstalledError
+
+
+def database_address(database: Any) -> str:
+    """A file's path is made absolute, so that it holds in another folder or process."""
+    if not isinstance(database, str | os.PathLike) or str(database) in ("", ":memory:"):
+        reason = f"give a SQLite file's path or a postgresql:// URL, not {database!r}"
+        raise InvalidRequestError(f"database: {reason}")
+    if isinstance(database, str) and re.match(r"[\w+]+://|\s*[a-z_]+\s*=", database):
+        return database
+    return str(Path(database).expanduser().absolute())
+
+
+def open_database(address: str) -> Any:
+    """An httpx transport, for both kinds of client."""
+    try:
+        from asktell_app.in_process import InProcessTransport
+    except ModuleNotFoundError as error:
+        if error.name != "asktell_app":
+            raise
+        raise NotInstalledError(
+            "working without a server needs the whole asktell package, and only asktell-client "
+            "is installed: `pip uninstall asktell-client`, then `pip install .` in a clone of "
+            "asktell. Or give the url of a server"
+        ) from None
+    return InProcessTransport(address)
+
+
+def temporary_database() -> Path:
+    """A file that lasts as long as this process."""
+    import shutil
+    from multiprocessing.util import Finalize
+
+    folder = tempfile.mkdtemp(prefix="asktell-")
+    # Unlike atexit, this also runs in the processes of a pool, and never in a forked child.
+    Finalize(None, shutil.rmtree, (folder,), {"ignore_errors": True}, exitpriority=-100)
+    return Path(folder, "temporary.db")
