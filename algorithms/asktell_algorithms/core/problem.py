@@ -9,6 +9,15 @@ from asktell_algorithms.core.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
+class LinearRules:
+    """`low <= matrix @ point <= high` in the unit cube. A missing limit is infinite."""
+
+    matrix: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
 class Problem:
     """What follows from a session's settings. Fixed parameters are left out."""
 
@@ -20,7 +29,11 @@ class Problem:
     categorical: Bools
     """Which coordinates have levels without an order."""
     snap: Callable[[Floats], Floats]
-    """Move each discrete coordinate of some points to the centre of its level."""
+    """Move some points to where they will really be evaluated.
+
+    Discrete coordinates go to the centres of their levels, and inactive ones to 0.5. A point that
+    breaks a rule goes to one nearby that does not, or to the nearest candidate.
+    """
     start_points: Floats
     """The user's start points. Their results arrive through `observe`."""
     noisy: bool = False
@@ -29,6 +42,18 @@ class Problem:
     """With several objectives: each one's least useful value, as minimised. NaN where unknown."""
     early_stopping: bool = False
     """Whether some results come from trials that were stopped early."""
+    spread: Callable[[Floats, np.random.Generator], Floats] | None = None
+    """With rules or candidates: turn points spread over the cube into ones spread over what is
+    allowed, where `snap` would pile them on its faces. A call costs about the same for any number.
+    """
+    linear_rules: Callable[[Floats], LinearRules] | None = None
+    """With sums: what they are near one point. They vary only by log scales and conditions."""
+    active: Callable[[Floats], Bools] | None = None
+    """With conditions: which coordinates of some snapped points have any effect."""
+    orders: tuple[slice, ...] = ()
+    """The coordinates of each permutation: one for each item, whose rank is the item's place."""
+    candidates: Floats | None = None
+    """With a list of candidates: the only points that can be evaluated."""
 
     @classmethod
     def continuous(cls, dimension: int, budget: int) -> "Problem":

@@ -1,1 +1,1 @@
-"""Parameters, and the way to and from the unit cube."""
+"""Parameters, the rules between them, and the way to and from the unit cube."""

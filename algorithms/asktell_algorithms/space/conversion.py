@@ -7,71 +7,132 @@ import numpy as np
 
 from asktell_algorithms.core.arrays import Bools, Floats
 from asktell_algorithms.core.validation import InputError
-from asktell_algorithms.space.parameters import LARGEST_WHOLE, Parameter
+from asktell_algorithms.space.condition import Test
+from asktell_algorithms.space.logic import ranges_of
+from asktell_algorithms.space.parameters import LARGEST_WHOLE, NOT_GIVEN, Parameter
 from asktell_algorithms.space.space import Space
+from asktell_algorithms.space.values import numbers_of
+
+_LOST = np.inf
+"""Stands for a value that the new parameter cannot have."""
 
 
 class Conversion:
     """Matches parameters by name and choices by value.
 
-    `was` gives the value of each parameter that the old space lacks.
+    `was` gives the value of each parameter that the old space lacks, unless no old point meets
+    its condition. It also stands in where a parameter was inactive and no longer is.
     """
 
     def __init__(self, old: Space, new: Space, was: Mapping[str, Any]) -> None:
-        self._old, self._new, self._was = old, new, was
+        self._old, self._new = old, new
         self._before = dict(zip(old.names, old.parameters, strict=True))
-        for index, name in enumerate(new.names):
-            if name not in self._before and name not in was:
+        self._after = dict(zip(new.names, new.parameters, strict=True))
+        self._was = {p.name: was.get(p.name, p.was) for p in new.parameters}
+        for index, (name, parameter) in enumerate(self._after.items()):
+            if name in self._before or self._was[name] is not NOT_GIVEN:
+                continue
+            if all(self._could_pass(*test) for test in (parameter.when or {}).items()):
                 reason = f"give the value that earlier trials had for the new parameter {name!r}"
                 raise InputError(f"space[{index}].was", reason)
 
     def numbers(self, old_numbers: Floats) -> tuple[Floats, Bools]:
         """The points in the new space, and which of them fit it."""
         new = self._new
-        numbers = np.empty((len(old_numbers), new.width))
+        numbers = new.masked(self._converted(old_numbers))
         fits = np.ones(len(numbers), dtype=np.bool_)
         for parameter in new.parameters:
-            block = self._converted(parameter, old_numbers)
-            lost = np.isnan(block)
-            numbers[:, new.columns[parameter.name]] = np.where(lost, parameter.span[0], block)
-            fits &= ~lost.any(axis=1)
+            block = numbers[:, new.columns[parameter.name]]
+            lost = np.isinf(block[:, 0]) if parameter.when else ~np.isfinite(block[:, 0])
+            block[lost] = parameter.span[0] + np.arange(parameter.width)
+            fits &= ~lost
         return numbers, fits & new.fits(numbers)
 
     def values(self, old_numbers: Floats) -> list[list[Any]]:
         """What users see, in the new order. A value that no longer exists is shown as it was."""
-        old, was = self._old, self._was
-        place = {name: index for index, name in enumerate(old.names)}
+        was = {name: None if value is NOT_GIVEN else value for name, value in self._was.items()}
         return [
-            [row[place[name]] if name in place else was[name] for name in self._new.names]
-            for row in old.values(old_numbers)
+            [
+                point.get(name, was[name]) if is_active else None
+                for name, is_active in zip(self._new.names, active, strict=True)
+            ]
+            for point, active in self._named(old_numbers)
         ]
 
     def dropped(self, old_numbers: Floats) -> list[dict[str, Any]]:
-        """Each point's values of the parameters that the new space lacks."""
-        old = self._old
-        gone = [(i, name) for i, name in enumerate(old.names) if name not in self._new.columns]
-        if not gone:
+        """Each point's values of the parameters that the new space lacks, or leaves inactive."""
+        if all(name in self._after and not self._after[name].when for name in self._before):
             return [{} for _ in old_numbers]
-        return [{name: row[index] for index, name in gone} for row in old.values(old_numbers)]
+        place = {name: index for index, name in enumerate(self._new.names)}
+        return [
+            {name: v for name, v in point.items() if name not in place or not active[place[name]]}
+            for point, active in self._named(old_numbers)
+        ]
 
-    def _converted(self, parameter: Parameter, old_numbers: Floats) -> Floats:
-        """One parameter's new numbers, with NaN for values that it cannot have."""
-        before = self._before.get(parameter.name)
-        if before is None:
-            return np.full((len(old_numbers), 1), self._read(parameter, self._was[parameter.name]))
-        block = old_numbers[:, self._old.columns[parameter.name]]
-        if before.choices:
-            table = np.array([self._read(parameter, choice) for choice in before.choices])
-            return table[block.astype(np.int64)]
-        if parameter.choices:
-            found, places = np.unique(block, return_inverse=True)
-            return np.array([self._read(parameter, value) for value in found])[places]
-        if parameter.type == "int":
-            return np.where((block % 1 == 0) & (abs(block) <= LARGEST_WHOLE), block, np.nan)
-        return block
+    def _named(self, old_numbers: Floats) -> list[tuple[dict[str, Any], list[bool]]]:
+        """Each point's old values by name, and which new parameters are active there."""
+        old, new = self._old, self._new
+        active = [[True] * len(new.names)] * len(old_numbers)
+        if any(parameter.when for parameter in new.parameters):
+            converted = self._converted(old_numbers)
+            active = new.active(np.where(np.isinf(converted), np.nan, converted)).tolist()
+        blanks = np.isnan(old_numbers[:, [old.columns[name].start for name in old.names]]).tolist()
+        points = [
+            {name: v for name, v, blank in zip(old.names, row, its, strict=True) if not blank}
+            for row, its in zip(old.values(old_numbers), blanks, strict=True)
+        ]
+        return list(zip(points, active, strict=True))
 
-    def _read(self, parameter: Parameter, value: Any) -> float:
-        try:
-            return float(self._new.read_value(parameter, value, strict=False))
-        except InputError:
-            return np.nan
+    def _converted(self, old_numbers: Floats) -> Floats:
+        """The new numbers, before the new conditions apply."""
+        numbers = np.empty((len(old_numbers), self._new.width))
+        for name, parameter in self._after.items():
+            block = numbers[:, self._new.columns[name]]
+            block[:] = self._numbers_of_was(parameter)
+            if name in self._before:
+                old = old_numbers[:, self._old.columns[name]]
+                rows = ~np.isnan(old[:, 0]) if self._before[name].when else slice(None)
+                block[rows] = _carried_over(old[rows], self._before[name], parameter)
+        return numbers
+
+    def _numbers_of_was(self, parameter: Parameter) -> list[float]:
+        was = self._was[parameter.name]
+        if was is NOT_GIVEN or (was is None and parameter.index_of(None) is None):
+            return [np.nan] * parameter.width
+        return _read(parameter, was)
+
+    def _could_pass(self, name: str, test: Test) -> bool:
+        """Whether some point of the old space may pass a test of a new parameter's condition."""
+        parent, before = self._after[name], self._before.get(name)
+        spans = [(number, number) for number in self._numbers_of_was(parent)]
+        if before and before.choices:
+            spans += [(n, n) for choice in before.choices for n in _read(parent, choice)]
+        elif before:
+            spans.append(parent.span if parent.choices else before.span)
+        ranges = ranges_of(parent, test)
+        return any(a <= high and low <= b < _LOST for a, b in spans for low, high in ranges)
+
+
+def _carried_over(old: Floats, before: Parameter, parameter: Parameter) -> Floats:
+    """One parameter's numbers under its new declaration."""
+    if "permutation" in (before.type, parameter.type):
+        places = parameter.order_of(before.choices) if before.type == parameter.type else None
+        if places is None:
+            return np.full((len(old), parameter.width), _LOST)
+        return np.array(places, dtype=np.float64)[old.astype(np.int64)]
+    if before.choices:
+        table = np.array([_read(parameter, choice)[0] for choice in before.choices])
+        return table[old.astype(np.int64)]
+    if parameter.choices:
+        found, where = np.unique(old, return_inverse=True)
+        return np.array([_read(parameter, value)[0] for value in found])[where.reshape(old.shape)]
+    if parameter.type == "int":
+        return np.where((old % 1 == 0) & (abs(old) <= LARGEST_WHOLE), old, _LOST)
+    return old
+
+
+def _read(parameter: Parameter, value: Any) -> list[float]:
+    try:
+        return numbers_of(parameter, value, strict=False)
+    except InputError:
+        return [_LOST] * parameter.width

@@ -1,7 +1,6 @@
 """One parameter of a search space, as a user declares it."""
 
 import math
-import sys
 from decimal import Decimal
 from enum import Enum
 from functools import cached_property
@@ -10,9 +9,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from asktell_algorithms.core.validation import InputError, Model, Number, shown
+from asktell_algorithms.space.condition import Condition, is_number
 
 LARGEST_WHOLE = 2**53 - 1
 """Whole numbers up to here are exact in a double, and so in every language's JSON."""
+MOST_ITEMS = 1000
+"""In a permutation."""
+_WITH_CHOICES = ("categorical", "ordinal", "permutation")
 
 
 def _printable(text: str) -> str:
@@ -33,6 +36,10 @@ NOT_GIVEN = _NotGiven.NOT_GIVEN
 Label = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
 
 
+def is_unset(value: Any) -> bool:
+    return value is None
+
+
 def choice_key(value: Any) -> tuple[bool, Any]:
     """Tells `true` from `1`, which Python holds equal. `1` and `1.0` are one JSON number."""
     return isinstance(value, bool), value
@@ -44,7 +51,7 @@ class Parameter(Model):
     null_is_default = ("log",)
 
     name: Label
-    type: Literal["float", "int", "categorical"] = "float"
+    type: Literal["float", "int", "categorical", "ordinal", "permutation"] = "float"
     low: Number | None = None
     high: Number | None = None
     """Included in the range. Equal to `low`, it fixes the parameter."""
@@ -53,7 +60,13 @@ class Parameter(Model):
     step: Number | None = None
     """Allow only `low`, `low + step`, ... up to `high`."""
     choices: list[Any] | None = Field(None, max_length=10_000)
-    """A categorical parameter's values: strings, numbers, booleans or null."""
+    """Strings, numbers, booleans or null.
+
+    A categorical parameter takes one of them, an ordinal one too but knows their order, and a
+    permutation takes them all in some order.
+    """
+    when: Condition | None = Field(None, exclude_if=is_unset)
+    """Active only if earlier parameters have these values: a list, or `min` and `max`, for each."""
     was: Any = Field(default_factory=lambda: NOT_GIVEN, exclude_if=lambda was: was is NOT_GIVEN)
     """For a parameter that is added to a session: the value that earlier trials had."""
 
@@ -67,7 +80,7 @@ class Parameter(Model):
     @model_validator(mode="after")
     def _check(self) -> Self:
         try:
-            if self.type == "categorical":
+            if self.type in _WITH_CHOICES:
                 self._check_choices()
             else:
                 self._check_numeric()
@@ -78,13 +91,16 @@ class Parameter(Model):
         return self
 
     def _check_choices(self) -> None:
+        kind = "an ordinal" if self.type == "ordinal" else f"a {self.type}"
         for field in ("low", "high", "step"):
             if getattr(self, field) is not None:
-                raise InputError(field, "a categorical parameter takes only choices")
+                raise InputError(field, f"{kind} parameter takes only choices")
         if self.log:
-            raise InputError("log", "a categorical parameter takes only choices")
+            raise InputError("log", f"{kind} parameter takes only choices")
         if not self.choices:
             raise InputError("choices", "give at least one choice")
+        if self.type == "permutation" and not 2 <= len(self.choices) <= MOST_ITEMS:
+            raise InputError("choices", f"a permutation takes from 2 to {MOST_ITEMS} items")
         seen = set()
         for index, choice in enumerate(self.choices):
             field = f"choices[{index}]"
@@ -98,7 +114,8 @@ class Parameter(Model):
 
     def _check_numeric(self) -> None:
         if self.choices is not None:
-            raise InputError("choices", 'only the type "categorical" takes choices')
+            reason = 'only the types "categorical", "ordinal" and "permutation" take choices'
+            raise InputError("choices", reason)
         if self.low is None or self.high is None:
             raise InputError("low" if self.low is None else "high", "this field is required")
         check_range(self.low, self.high)
@@ -120,13 +137,18 @@ class Parameter(Model):
             raise InputError("step", "is too small for a double to resolve in this range")
 
     def _check_was(self) -> None:
-        if not isinstance(self.was, str | int | float | None):
-            raise InputError("was", "give a string, number, boolean or null")
-        if self.choices is None or isinstance(self.was, float):
-            number = isinstance(self.was, int | float) and not isinstance(self.was, bool)
-            if not number or not abs(self.was) <= sys.float_info.max:
-                raise InputError("was", f"give a finite number, not {shown(self.was)}")
-        if self.type == "int" and (self.was % 1 or abs(self.was) > LARGEST_WHOLE):
+        was = self.was
+        if was is None and self.when:
+            return
+        if self.type == "permutation":
+            if self.order_of(was) is None:
+                raise InputError("was", "give a list that has each of the choices once")
+        elif self.choices:
+            if not (isinstance(was, str | bool | None) or is_number(was)):
+                raise InputError("was", "give a string, finite number, boolean or null")
+        elif not is_number(was):
+            raise InputError("was", f"give a finite number, not {shown(was)}")
+        elif self.type == "int" and (was % 1 or abs(was) > LARGEST_WHOLE):
             raise InputError("was", f"give a whole number within ±{LARGEST_WHOLE}")
 
     def declared(self) -> dict[str, Any]:
@@ -141,9 +163,21 @@ class Parameter(Model):
         scalar = isinstance(value, str | int | float | None)
         return self._places.get(choice_key(value)) if scalar else None
 
+    def order_of(self, value: Any) -> list[int] | None:
+        """The places among the choices of a list that has each of them once."""
+        if not isinstance(value, list | tuple) or len(value) != self.width:
+            return None
+        order = [index for item in value if (index := self.index_of(item)) is not None]
+        return order if len(set(order)) == self.width else None
+
     @cached_property
     def _places(self) -> dict[tuple[bool, Any], int]:
         return {choice_key(choice): index for index, choice in enumerate(self.choices or ())}
+
+    @property
+    def width(self) -> int:
+        """How many of a point's numbers it takes."""
+        return len(self.choices or ()) if self.type == "permutation" else 1
 
     @property
     def stride(self) -> float:
@@ -159,7 +193,7 @@ class Parameter(Model):
 
     @property
     def levels(self) -> int:
-        """How many values it has; 0 where it is continuous."""
+        """How many values each of its numbers has; 0 where it is continuous."""
         low, high = self.span
         if not self.stride:
             return int(low == high)

@@ -1,68 +1,83 @@
-"""The way between the unit cube and users' parameters.
+"""A search space: its parameters, rules and candidates.
 
 A point has three forms. Algorithms see its free coordinates in the *unit* cube. Its *numbers*
-are one double for each parameter, with a choice's index for a categorical one; this form is
-stored and compared. Its *values* are what users see.
+are doubles: a choice's index for a categorical or ordinal parameter, one index for each place of
+a permutation, and NaN for an inactive parameter. This form is stored and compared. Its *values*
+are what users see.
 """
 
-import math
-import sys
 from collections.abc import Mapping, Sequence
-from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from asktell_algorithms.core.arrays import Bools, Floats
-from asktell_algorithms.core.problem import Problem
-from asktell_algorithms.core.validation import InputError, shown, suggestion
-from asktell_algorithms.space.held import HeldSpace
+from asktell_algorithms.core.problem import LinearRules, Problem
+from asktell_algorithms.core.validation import InputError, shown
+from asktell_algorithms.space.constraints import Constraints, Hold
 from asktell_algorithms.space.parameters import LARGEST_WHOLE, Parameter
+from asktell_algorithms.space.reading import Reader, why_missing, why_needless
+from asktell_algorithms.space.region import HeldSpace, Region
+from asktell_algorithms.space.rule import Rule
+from asktell_algorithms.space.sums import Tolerance
+from asktell_algorithms.space.values import numbers_of
 
-_ON_GRID = 1e-6
-"""How far from a step, in steps, a given value may lie."""
+_MOST_HELD_SPACES = 8
 
 
-class Space:
-    def __init__(self, parameters: Sequence[Parameter], *, named: bool) -> None:
-        self.parameters = tuple(parameters)
-        self.named = named
+class Space(Region):
+    def __init__(
+        self,
+        parameters: Sequence[Parameter],
+        *,
+        named: bool,
+        rules: Sequence[Rule] = (),
+        candidates: Sequence[Any] | None = None,
+    ) -> None:
+        """`settings.build_space` checks beforehand that conditions and rules make sense."""
+        self.parameters, self.rules, self.named = tuple(parameters), tuple(rules), named
         self.names = [parameter.name for parameter in parameters]
-        levels = np.array([parameter.levels for parameter in parameters], dtype=np.int64)
-        spans = np.array([parameter.span for parameter in parameters])
-        self._fixed = spans[:, 0].copy()
-        self._free = np.flatnonzero(levels != 1)
-        free = [self.parameters[index] for index in self._free]
-        self.free_names = [parameter.name for parameter in free]
-        self.dimension = len(free)
-        self.levels = levels[self._free]
-        self.categorical = np.array([p.type == "categorical" for p in free], dtype=np.bool_)
-        self.size: int | None = math.prod(self.levels.tolist()) if self.levels.all() else None
-        """How many points it has, if every parameter is discrete."""
-
-        self._low, self._high = spans[self._free].T.copy()
-        log = np.array([parameter.log for parameter in free], dtype=np.bool_)
-        self._log = np.flatnonzero(log)
-        self._log_whole = np.flatnonzero(log & (self.levels > 0))
-        self._grid = np.flatnonzero(~log & (self.levels > 0))
-        self._stride = np.array([free[index].stride for index in self._grid])
-        self._decimals = [(i, d) for i in self._grid if (d := _decimals(free[i])) is not None]
-        # On a log scale each whole number owns the stretch that rounds to it.
-        margin = 0.5 * (self.levels[self._log] > 0)
-        self._origin, top = self._low.copy(), self._high.copy()
-        self._origin[self._log] = np.log(self._low[self._log] - margin)
-        top[self._log] = np.log(self._high[self._log] + margin)
-        self._width = np.maximum(top - self._origin, math.ulp(0.0))
-        self._typed = [(i, p.choices) for i, p in enumerate(parameters) if p.type != "float"]
-        self._spans = spans
-        self.width = len(self.names)
+        constraints = Constraints(parameters, dict(enumerate(rules)))
+        self.width = constraints.box.width
         """How many numbers a point has."""
-        self.columns = {name: slice(index, index + 1) for index, name in enumerate(self.names)}
+        self.columns = constraints.box.columns
         """Where each parameter is among a point's numbers."""
+        self._reader = Reader(constraints)
+        self._held_spaces: dict[frozenset[tuple[str, Hold]], HeldSpace] = {}
+        listed = None if candidates is None else self._read_candidates(constraints, candidates)
+        self.candidate_count = None if listed is None else len(listed)
+        """How many different candidates obey the rules."""
+        super().__init__(constraints, listed)
+
+    def _read_candidates(self, constraints: Constraints, candidates: Sequence[Any]) -> Floats:
+        numbers = self._reader.read_all(candidates, "candidates")
+        broken = constraints.broken(numbers)
+        if broken.any(axis=1).all():
+            index = list(constraints.rules)[broken[0].argmax()]
+            reason = f"none obeys the rules; the first breaks {self.rules[index].quoted(index)}"
+            raise InputError("candidates", reason)
+        keys = np.unique(_keys(numbers[~broken.any(axis=1)]))
+        return keys.view(np.float64).reshape(-1, self.width)
+
+    @cached_property
+    def free_names(self) -> list[str]:
+        """A name for each coordinate of the cube."""
+        names = []
+        for parameter in self.parameters:
+            if parameter.type == "permutation":
+                names += [f"{parameter.name}[{item}]" for item in parameter.choices or ()]
+            else:
+                names.append(parameter.name)
+        return [names[column] for column in self._box.free]
 
     def declared(self) -> list[dict[str, Any]]:
         """The parameters as a session's answer shows them."""
         return [parameter.declared() for parameter in self.parameters]
+
+    def declared_rules(self) -> list[dict[str, Any]]:
+        return [rule.model_dump() for rule in self.rules]
 
     def problem(
         self,
@@ -75,6 +90,7 @@ class Space:
         early_stopping: bool = False,
     ) -> Problem:
         """What an algorithm is told. `start_points` are numbers."""
+        box, ruled = self._box, bool(self.rules) or self._candidates is not None
         return Problem(
             dimension=self.dimension,
             budget=budget,
@@ -86,205 +102,164 @@ class Space:
             objectives=objectives,
             worst=worst,
             early_stopping=early_stopping,
+            spread=self.spread if ruled else None,
+            linear_rules=self._linear_rules if len(self._constraints.sums) else None,
+            active=self._active_coordinates if box.conditional.any() else None,
+            orders=box.orders,
+            candidates=None if self._candidates is None else self.encode(self._candidates),
         )
+
+    def _active_coordinates(self, unit: Floats) -> Bools:
+        return self._constraints.activity.of(self._box.decode(unit))[:, self._box.free]
+
+    def _linear_rules(self, unit: Floats) -> LinearRules:
+        box, sums = self._box, self._constraints.sums
+        numbers = self.decode(unit[None])
+        matrix = np.zeros((len(sums), box.width))
+        matrix[:, sums.columns] = (
+            sums.matrix * np.where(np.isnan(numbers), 0.0, box.slopes(numbers))[:, sums.columns]
+        )
+        matrix = matrix[:, box.free]
+        offsets = matrix @ self.encode(numbers)[0] - sums.matrix @ sums.amounts(numbers)[0]
+        return LinearRules(matrix, sums.low + offsets, sums.high + offsets)
 
     def holding(self, values: Mapping[str, Any], where: str) -> HeldSpace:
         """The part of the space in which some parameters have the given values."""
-        self._check_names(values, where)
-        held = np.full(self.width, np.nan)
-        for column, parameter in enumerate(self.parameters):
-            if parameter.name in values:
-                held[column] = self._read(parameter, values[parameter.name], where, strict=True)
-        free = np.isnan(held)
-        held = np.where(free, np.nan, self._tidied(np.where(free, self._fixed, held)))
-        return HeldSpace(self, held, self._free, self._at_levels)
+        holds = self._reader.holds(values, where)
+        key = frozenset(holds.items())
+        if (held := self._held_spaces.get(key)) is None:
+            constraints = self._constraints.holding(dict(sorted(holds.items())))
+            try:
+                held = HeldSpace(constraints, self._candidates_with(constraints), self)
+            except InputError as error:
+                raise InputError(where, f"with these values {error.reason}") from None
+            if len(self._held_spaces) >= _MOST_HELD_SPACES:
+                self._held_spaces.clear()
+            self._held_spaces[key] = held
+        return held
 
-    def decode(self, unit: Floats) -> Floats:
-        """From the unit cube to numbers, which never leave the bounds."""
-        free = self._origin + unit * self._width
-        if len(self._log):
-            with np.errstate(over="ignore"):
-                free[:, self._log] = np.exp(free[:, self._log])
-            free[:, self._log_whole] = np.rint(free[:, self._log_whole])
-        if len(self._grid):
-            levels = self.levels[self._grid]
-            self._place(free, np.minimum(np.floor(unit[:, self._grid] * levels), levels - 1))
-        return self._complete(free)
+    def _candidates_with(self, constraints: Constraints) -> Floats | None:
+        if self._candidates is None:
+            return None
+        points = self._candidates
+        differs = (constraints.with_held(points) != points) & ~np.isnan(points)
+        points = points[~differs.any(axis=1)]
+        if not len(points := points[constraints.obeyed(points)]):
+            raise InputError("candidates", "no candidate is left")
+        return points
 
-    def encode(self, numbers: Floats) -> Floats:
-        """From numbers to the unit cube, with discrete values at the centres of their levels."""
-        free = np.minimum(np.maximum(numbers[:, self._free], self._low), self._high)
-        free[:, self._log] = np.log(free[:, self._log])
-        unit = (free - self._origin) / self._width
-        index = np.rint((free[:, self._grid] - self._low[self._grid]) / self._stride)
-        levels = self.levels[self._grid]
-        unit[:, self._grid] = (np.minimum(index, levels - 1) + 0.5) / levels
-        return np.ascontiguousarray(np.clip(unit, 0.0, 1.0))
+    def values(self, numbers: Floats) -> list[list[Any]]:
+        """From numbers to what users see, with None for an inactive parameter."""
+        return self._reader.values(numbers)
 
-    def snap(self, unit: Floats) -> Floats:
-        if not self.levels.any():
-            return unit.copy()
-        return np.where(self.levels > 0, self.encode(self.decode(unit)), unit)
+    def params(self, values: Sequence[Any]) -> dict[str, Any] | None:
+        """One point's active values by name, if the user named them."""
+        return self._reader.by_name(values) if self.named else None
+
+    def active(self, numbers: Floats) -> Bools:
+        """For each point and parameter, whether its conditions hold."""
+        return self._constraints.activity.of(numbers)[:, [c.start for c in self.columns.values()]]
+
+    def masked(self, numbers: Floats) -> Floats:
+        """With NaN for every inactive parameter."""
+        return self._constraints.activity.masked(numbers)
+
+    def read(self, point: Any, where: str) -> Floats:
+        """The numbers of a point to hand out, which a user gave as a list or by name."""
+        numbers = self._reader.read(point, where, strict=True)
+        if self.restricted and (reason := self._why_ruled_out(numbers[None], Tolerance.ARITHMETIC)):
+            raise InputError(where, reason)
+        return numbers
+
+    def read_measured(
+        self, point: Any, where: str, base: Floats | None = None, ignored: set[str] | None = None
+    ) -> Floats:
+        """The numbers of a point that was really run, which may lie outside or between steps.
+
+        Parameters that a mapping leaves out are taken from `base`. A value for an inactive
+        parameter is refused, unless it is that of `base`, or there is a set `ignored` to take
+        the parameter's name.
+        """
+        return self._reader.read(point, where, strict=False, base=base, ignored=ignored)
+
+    def read_value(self, parameter: Parameter, value: Any, *, strict: bool = True) -> float:
+        """Check one value, and give its first number. An error's field is the parameter's name."""
+        return numbers_of(parameter, value, strict=strict)[0]
 
     def readable(self, numbers: Floats) -> bool:
         """Whether `values` and `encode` are safe on these, though they may lie outside."""
-        if numbers.shape[1:] != (self.width,) or not np.isfinite(numbers).all():
+        box = self._box
+        if numbers.shape[1:] != (self.width,):
             return False
-        whole = numbers[:, [column for column, _ in self._typed]]
-        chosen = [column for column, choices in self._typed if choices]
-        return bool(
-            (whole == np.rint(whole)).all()
-            and (abs(whole) <= LARGEST_WHOLE).all()
-            and self._in_range(numbers)[:, chosen].all()
-        )
+        blank = np.isnan(numbers)
+        chosen = np.array([p.choices is not None for p in self.parameters])[box.owner]
+        unwhole = (numbers != np.rint(numbers)) | (abs(numbers) > LARGEST_WHOLE)
+        faulty = np.isinf(numbers) | (box.whole & unwhole) | (chosen & box.outside(numbers))
+        if np.where(blank, ~box.conditional, faulty).any():
+            return False
+        orders = (numbers[:, box.free[keys]] for keys in box.orders)
+        return all(map(_are_orders_or_blank, orders))
 
     def holds(self, numbers: Floats) -> bool:
         """Whether these are all points of the space."""
         return self.readable(numbers) and bool(self.fits(numbers).all())
 
     def fits(self, numbers: Floats) -> Bools:
-        """Which points belong to the space as results. They may lie between steps."""
-        return np.all(self._in_range(numbers), axis=1)
+        """Which points belong to the space as results: between steps, or with sums rounded."""
+        return self._inside(numbers, Tolerance.MEASURED)
 
     def allows(self, numbers: Floats) -> Bools:
         """Which points could be handed out."""
-        columns = self._free[self.levels > 0]
-        on_grid = self.decode(self.encode(numbers))[:, columns] == numbers[:, columns]
-        return self.fits(numbers) & np.all(on_grid, axis=1)
+        inside = self._inside(numbers, Tolerance.ARITHMETIC)
+        if self._box.stride.any():
+            inside &= ((self._box.on_grid(numbers) == numbers) | np.isnan(numbers)).all(axis=1)
+        return inside
 
     def why_outside(self, numbers: Floats) -> str:
         """Why one point does not fit; empty if it does."""
         point = numbers.reshape(1, -1)
-        for column in np.flatnonzero(~self._in_range(point)[0]):
-            parameter, value = self.parameters[column], self.values(point)[0][column]
-            low, high = parameter.span
+        [active], [blank] = self._constraints.activity.of(point), np.isnan(point)
+        for column in np.flatnonzero(self._box.outside(point)[0] | (active == blank)):
+            parameter = self.parameters[self._box.owner[column]]
+            if active[column] == blank[column]:
+                return why_missing(parameter) if blank[column] else why_needless(parameter)
+            value, (low, high) = self.values(point)[0][self._box.owner[column]], parameter.span
             return f"{parameter.name!r} is {shown(value)}, outside [{low!r}, {high!r}]"
-        return ""
+        return self._why_ruled_out(point, Tolerance.MEASURED)
 
-    def _in_range(self, numbers: Floats) -> Bools:
-        return (numbers >= self._spans[:, 0]) & (numbers <= self._spans[:, 1])
+    def _inside(self, numbers: Floats, tolerance: Tolerance) -> Bools:
+        inside = ~np.any(self._box.outside(numbers), axis=1)
+        if self.restricted:
+            inside &= (self._constraints.activity.of(numbers) != np.isnan(numbers)).all(axis=1)
+            inside &= ~self._constraints.broken(numbers, tolerance).any(axis=1)
+            inside &= self._among_candidates(numbers)
+        return inside
 
-    def listed(self, start: int, count: int) -> Floats:
-        """Numbers of `count` points from place `start` in the cyclic list of a discrete space."""
-        places = np.arange(start, start + count)
-        index = np.empty((count, self.dimension))
-        for column, levels in enumerate(self.levels):
-            places, index[:, column] = np.divmod(places, levels)
-        return self._at_levels(index)
+    def _why_ruled_out(self, point: Floats, tolerance: Tolerance) -> str:
+        constraints = self._constraints
+        for place in np.flatnonzero(constraints.broken(point, tolerance)[0]):
+            index = list(constraints.rules)[place]
+            reason = f"it breaks {self.rules[index].quoted(index)}"
+            if place < len(constraints.sums):
+                with np.errstate(over="ignore", invalid="ignore"):
+                    total = constraints.sums.matrix[place] @ constraints.sums.amounts(point)[0]
+                reason += f", with a sum of {total:.12g}"
+            return reason
+        return "" if self._among_candidates(point)[0] else "it is not one of the candidates"
 
-    def _at_levels(self, index: Floats) -> Floats:
-        free = self._low + index
-        self._place(free, index[:, self._grid])
-        return self._complete(free)
-
-    def values(self, numbers: Floats) -> list[list[Any]]:
-        """From numbers to what users see."""
-        rows: list[list[Any]] = numbers.tolist()
-        for column, choices in self._typed:
-            for row in rows:
-                row[column] = choices[int(row[column])] if choices else int(row[column])
-        return rows
-
-    def params(self, values: Sequence[Any]) -> dict[str, Any] | None:
-        """One point's values by name, if the user named them."""
-        return dict(zip(self.names, values, strict=True)) if self.named else None
-
-    def read(self, point: Any, where: str) -> Floats:
-        """The numbers of a point to hand out, which a user gave as a list or by name."""
-        return self._read_point(point, where, None, strict=True)
-
-    def read_measured(self, point: Any, where: str, base: Floats | None = None) -> Floats:
-        """The numbers of a point that was really run, which may lie outside or between steps.
-
-        Parameters that a mapping leaves out are taken from `base`.
-        """
-        return self._read_point(point, where, base, strict=False)
-
-    def read_value(self, parameter: Parameter, value: Any, *, strict: bool = True) -> float:
-        """The number of one parameter's value. An error's field is the parameter's name."""
-        name = parameter.name
-        value = value.item() if isinstance(value, np.generic) else value
-        if parameter.choices:
-            index = parameter.index_of(value)
-            if index is None:
-                raise InputError(name, f"is {shown(value)}, not in {shown(parameter.choices)}")
-            return index
-        if isinstance(value, bool) or not isinstance(value, int | float):
-            raise InputError(name, f"must be a number, not {shown(value)}")
-        if not strict:
-            if not abs(value) <= sys.float_info.max:
-                raise InputError(name, f"must be a finite number, not {shown(value)}")
-            if parameter.type == "int" and (value % 1 or abs(value) > LARGEST_WHOLE):
-                raise InputError(name, f"is {shown(value)}, not a whole number")
-            return float(value)
-        low, high = parameter.span
-        if not low <= value <= high:
-            raise InputError(name, f"is {shown(value)}, outside [{low!r}, {high!r}]")
-        if parameter.stride:
-            steps = (value - low) / parameter.stride
-            slack = 0.0 if parameter.type == "int" else _ON_GRID + 4 * math.ulp(steps)
-            if abs(steps - round(steps)) > slack + math.ulp(value) / parameter.stride / 2:
-                raise InputError(name, f"is {value!r}, not {low:g} + k·{parameter.stride:g}")
-        return float(value)
-
-    def _read_point(self, point: Any, where: str, base: Floats | None, *, strict: bool) -> Floats:
-        if isinstance(point, Mapping):
-            self._check_names(point, where)
-            if base is not None:
-                known = self.values(base.reshape(1, -1))[0]
-                point = dict(zip(self.names, known, strict=True)) | dict(point)
-            for name in self.names:
-                if name not in point:
-                    raise InputError(where, f"the parameter {name!r} is missing")
-            values = [point[name] for name in self.names]
-        elif isinstance(point, list | tuple) or np.ndim(point) == 1:
-            values = list(point)
-        else:
-            raise InputError(where, f"give a list or an object of values, not {shown(point)}")
-        if len(values) != len(self.names):
-            raise InputError(where, f"give {len(self.names)} values, not {len(values)}")
-        pairs = zip(self.parameters, values, strict=True)
-        return self._tidied(np.array([self._read(*pair, where, strict=strict) for pair in pairs]))
-
-    def _read(self, parameter: Parameter, value: Any, where: str, *, strict: bool) -> float:
-        try:
-            return float(self.read_value(parameter, value, strict=strict))
-        except InputError as error:
-            raise InputError(where, f"{error.field!r} {error.reason}") from None
-
-    def _tidied(self, numbers: Floats) -> Floats:
-        """One point in which 0.30000000000000004 has become the grid's own 0.3."""
-        if len(self._grid):
-            columns = self._free[self._grid]
-            given, nearest = numbers[columns], self.decode(self.encode(numbers[None]))[0, columns]
-            whole = np.array([self.parameters[column].type != "float" for column in columns])
-            slack = np.where(whole, 0.0, 2 * _ON_GRID * self._stride + 8 * np.spacing(abs(nearest)))
-            numbers[columns] = np.where(abs(given - nearest) <= slack, nearest, given)
-        return numbers + 0.0
-
-    def _check_names(self, point: Mapping[Any, Any], where: str) -> None:
-        for name in point.keys() - self.columns.keys():
-            hint = suggestion(str(name), self.names)
-            raise InputError(where, f"unknown parameter {shown(name)}; {hint}")
-
-    def _place(self, free: Floats, index: Floats) -> None:
-        free[:, self._grid] = self._low[self._grid] + index * self._stride
-        for column, decimals in self._decimals:
-            free[:, column] = np.round(free[:, column], decimals)
-
-    def _complete(self, free: Floats) -> Floats:
-        free = np.minimum(np.maximum(free, self._low), self._high) + 0.0  # no negative zero
-        if self.dimension == len(self.names):
-            return free
-        numbers = np.tile(self._fixed + 0.0, (len(free), 1))
-        numbers[:, self._free] = free
-        return numbers
+    def _among_candidates(self, numbers: Floats) -> Bools:
+        if self._candidates is None:
+            return np.ones(len(numbers), dtype=np.bool_)
+        known, keys = _keys(self._candidates), _keys(self._box.tidied(numbers))
+        found: Bools = known[np.searchsorted(known, keys) % len(known)] == keys
+        return found
 
 
-def _decimals(parameter: Parameter) -> int | None:
-    """The decimal places of a stepped float's values, where rounding to them is exact."""
-    if parameter.type != "float":
-        return None
-    low, high = parameter.span
-    places = max(-int(Decimal(repr(v)).as_tuple().exponent) for v in (low, parameter.stride))
-    return places if 0 < places <= 22 and max(abs(low), abs(high)) * 10**places < 1e15 else None
+def _keys(numbers: Floats) -> NDArray[np.void]:
+    """Each row as one item that sorts and compares by its bytes."""
+    return np.ascontiguousarray(numbers).view(f"V{8 * numbers.shape[1]}")[:, 0]
+
+
+def _are_orders_or_blank(orders: Floats) -> bool:
+    complete = (np.sort(orders, axis=1) == np.arange(orders.shape[1])).all(axis=1)
+    return bool((complete | np.isnan(orders).all(axis=1)).all())

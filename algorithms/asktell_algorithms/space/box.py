@@ -1,0 +1,158 @@
+"""The way between the unit cube and the parameters' ranges, before any rule or condition.
+
+A permutation of n items has n coordinates, one for each item, and sorting them gives the order
+(the random keys of Bean, 1994). Changing one coordinate thus moves one item to another place.
+"""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.space.parameters import Parameter
+
+INACTIVE = 0.5
+"""The coordinate of an inactive parameter."""
+_ON_GRID = 2e-6
+"""How far from a step, in steps, a given float is still taken to mean that step."""
+
+
+class Box:
+    """Its attributes have an entry for each number of a point, fixed ones included."""
+
+    def __init__(self, parameters: Sequence[Parameter]) -> None:
+        widths = [parameter.width for parameter in parameters]
+        self.width = sum(widths)
+        self.columns = {
+            parameter.name: slice(end - width, end)
+            for parameter, width, end in zip(parameters, widths, accumulate(widths), strict=True)
+        }
+        self.owner = np.repeat(np.arange(len(parameters)), widths)
+        """The place of each number's parameter."""
+        self.low, self.high = np.array([p.span for p in parameters])[self.owner].T.copy()
+        self.levels = np.array([p.levels for p in parameters], dtype=np.int64)[self.owner]
+        self.stride = np.array([p.stride for p in parameters])[self.owner]
+        self.log = np.array([p.log for p in parameters], dtype=np.bool_)[self.owner]
+        self.whole = np.array([p.type != "float" for p in parameters])[self.owner]
+        self.categorical = np.array([p.type == "categorical" for p in parameters])[self.owner]
+        self.conditional = np.array([p.when is not None for p in parameters])[self.owner]
+        self._tens = np.array([_power_of_ten(p) for p in parameters])[self.owner]
+        self.free = np.flatnonzero(self.levels != 1)
+        """The column of each coordinate of the cube."""
+        self.dimension = len(self.free)
+        self.orders = tuple(
+            slice(first := int(np.searchsorted(self.free, self.columns[p.name].start)), first + n)
+            for p, n in zip(parameters, widths, strict=True)
+            if p.type == "permutation"
+        )
+        """The coordinates of each permutation."""
+
+        self._low, self._high = self.low[self.free], self.high[self.free]
+        log, discrete = self.log[self.free], self.levels[self.free] > 0
+        self._log, self._log_whole = np.flatnonzero(log), np.flatnonzero(log & discrete)
+        self._grid = np.flatnonzero(~log & discrete)
+        self._grid_columns = self.free[self._grid]
+        self._grid_levels = self.levels[self._grid_columns]
+        self._has_decimals, self._has_conditions = self._tens.any(), self.conditional.any()
+        # On a log scale each whole number owns the stretch that rounds to it.
+        margin = 0.5 * discrete[self._log]
+        self._origin, top = self._low.copy(), self._high.copy()
+        self._origin[self._log] = np.log(self._low[self._log] - margin)
+        top[self._log] = np.log(self._high[self._log] + margin)
+        self._extent = np.maximum(top - self._origin, math.ulp(0.0))
+
+    def decode(self, unit: Floats) -> Floats:
+        """From the unit cube to numbers, which never leave the ranges."""
+        free = self._origin + unit * self._extent
+        if len(self._log):
+            with np.errstate(over="ignore"):
+                free[:, self._log] = np.exp(free[:, self._log])
+            free[:, self._log_whole] = np.rint(free[:, self._log_whole])
+        if len(self._grid):
+            levels = self._grid_levels
+            index = np.minimum(np.floor(unit[:, self._grid] * levels), levels - 1)
+            free[:, self._grid] = self.at_level(self._grid_columns, index)
+        for keys in self.orders:
+            free[:, keys] = np.argsort(unit[:, keys], axis=1, kind="stable")
+        free = np.minimum(np.maximum(free, self._low), self._high) + 0.0  # no negative zero
+        if self.dimension == self.width:
+            return free
+        numbers = np.tile(self.low + 0.0, (len(free), 1))
+        numbers[:, self.free] = free
+        return numbers
+
+    def encode(self, numbers: Floats) -> Floats:
+        """From numbers to the unit cube, with discrete values at the centres of their levels."""
+        given = numbers[:, self.free]
+        free = np.minimum(np.maximum(given, self._low), self._high)
+        for keys in self.orders:
+            free[:, keys] = np.argsort(free[:, keys], axis=1)
+        if len(self._log):
+            free[:, self._log] = np.log(free[:, self._log])
+        unit = (free - self._origin) / self._extent
+        if len(self._grid):
+            columns, levels = self._grid_columns, self._grid_levels
+            index = np.rint((free[:, self._grid] - self.low[columns]) / self.stride[columns])
+            unit[:, self._grid] = (np.minimum(index, levels - 1) + 0.5) / levels
+        if self._has_conditions:
+            unit[np.isnan(given)] = INACTIVE
+        return np.ascontiguousarray(np.clip(unit, 0.0, 1.0))
+
+    def slopes(self, numbers: Floats) -> Floats:
+        """How much each number changes with its coordinate at these points; 0 where it is fixed."""
+        slopes = np.zeros(numbers.shape)
+        slopes[:, self.free] = self._extent
+        slopes[:, self._grid_columns] = self._grid_levels * self.stride[self._grid_columns]
+        with np.errstate(over="ignore"):
+            slopes[:, self.log] *= numbers[:, self.log]
+        return slopes
+
+    def at_level(self, columns: Ints | int, index: Floats) -> Floats:
+        """The values of discrete columns at these levels, counted from 0."""
+        values = self.low[columns] + index * self.stride[columns]
+        if self._has_decimals:
+            tens = self._tens[columns]
+            values = np.divide(np.rint(values * tens), tens, out=values, where=tens > 0)
+        levelled: Floats = np.minimum(values, self.high[columns]) + 0.0
+        return levelled
+
+    @cached_property
+    def top(self) -> Floats:
+        """The greatest values that can be handed out."""
+        last = self.at_level(np.arange(self.width), self.levels - 1.0)
+        return np.where(self.levels > 0, last, self.high)
+
+    def on_grid(self, numbers: Floats) -> Floats:
+        """With each discrete number moved to its nearest level."""
+        columns = np.flatnonzero(self.stride)
+        inside = np.clip(numbers[:, columns], self.low[columns], self.top[columns])
+        index = np.rint((inside - self.low[columns]) / self.stride[columns])
+        moved = numbers.copy()
+        moved[:, columns] = self.at_level(columns, index)
+        return moved
+
+    def tidied(self, numbers: Floats) -> Floats:
+        """With 0.30000000000000004 turned into the grid's own 0.3, and one kind of 0 and NaN."""
+        if (stepped := ~self.whole & (self.stride > 0)).any():
+            nearest = self.on_grid(numbers)
+            slack = _ON_GRID * self.stride + 8 * np.spacing(abs(nearest))
+            numbers = np.where(stepped & (abs(numbers - nearest) <= slack), nearest, numbers)
+        return np.where(np.isnan(numbers), np.nan, numbers + 0.0)
+
+    def outside(self, numbers: Floats) -> Bools:
+        """Which numbers lie beyond their ranges."""
+        return (numbers < self.low) | (numbers > self.high)
+
+
+def _power_of_ten(parameter: Parameter) -> float:
+    """What makes a stepped float's values whole, where rounding to that is exact; else 0."""
+    if parameter.type != "float" or not parameter.step:
+        return 0.0
+    low, high = parameter.span
+    places = max(-int(Decimal(repr(v)).as_tuple().exponent) for v in (low, parameter.step))
+    exact = 0 < places <= 22 and max(abs(low), abs(high)) * 10**places < 1e15
+    return float(10**places) if exact else 0.0

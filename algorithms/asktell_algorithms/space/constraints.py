@@ -1,0 +1,117 @@
+"""All that a point must obey: ranges, conditions, rules, and the values that an ask holds."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.space.box import Box
+from asktell_algorithms.space.logic import Activity, Conditions
+from asktell_algorithms.space.parameters import Parameter
+from asktell_algorithms.space.rule import Rule
+from asktell_algorithms.space.sums import Sums, Tolerance
+
+
+@dataclass(frozen=True)
+class Hold:
+    """What an ask demands of one parameter."""
+
+    numbers: Sequence[float] | None
+    active: bool | None = None
+    """Whether a conditional parameter must be active or inactive. None allows both."""
+
+
+class Constraints:
+    """A *constraint* is a sum, a forbidden combination, or a demand on a parameter's activity.
+
+    They are numbered in that order.
+    """
+
+    def __init__(self, parameters: Sequence[Parameter], rules: Mapping[int, Rule]) -> None:
+        """`rules` are keyed by their places in the settings."""
+        self.parameters = {parameter.name: parameter for parameter in parameters}
+        self.rules = dict(sorted(rules.items(), key=lambda item: item[1].forbid is not None))
+        self.box = Box(parameters)
+        self.activity = Activity(self.parameters, self.box)
+        self.sums = Sums([rule for rule in rules.values() if rule.forbid is None], self.box)
+        forbids = [rule.forbid for rule in rules.values() if rule.forbid is not None]
+        self.forbids = Conditions(forbids, self.parameters, self.box)
+        self._hold({})
+
+    def holding(self, holds: Mapping[str, Hold]) -> "Constraints":
+        held = copy(self)
+        held._hold({name: hold for name, hold in holds.items() if name in self.parameters})
+        return held
+
+    def _hold(self, holds: Mapping[str, Hold]) -> None:
+        self.holds = holds
+        self.held = np.full(self.box.width, np.nan)
+        """The held numbers, with NaN for the others."""
+        for name, hold in holds.items():
+            if hold.numbers is not None:
+                self.held[self.box.columns[name]] = hold.numbers
+        self.demands = {name: h.active for name, h in holds.items() if h.active is not None}
+        self._demanded = [self.box.columns[name].start for name in self.demands]
+        self._wanted = np.array(list(self.demands.values()), dtype=np.bool_)
+        self.subjects = [r.names for r in self.rules.values()] + [[name] for name in self.demands]
+        """The parameters that each constraint concerns."""
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        """The least and greatest numbers that can be handed out."""
+        free = np.isnan(self.held)
+        return np.where(free, self.box.low, self.held), np.where(free, self.box.top, self.held)
+
+    def with_held(self, numbers: Floats) -> Floats:
+        return np.where(np.isnan(self.held), numbers, self.held) if self.holds else numbers
+
+    def broken(self, numbers: Floats, tolerance: Tolerance = Tolerance.ARITHMETIC) -> Bools:
+        """For each point and constraint. Inactive parameters may have any numbers."""
+        masked = self.activity.masked(numbers)
+        sums = self.sums.broken(self.sums.amounts(masked), tolerance)
+        if len(self.sums) == len(self.subjects):
+            return sums
+        return np.hstack([sums, self.broken_logic(masked)])
+
+    def broken_logic(self, masked: Floats) -> Bools:
+        """The constraints other than sums, for points with NaN where they are inactive."""
+        unmet = np.isnan(masked[:, self._demanded]) == self._wanted
+        return np.hstack([self.forbids.hold(masked), unmet])
+
+    def obeyed(self, numbers: Floats) -> Bools:
+        return ~np.any(self.broken(numbers), axis=1)
+
+    def linked(self, names: Iterable[str]) -> list[list[str]]:
+        """These parameters and those they depend on, in sets that nothing ties to each other."""
+        wanted = set(names)
+        for name in reversed(self.parameters):
+            if name in wanted:
+                wanted.update(self.parameters[name].when or ())
+        sets = {name: [name] for name in wanted}
+        families = [[name, *when] for name in wanted if (when := self.parameters[name].when)]
+        for tied in (*self.subjects, *families):
+            for name in tied[1:]:
+                small, large = sorted((sets[tied[0]], sets[name]), key=len)
+                if small is not large:
+                    large += small
+                    sets.update(dict.fromkeys(small, large))
+        in_order: dict[int, list[str]] = {}
+        for name in self.parameters:
+            if name in wanted:
+                in_order.setdefault(id(sets[name]), []).append(name)
+        return list(in_order.values())
+
+    def part(self, names: Sequence[str], rules: Collection[int] | None = None) -> "Constraints":
+        """The constraints on one of the `linked` sets, perhaps with only some of its rules."""
+        inside = set(names)
+        kept = {
+            index: self.rules[index]
+            for index, subjects in zip(self.rules, self.subjects, strict=False)
+            if subjects[0] in inside and (rules is None or index in rules)
+        }
+        return Constraints([self.parameters[name] for name in names], kept).holding(self.holds)
+
+    def columns_of(self, names: Iterable[str]) -> Ints:
+        places = [self.box.columns[name] for name in names]
+        return np.array([i for place in places for i in range(place.start, place.stop)], np.int64)

@@ -1,0 +1,148 @@
+"""The decoder: from the unit cube to the points that may be handed out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.validation import InputError
+from asktell_algorithms.space.constraints import Constraints
+from asktell_algorithms.space.listing import Listing
+from asktell_algorithms.space.repair.group import Group
+from asktell_algorithms.space.repair.nearest import NearestPoint
+from asktell_algorithms.space.sums import Tolerance
+
+MOST_TIED = 300
+"""The work of decoding grows with the cube of this, except under a single rule."""
+
+
+@dataclass(frozen=True)
+class _Placed:
+    """A group, and where its numbers, coordinates and constraints are among the region's."""
+
+    group: Group
+    columns: Ints
+    axes: Ints
+    constraints: Ints
+
+
+class Region:
+    """The points that obey some constraints. With `candidates`, which all do, only those.
+
+    `decode` leaves a point that obeys as it is, and moves any other to one nearby. It is a pure
+    function of each row, so a queued point decodes alike on every replica.
+    """
+
+    def __init__(
+        self, constraints: Constraints, candidates: Floats | None, whole: "Region | None" = None
+    ) -> None:
+        """Raises `InputError` if no point obeys. `whole` is this region with nothing held."""
+        self._constraints, self._candidates = constraints, candidates
+        self._box = box = constraints.box
+        self.dimension = box.dimension
+        self.levels = box.levels[box.free]
+        self.categorical = box.categorical[box.free]
+        self._groups: dict[tuple[str, ...], _Placed] = {}
+        if candidates is None and constraints.subjects:
+            self._form_groups(whole._groups if whole else {})
+
+    def _form_groups(self, unheld: dict[tuple[str, ...], _Placed]) -> None:
+        constraints = self._constraints
+        firsts = [subjects[0] for subjects in constraints.subjects]
+        ruled = (name for subjects in constraints.subjects for name in subjects)
+        for names in map(tuple, constraints.linked(ruled)):
+            inside = set(names)
+            own = np.flatnonzero([name in inside for name in firsts])
+            if (own < len(constraints.rules)).sum() > 1 and len(names) > MOST_TIED:
+                reason = f"rules that overlap may tie {MOST_TIED} parameters, not {len(names)}"
+                raise InputError("rules", reason)
+            same = names in unheld and inside.isdisjoint(constraints.holds)
+            group = unheld[names].group if same else Group(constraints.part(names))
+            columns = constraints.columns_of(names)
+            axes = np.flatnonzero(np.isin(self._box.free, columns))
+            self._groups[names] = _Placed(group, columns, axes, own)
+
+    def decode(self, unit: Floats) -> Floats:
+        """From the unit cube to the numbers of points that may be handed out."""
+        if self._candidates is not None:
+            return self._nearest_candidate.to(unit)
+        constraints = self._constraints
+        numbers = constraints.with_held(self._box.decode(unit))
+        if self._groups:
+            broken = constraints.broken(numbers, Tolerance.LEAST)
+            for placed in self._groups.values():
+                rows = np.flatnonzero(broken[:, placed.constraints].any(axis=1))[:, None]
+                if len(rows):
+                    numbers[rows, placed.columns] = placed.group.repaired(unit[rows, placed.axes])
+        return constraints.activity.masked(numbers)
+
+    def encode(self, numbers: Floats) -> Floats:
+        """From numbers to the unit cube, with discrete values at the centres of their levels."""
+        return self._box.encode(numbers)
+
+    def snap(self, unit: Floats) -> Floats:
+        """The place in the cube of the point that each row decodes to."""
+        if not self.restricted:
+            if not self.levels.any():
+                return unit.copy()
+            return np.where(self.levels > 0, self.encode(self.decode(unit)), unit)
+        numbers = self.decode(unit)
+        unmoved = (numbers == self._box.decode(unit))[:, self._box.free]
+        return np.where(unmoved & (self.levels == 0), unit, self.encode(numbers))
+
+    def spread(self, unit: Floats, rng: np.random.Generator) -> Floats:
+        """Turns places that are spread over the cube into places spread over the region.
+
+        `snap` would pile them on its faces instead. Rows that obey the rules stay as they are.
+        """
+        if self._candidates is not None:
+            return self.encode(rng.choice(self._candidates, len(unit)))
+        unit = unit.copy()
+        for placed in self._groups.values():
+            unit[:, placed.axes] = placed.group.spread(unit[:, placed.axes], rng)
+        return unit
+
+    @cached_property
+    def restricted(self) -> bool:
+        """Whether it has rules, conditions, candidates or held values."""
+        listed = self._candidates is not None
+        return bool(
+            listed or self._groups or self._constraints.holds or self._box.conditional.any()
+        )
+
+    @cached_property
+    def size(self) -> int | None:
+        """How many points it has, if they can be counted."""
+        return None if self._listing is None else self._listing.size
+
+    def listed(self, start: int, count: int) -> Floats:
+        """Numbers of `count` points from place `start` in the cyclic list of all `size`."""
+        assert self._listing is not None
+        return self._listing.listed(start, count)
+
+    @cached_property
+    def _listing(self) -> Listing | None:
+        if self._candidates is not None:
+            return Listing.of_points(self._candidates)
+        return Listing.of(self._constraints)
+
+    @cached_property
+    def _nearest_candidate(self) -> NearestPoint:
+        assert self._candidates is not None
+        return NearestPoint(self._constraints, self._candidates)
+
+
+class HeldSpace(Region):
+    """The part of a space in which some parameters have given values, in the whole space's cube."""
+
+    @cached_property
+    def fixed(self) -> Floats:
+        """The held coordinates, with NaN for the others."""
+        held = self._constraints.held
+        return np.where(np.isnan(held[self._box.free]), np.nan, self.encode(held[None])[0])
+
+    @property
+    def complete(self) -> bool:
+        """Whether nothing is left to choose."""
+        return self.size == 1

@@ -1,0 +1,1 @@
+"""Moving a point that breaks a rule to a nearby one that does not."""

@@ -1,0 +1,109 @@
+"""Meeting the sums within given bounds, on the parameters' steps."""
+
+import numpy as np
+
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.space.constraints import Constraints
+from asktell_algorithms.space.repair.projection import Polytope
+from asktell_algorithms.space.repair.rounding import StepSearch
+from asktell_algorithms.space.repair.walk import walk
+
+_LEAST_SCALE = 1e-3
+"""As a share of the range. Without it a small amount on a log scale could hardly move."""
+_PULLS = (0.1, 0.3, 0.6, 1.0)
+"""How far towards the centre a point is taken while rounding it fails."""
+
+
+class Balance:
+    """Each method takes and gives points with all their numbers, also those that are inactive."""
+
+    def __init__(self, constraints: Constraints) -> None:
+        self._activity, self._box = constraints.activity, constraints.box
+        self._sums = sums = constraints.sums
+        self._polytope = Polytope(sums.matrix, sums.low, sums.high)
+        self._stepped = self._box.levels[sums.columns] > 1
+        self._continuous = self._box.levels[sums.columns] == 0
+        self._widths = (self._box.high - self._box.low)[sums.columns]
+
+    def bounds(self, points: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """The bounds of each point's amounts, which are 0 where it is inactive."""
+        columns = self._sums.columns
+        active = ~np.isnan(self._activity.masked(points)[:, columns])
+        return np.where(active, low[..., columns], 0.0), np.where(active, high[..., columns], 0.0)
+
+    def met(self, points: Floats, low: Floats, high: Floats, *, insist: bool = False) -> Floats:
+        """Nearby points that meet the sums, as far as it finds any.
+
+        Activity is taken as it is in `points`, whose stepped amounts may lie between steps.
+        """
+        on_grid = self._box.on_grid(points) if self._stepped.any() else points
+        if not len(self._sums):
+            return on_grid
+        lower, upper = self.bounds(on_grid, low, high)
+        slopes = self._box.slopes(on_grid)[:, self._sums.columns]
+        scale = np.clip(slopes, _LEAST_SCALE * self._widths, 2 * self._widths)
+        amounts = self._polytope.project(points[:, self._sums.columns], lower, upper, scale)
+        if self._stepped.any():
+            possible = ~self._sums.broken(amounts).any(axis=1)
+            relaxed, amounts = amounts, self._rounded(amounts, lower, upper, scale)
+            failed = possible & self._sums.broken(amounts).any(axis=1)
+            for row in np.flatnonzero(failed & insist):
+                amounts[row] = self._pulled_in(relaxed[row], lower[row], upper[row], scale[row])
+        return self._with(on_grid, amounts)
+
+    def scattered(
+        self, points: Floats, low: Floats, high: Floats, rng: np.random.Generator
+    ) -> Floats:
+        """Points with amounts drawn evenly from those that meet the sums, steps left aside."""
+        lower, upper = self.bounds(points, low, high)
+        kinds, kind = np.unique(np.hstack([lower, upper]), axis=0, return_inverse=True)
+        centres = np.array([self._centre(*np.split(bounds, 2)) for bounds in kinds])
+        log = self._box.log[self._sums.columns]
+        return self._with(points, walk(self._sums, centres[kind.ravel()], lower, upper, log, rng))
+
+    def _with(self, points: Floats, amounts: Floats) -> Floats:
+        columns, points = self._sums.columns, points.copy()
+        inactive = np.isnan(self._activity.masked(points)[:, columns])
+        points[:, columns] = np.where(inactive, points[:, columns], amounts + 0.0)
+        return points
+
+    def _centre(self, lower: Floats, upper: Floats) -> Floats:
+        return self._polytope.centre(lower, upper, *self._sums.reach(lower, upper))
+
+    def _pulled_in(self, amounts: Floats, lower: Floats, upper: Floats, scale: Floats) -> Floats:
+        way = self._centre(lower, upper) - amounts
+        for pull in _PULLS:
+            found = self._rounded(
+                (amounts + pull * way)[None], lower[None], upper[None], scale[None]
+            )
+            if not self._sums.broken(found).any():
+                break
+        return np.asarray(found[0])
+
+    def _rounded(self, relaxed: Floats, lower: Floats, upper: Floats, scale: Floats) -> Floats:
+        """Stepped amounts go to steps with which the continuous ones can still meet each sum."""
+        sums, stepped = self._sums, self._stepped
+        columns = sums.columns[stepped]
+        origin, stride = self._box.low[columns], self._box.stride[columns]
+        wanted = (relaxed[:, stepped] - origin) / stride
+        first, last = (np.rint((bound[:, stepped] - origin) / stride) for bound in (lower, upper))
+        levels = np.rint(wanted)
+
+        def bounds_at_levels() -> tuple[Floats, Floats]:
+            values = self._box.at_level(columns, levels)
+            low, high = lower.copy(), upper.copy()
+            low[:, stepped] = high[:, stepped] = np.where(first < last, values, lower[:, stepped])
+            return low, high
+
+        least, most = sums.reach(*bounds_at_levels())
+        slack = sums.allowance(relaxed) / 2
+        low, high = sums.low - most - slack, sums.high - least + slack
+        effects = sums.matrix[:, stepped] * stride
+        worth_trying = ~sums.broken(relaxed).any(axis=1)
+        for row in np.flatnonzero(((low > 0) | (high < 0)).any(axis=1) & worth_trying):
+            room = first[row] - levels[row], last[row] - levels[row]
+            steps = StepSearch(effects, low[row], high[row], *room, wanted[row] - levels[row]).run()
+            if steps is not None:
+                levels[row] += steps
+        low, high = bounds_at_levels()
+        return self._polytope.project(relaxed, low, high, scale) if self._continuous.any() else low

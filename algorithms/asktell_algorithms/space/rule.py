@@ -1,0 +1,98 @@
+"""One rule between parameters, as a user declares it."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from asktell_algorithms.core.validation import InputError, Model, Number, shown
+from asktell_algorithms.space.condition import Condition, is_number, spelt
+from asktell_algorithms.space.parameters import is_unset
+
+
+class Rule(Model):
+    """A sum with limits, or a forbidden combination."""
+
+    sum: list[str] | dict[str, Number] | None = Field(None, exclude_if=is_unset)
+    """The names of the parameters to add up, or a weight for each. An inactive one counts 0."""
+    min: Number | None = Field(None, exclude_if=is_unset)
+    max: Number | None = Field(None, exclude_if=is_unset)
+    equals: Number | None = Field(None, exclude_if=is_unset)
+    forbid: Condition | None = Field(None, exclude_if=is_unset)
+    """Values that must not come together: for each parameter a list, or `min` and `max`."""
+
+    @field_validator("sum", mode="before")
+    @classmethod
+    def _check_terms(cls, terms: Any) -> Any:
+        if isinstance(terms, Mapping) and all(isinstance(name, str) for name in terms):
+            for name, weight in terms.items():
+                if not is_number(weight.item() if isinstance(weight, np.generic) else weight):
+                    raise InputError(name[:60], f"give a finite number, not {shown(weight)}")
+        elif isinstance(terms, list | tuple) and all(isinstance(name, str) for name in terms):
+            for name, count in Counter(terms).most_common(1):
+                if count > 1:
+                    raise ValueError(f"{shown(name)} is listed twice; give it a weight instead")
+        elif terms is not None:
+            raise ValueError(f"give a list of names or an object of weights, not {shown(terms)}")
+        return terms
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        limits = [name for name in ("min", "max", "equals") if getattr(self, name) is not None]
+        if (self.sum is None) == (self.forbid is None):
+            raise InputError("", "give either sum or forbid")
+        if self.forbid is not None:
+            if limits:
+                raise InputError(limits[0], "belongs to a sum, or to one parameter inside forbid")
+        elif not self.weights:
+            raise InputError("sum", "name at least one parameter, with a weight other than 0")
+        elif not limits:
+            raise InputError("", "give the sum a min, a max or equals")
+        elif self.equals is not None and len(limits) > 1:
+            raise InputError("equals", "give either equals, or min and max")
+        elif self.limits[0] > self.limits[1]:
+            raise InputError("", f"min ({self.min!r}) is above max ({self.max!r}); swap them")
+        return self
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The terms of a sum that count."""
+        if isinstance(self.sum, dict):
+            return {name: weight for name, weight in self.sum.items() if weight}
+        return dict.fromkeys(self.sum or (), 1.0)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        if self.equals is not None:
+            return self.equals, self.equals
+        low = -math.inf if self.min is None else self.min
+        return low, math.inf if self.max is None else self.max
+
+    @property
+    def names(self) -> list[str]:
+        """The parameters that it concerns."""
+        return list(self.forbid or self.weights)
+
+    def __str__(self) -> str:
+        if self.forbid is not None:
+            return f"forbid {spelt(self.forbid)}"
+        terms = " ".join(_term(*term) for term in self.weights.items()).removeprefix("+ ")
+        low, high = self.limits
+        if low == high:
+            return f"{terms} = {low:.15g}"
+        if self.min is None or self.max is None:
+            return f"{terms} <= {high:.15g}" if self.min is None else f"{terms} >= {low:.15g}"
+        return f"{low:.15g} <= {terms} <= {high:.15g}"
+
+    def quoted(self, index: int) -> str:
+        """How a message names the rule at this place in the list."""
+        text = str(self)
+        return f"rules[{index}] ({text if len(text) <= 100 else f'{text[:60]} ... {text[-30:]}'})"
+
+
+def _term(name: str, weight: float) -> str:
+    factor = "" if abs(weight) == 1 else f"{abs(weight):.15g}*"
+    return f"{'-' if weight < 0 else '+'} {factor}{name}"

@@ -1,0 +1,100 @@
+"""Linear rules as a matrix, and how closely a point must keep to them."""
+
+from collections.abc import Sequence
+from enum import Enum, auto
+
+import numpy as np
+
+from asktell_algorithms.core.arrays import Bools, Floats
+from asktell_algorithms.space.box import Box
+from asktell_algorithms.space.rule import Rule
+
+EPSILON = float(np.finfo(np.float64).eps)
+_MOST_ERROR, _MOST_RELATIVE_ERROR = 5e-10, 1e-9
+_MOST_ROUNDING = 0.005
+"""As a share of the terms that are floats."""
+_TENS = 10.0 ** np.arange(7)
+"""A number with more decimals than these was not rounded by anyone."""
+
+
+class Tolerance(Enum):
+    LEAST = auto()
+    """A point that misses by more is moved."""
+    ARITHMETIC = auto()
+    """A point that misses by more is never handed out."""
+    MEASURED = auto()
+    """A result that misses by more lies outside the space."""
+
+
+class Sums:
+    """`low <= matrix @ amounts <= high`, where the amounts are the numbers in `columns`."""
+
+    def __init__(self, rules: Sequence[Rule], box: Box) -> None:
+        terms = [{box.columns[name].start: w for name, w in r.weights.items()} for r in rules]
+        self.columns = np.array(sorted(set().union(*terms)), dtype=np.int64)
+        self.matrix = np.zeros((len(rules), len(self.columns)))
+        for row, weights in zip(self.matrix, terms, strict=True):
+            row[np.searchsorted(self.columns, list(weights))] = list(weights.values())
+        self.low, self.high = np.array([rule.limits for rule in rules]).reshape(-1, 2).T.copy()
+        self._sizes = np.abs(self.matrix)
+        self._float = ~box.whole[self.columns]
+        self._continuous = box.levels[self.columns] == 0
+        self._has_continuous = self.matrix[:, self._continuous].any(axis=1)
+        self._equality = self.low == self.high
+
+    def __len__(self) -> int:
+        return len(self.matrix)
+
+    def amounts(self, numbers: Floats) -> Floats:
+        """What each column adds: 0 if it is inactive."""
+        amounts = np.ascontiguousarray(numbers[:, self.columns])
+        amounts[np.isnan(amounts)] = 0.0
+        return amounts
+
+    def reach(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """The least and greatest of each sum, for amounts within bounds."""
+        plus, minus = np.maximum(self.matrix, 0).T, np.minimum(self.matrix, 0).T
+        return lower @ plus + upper @ minus, upper @ plus + lower @ minus
+
+    def unreachable(self, lower: Floats, upper: Floats) -> Bools:
+        """Which sums, each taken alone, no amounts within these bounds can meet."""
+        least, most = self.reach(lower, upper)
+        slack = self.allowance(np.maximum(abs(lower), abs(upper)))
+        return (least > self.high + slack) | (most < self.low - slack)
+
+    def broken(self, amounts: Floats, tolerance: Tolerance = Tolerance.ARITHMETIC) -> Bools:
+        """For each point and rule."""
+        with np.errstate(over="ignore", invalid="ignore"):  # measured numbers may be huge
+            totals = amounts @ self.matrix.T
+            miss = np.maximum(self.low - totals, totals - self.high)
+            allowed = self.allowance(amounts)
+            if tolerance is Tolerance.LEAST:
+                least = 8 * EPSILON * self._equality * (abs(amounts) @ self._sizes.T)
+                allowed = np.where(self._has_continuous, np.minimum(least, allowed), allowed)
+            elif tolerance is Tolerance.MEASURED:
+                doubtful = (miss > allowed).any(axis=1)
+                allowed[doubtful] += self._rounding(amounts[doubtful])
+            kept: Bools = (miss <= allowed) & np.isfinite(totals)
+        return ~kept
+
+    def allowance(self, amounts: Floats) -> Floats:
+        """How far the arithmetic of doubles may put each sum off."""
+        sizes = abs(amounts) @ self._sizes.T
+        allowed: Floats = (
+            np.minimum(_MOST_ERROR, _MOST_RELATIVE_ERROR * sizes) + 2 * EPSILON * sizes
+        )
+        return allowed
+
+    def _rounding(self, amounts: Floats) -> Floats:
+        """How far each sum may be off because somebody rounded its terms.
+
+        The search crowds against a min or max, so there the digits must show the rounding.
+        Otherwise earlier trials would pass a rule that has been tightened a little.
+        """
+        most = _MOST_ROUNDING * (abs(amounts) * self._float) @ self._sizes.T
+        halves = np.zeros(amounts.shape)
+        for tens in _TENS[::-1]:
+            halves[np.rint(amounts * tens) / tens == amounts] = 0.5 / tens
+        unrounded = (self._continuous & (halves == 0)) @ self._sizes.T > 0
+        shown = (halves * (self._continuous & (amounts != 0))) @ self._sizes.T
+        return np.where(self._equality, most, np.minimum(most, shown * ~unrounded))
