@@ -2,6 +2,8 @@
 
 from typing import Protocol
 
+import numpy as np
+
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
 
 
@@ -19,6 +21,9 @@ class Decoder(Protocol):
 
     def encode(self, numbers: Floats) -> Floats:
         """From numbers to the unit cube."""
+
+    def spread(self, unit: Floats, rng: np.random.Generator) -> Floats:
+        """Replace each place that breaks a rule by one drawn evenly from those that do not."""
 
     def listed(self, start: int, count: int) -> Floats:
         """Numbers of `count` points from place `start` in the cyclic list of all `size`."""

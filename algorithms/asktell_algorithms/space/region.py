@@ -97,7 +97,8 @@ class Region:
         `snap` would pile them on its faces instead. Rows that obey the rules stay as they are.
         """
         if self._candidates is not None:
-            return self.encode(rng.choice(self._candidates, len(unit)))
+            listed = (self.snap(unit) == unit).all(axis=1, keepdims=True)
+            return np.where(listed, unit, self.encode(rng.choice(self._candidates, len(unit))))
         unit = unit.copy()
         for placed in self._groups.values():
             unit[:, placed.axes] = placed.group.spread(unit[:, placed.axes], rng)
@@ -131,18 +132,3 @@ class Region:
     def _nearest_candidate(self) -> NearestPoint:
         assert self._candidates is not None
         return NearestPoint(self._constraints, self._candidates)
-
-
-class HeldSpace(Region):
-    """The part of a space in which some parameters have given values, in the whole space's cube."""
-
-    @cached_property
-    def fixed(self) -> Floats:
-        """The held coordinates, with NaN for the others."""
-        held = self._constraints.held
-        return np.where(np.isnan(held[self._box.free]), np.nan, self.encode(held[None])[0])
-
-    @property
-    def complete(self) -> bool:
-        """Whether nothing is left to choose."""
-        return self.size == 1

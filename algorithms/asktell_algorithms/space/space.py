@@ -17,9 +17,10 @@ from asktell_algorithms.core.arrays import Bools, Floats
 from asktell_algorithms.core.problem import LinearRules, Problem
 from asktell_algorithms.core.validation import InputError, shown
 from asktell_algorithms.space.constraints import Constraints, Hold
+from asktell_algorithms.space.held import HeldSpace
 from asktell_algorithms.space.parameters import LARGEST_WHOLE, Parameter
 from asktell_algorithms.space.reading import Reader, why_missing, why_needless
-from asktell_algorithms.space.region import HeldSpace, Region
+from asktell_algorithms.space.region import Region
 from asktell_algorithms.space.rule import Rule
 from asktell_algorithms.space.sums import Tolerance
 from asktell_algorithms.space.values import numbers_of
