@@ -17,12 +17,6 @@ SPACE = [
 KEPT = ("x", "state", "value", "feasible", "constraints", "message", "metadata")
 
 
-@pytest.fixture
-def web(sqlite_server):
-    with sqlite_server.client() as client:
-        yield client
-
-
 def export(session, **query):
     response = session.http.get(f"{session.path}/trials", params={"format": "csv", **query})
     assert response.status_code == 200, response.text

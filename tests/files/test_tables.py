@@ -1,12 +1,14 @@
 """A table as Excel or a person saves it reads like the clean one, or is refused by its place."""
 
+import re
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from asktell_app.files import FileError
-from asktell_app.files.export import TrialWriter
-from asktell_app.files.results import Reading, read_observations
+from asktell_app.files.export import TrialRows, as_csv
+from asktell_app.files.results import Reading, Sheet
 
 PARAMETERS = {"angle": None, "load": None, "skin": ["steel", "crêpe"]}
 CLEAN = "angle,load,skin,value\n0.25,1250.5,steel,-12.5\n-1.5,2000,crêpe,0.125\n"
@@ -17,10 +19,20 @@ EXPECTED = [
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
+def declared(parameters):
+    return [{"name": name, "choices": choices} for name, choices in parameters.items()]
+
+
 def read(data, parameters=PARAMETERS, **options):
     data = data if isinstance(data, bytes) else data.encode()
-    rows = read_observations(data, parameters, Reading(**options), lambda name, value: None)
-    return [observation for _, observation in rows]
+    return [
+        {
+            "x": list(entry.params.values()),
+            "value": entry.values and entry.values[0],
+            **entry.extras,
+        }
+        for entry in Sheet(data, declared(parameters), [], Reading(**options)).entries()
+    ]
 
 
 SAVED = {
@@ -48,6 +60,28 @@ SAVED = {
         ",Value,who,skin,load,angle,state,\n"
         "0,-12.5,Пётр,steel,1250.5,0.25,solid,\n1,0.125,,CRÊPE,2e3,-1.5,,\n"
     ),
+    "spaces": CLEAN.replace(",", " "),
+    "markdown": "|angle|load|skin|value|\n|---|:--|---|--:|\n"
+    + re.sub("(?m)^|,|$", "|", CLEAN.split("\n", 1)[1].strip()),
+    "dakota": (
+        "%eval_id interface   angle     load  skin response_fn_1 \n"
+        "1            NO_ID    0.25   1250.5 steel         -12.5 \n"
+        "2            NO_ID    -1.5     2000 crêpe         0.125 \n"
+    ),
+    "numpy with spaces": "# " + CLEAN.replace(",", " "),
+    "pandas' print": (
+        "   angle    load   skin   value\n"
+        "0   0.25  1250.5  steel -12.500\n"
+        "1  -1.50  2000.0  crêpe   0.125\n"
+    ),
+    "r": '"angle" "load" "skin" "value"\n"1" .25 1250.5 "steel" -12.5\n"2" -1.5 2e3 "crêpe" .125',
+    "aligned with gaps": (
+        "Run no   who       angle (deg)  load     skin    value\n"
+        "------   -------   -----------  -------  -----   -----\n"
+        "1                  0.25         1 250.5  steel   -12.5\n"
+        "2        Ann Lee   -1.5         2 000    crêpe   0.125\n"
+    ),
+    "ray tune": CLEAN.replace("angle,load,skin", "config/angle,config/load,config/skin"),
     "optuna": CLEAN.replace("angle,load,skin", "params_angle,params_load,params_skin"),
 }
 
@@ -94,6 +128,8 @@ def test_an_unknown_code_page_matters_only_in_cells_that_are_read():
         ("a,value,message\n1,2,błąd".encode("cp1250"), "row 2, column C ('message'): its encoding"),
         (b"PK\x03\x04", "save it as CSV"),
         (" \n", "empty"),
+        ("a b value\n1 2 3\n10.5 20.5", "row 3 has 2 cells but the header has 3"),
+        ("a value\n1 2 3", "row 2"),
     ],
 )
 def test_what_is_unclear_is_refused_with_its_place(data, words):
@@ -138,6 +174,6 @@ NUMBERS = st.floats(allow_nan=False, allow_infinity=False) | st.sampled_from([1.
 def test_whatever_is_written_reads_back(choices, number, message, decimal):
     parameters = {"c": choices, "n": None}
     rows = [{"x": [choice, number], "value": number, "message": message} for choice in choices]
-    writer = TrialWriter(parameters, decimal)
-    text = writer.header() + writer.rows({"id": 1, "state": "completed", **row} for row in rows)
-    assert read(text, parameters) == rows
+    table = TrialRows(declared(parameters))
+    cells = table.of({"id": 1, "state": "completed", **row} for row in rows)
+    assert read(b"".join(as_csv(table.header, [cells], decimal)), parameters) == rows

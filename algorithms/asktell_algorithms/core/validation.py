@@ -1,6 +1,7 @@
 """Checking users' input, with errors that name the field and the mend."""
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
@@ -16,6 +17,28 @@ from pydantic import (
 )
 
 _MOST_ERRORS_SHOWN = 5
+_NEAR = 0.74
+_ELSEWHERE = {
+    "budget": "trials ntrials numtrials maxtrials numsamples maxevals evaluations ncalls niter "
+    "iterations maxiter",
+    "space": "parameters params searchspace variables",
+    "rules": "constraints parameterconstraints",
+    "direction": "goal mode sense maximize minimize maximise minimise",
+    "objectives": "directions metrics",
+    "algorithm": "sampler method optimizer algo",
+    "early_stopping": "pruner scheduler",
+    "start_points": "x0 initialpoints pointstoevaluate",
+    "seed": "randomstate",
+    "low": "min minimum lower lb",
+    "high": "max maximum upper ub",
+    "step": "stepsize q",
+    "choices": "values options categories levels",
+    "when": "if condition conditions",
+    "value": "loss result score objective y",
+    "count": "n batch batchsize size",
+    "id": "trial",
+}
+"""What other optimisers call our fields."""
 _KEYWORDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 
 
@@ -44,12 +67,24 @@ def shown(value: object) -> str:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The second half of an "unknown ..." message."""
     names = list(known)
-    nearest = difflib.get_close_matches(word[:100].lower(), names, n=1, cutoff=0.5)
-    if nearest:
-        return f"did you mean {nearest[0]!r}?"
+    if nearest := _meant(word[:100].lower(), {name.lower(): name for name in names}):
+        return f"did you mean {nearest!r}?"
     if not names:
         return "none is taken here"
     return "choose from " + ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+
+
+def _meant(word: str, names: Mapping[str, str]) -> str | None:
+    """The name that `word` misspells, shortens or stands for elsewhere. A far one would mislead."""
+    plain = re.sub(r"[ _-]", "", word)
+    found = [name for name, others in _ELSEWHERE.items() if plain in others.split()]
+    found += difflib.get_close_matches(word, names, n=1, cutoff=_NEAR)
+    found += [name for name in names if sorted(name) == sorted(word)]
+    if len(word) > 2:
+        found += [name for name in names if name.startswith(word) or word in name.split("_")]
+        found += [name for name in names if len(name) > 2 and word.startswith(name)]
+        found += [name for name in names if name in re.split(r"[ _-]", word)]
+    return next((names[name] for name in found if name in names), None)
 
 
 def _refuse_boolean(value: Any) -> Any:

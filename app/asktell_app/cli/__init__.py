@@ -9,7 +9,7 @@ import typer
 
 from asktell.cli.__main__ import COMMANDS
 from asktell.cli.output import escape_missing_letters
-from asktell_app.cli import algorithms, create, serve, sessions, tokens, transfer
+from asktell_app.cli import algorithms, create, importing, serve, sessions, tokens, transfer
 from asktell_app.cli.mounting import mount
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -27,7 +27,7 @@ for _client_command in COMMANDS:
     mount(app, _client_command, "Trials")
 
 app.command(rich_help_panel="Files")(transfer.export)
-app.command("import", rich_help_panel="Files")(transfer.import_results)
+app.command("import", rich_help_panel="Files")(importing.import_results)
 app.command(rich_help_panel="Files")(transfer.snapshot)
 app.command(rich_help_panel="Files")(transfer.restore)
 

@@ -48,6 +48,8 @@ def accepted(option: dict[str, Any]) -> str:
     schema = option.get("anyOf", [option])[0]
     if "enum" in schema:
         return ", ".join(map(str, schema["enum"]))
+    if schema["type"] == "array" and schema["items"].get("type") == "number":
+        return "list of numbers"
     limits = [f"{sign} {schema[key]:,}" for key, sign in _LIMITS.items() if key in schema]
     return f"{_KINDS.get(schema['type'], schema['type'])} {' and '.join(limits)}".strip()
 

@@ -6,10 +6,11 @@ from typing import Annotated, Any, Literal
 import typer
 
 from asktell.cli import flags
-from asktell.cli.output import BAD_INPUT, fail, print_json
+from asktell.cli.output import BAD_INPUT, fail, print_json, warn
 from asktell.cli.paths import reading
-from asktell.cli.remote import Json, connect
+from asktell.cli.remote import Json, connect, parameters_of
 from asktell.cli.views import print_session
+from asktell_app.cli import space_flags
 from asktell_app.cli.options import AsJson, Encoding, Token, Url
 from asktell_app.files.settings import FORMATS, read_settings
 
@@ -44,6 +45,12 @@ def create(
             "or skin=steel,carbon.",
         ),
     ] = None,
+    keep_params: Annotated[
+        bool,
+        typer.Option(
+            "--keep-params", help="Keep the file's or --like's parameters that --param leaves out."
+        ),
+    ] = False,
     bounds: Annotated[
         list[str] | None,
         typer.Option(metavar="LOW:HIGH", help="One unnamed parameter. They become x0, x1, ..."),
@@ -82,7 +89,7 @@ def create(
         file, name = Path(name), None
     given: Json = {
         "name": name,
-        "space": [flags.parameter(text) for text in param] if param else None,
+        "space": [space_flags.parameter(text) for text in param] if param else None,
         "bounds": _bounds(bounds or [], dimensions),
         "budget": budget,
         "algorithm": algorithm,
@@ -96,13 +103,17 @@ def create(
     settings = {field: value for field, value in given.items() if value is not None}
     if file is not None:
         with reading(file) as data:
-            settings = _overlay(read_settings(data, file.suffix, encoding), settings)
+            settings = _overlay(
+                read_settings(data, file.suffix, encoding, warn), settings, file.name, keep_params
+            )
     elif like is None and not (param or bounds):
         fail("give parameters with --param or --bounds, or a settings file", BAD_INPUT)
     with connect(url, token) as client:
         if like is not None:
             model = client.get_session(like).info
-            settings = _overlay({field: model[field] for field in _COPIED}, settings)
+            settings = _overlay(
+                {field: model[field] for field in _COPIED}, settings, like, keep_params
+            )
         if option:
             settings["algorithm"] = _with_options(settings.get("algorithm", "auto"), option)
         created = client.request("POST", "/v1/sessions", settings)
@@ -112,13 +123,33 @@ def create(
 def _bounds(texts: list[str], dimensions: int | None) -> list[list[float]] | None:
     if dimensions is not None and len(texts) != 1:
         fail("--dimensions: give it with exactly one --bounds", BAD_INPUT)
-    return [flags.pair(text) for text in texts] * (dimensions or 1) or None
+    return [space_flags.pair(text) for text in texts] * (dimensions or 1) or None
 
 
-def _overlay(under: Json, over: Json) -> Json:
+def _overlay(under: Json, over: Json, source: str, keep_params: bool) -> Json:
     """Parameters in either form replace those in the other."""
-    replaced = {"bounds", "space"} if over.keys() & {"bounds", "space"} else set()
-    return {field: value for field, value in under.items() if field not in replaced} | over
+    if not over.keys() & {"bounds", "space"}:
+        return under | over
+    old, new = _by_name(under), _by_name(over)
+    settings = {field: under[field] for field in under if field not in ("bounds", "space")} | over
+    if keep_params:
+        settings.pop("bounds", None)
+        settings["space"] = list((old | new).values())
+    elif dropped := [name for name in old if name not in new]:
+        warn(
+            f"these parameters replace all of {source}'s, so {', '.join(dropped[:20])} "
+            f"{'are' if len(dropped) > 1 else 'is'} dropped; to change one range and keep the "
+            "others, add --keep-params"
+        )
+    return settings
+
+
+def _by_name(settings: Json) -> dict[str, Json]:
+    try:
+        found = parameters_of({"space": None, "bounds": [], **settings})
+        return {str(parameter["name"]): parameter for parameter in found}
+    except (TypeError, ValueError, KeyError):  # the server says what is wrong with them
+        return {}
 
 
 def _with_options(algorithm: Any, texts: list[str]) -> Json:

@@ -5,49 +5,78 @@ from typing import TYPE_CHECKING
 
 from asktell.cli.output import note
 from asktell.cli.remote import Json, parameters_of
-from asktell_app.files.results import Reading
 
 if TYPE_CHECKING:
-    from asktell import AsktellError, Client
+    from asktell import Client
+    from asktell_app.usecases.sheets.importing import Import
+
+_MOST_UNPACKED = 40
+"""How many times its own size a workbook may be once unpacked. Real ones stay under 20."""
 
 
-def is_over_limit(error: "AsktellError") -> bool:
-    return error.status == 413 or error.field == "observations"
+def is_over_limit(error: BaseException | None) -> bool:
+    from asktell import AsktellError
+
+    return isinstance(error, AsktellError) and (
+        error.status == 413 or error.field == "observations"
+    )
 
 
-def import_in_parts(client: "Client", info: Json, data: bytes, reading: Reading) -> Json:
+def import_in_parts(client: "Client", info: Json, data: bytes, query: Json) -> Json:
     """Check every row here, as the server would, and only then send them.
 
     Each part's key follows from the file, so a second run repeats no part that has arrived.
     """
     from asktell import AsktellError
 
-    observations = _checked(info, data, reading)
-    options = repr((reading.encoding, reading.decimal, reading.value_column))
-    digest = hashlib.sha256(options.encode() + data).hexdigest()
-    path = f"/v1/sessions/{info['id']}/observations"
+    sheet = _checked(client, info, data, query)
+    results = sheet.results()
+    observations = [item.model_dump(exclude_unset=True) for item in sheet.rest()]
+    done = {"imported": len(observations), "told": len(results), "report": sheet.report()}
+    if query["dry_run"]:
+        return {**done, "dry_run": True}
+    digest = hashlib.sha256(repr(query).encode() + data).hexdigest()
+    path = f"/v1/sessions/{info['id']}"
     size, sent = max(1, min(5000, 250_000 // len(parameters_of(info)))), 0
     while True:
-        part = observations[sent : sent + size]
+        part = {"observations": observations[sent : sent + size]}
         try:
             key = f"{digest}-{sent}-{size}"
-            answer = client.request("POST", path, {"observations": part}, idempotency_key=key)
+            answer = client.request("POST", f"{path}/observations", part, idempotency_key=key)
         except AsktellError as error:
             if is_over_limit(error) and size > 1:
                 size //= 2
                 continue
             note(f"{sent} of {len(observations)} rows are in; the same command imports the rest")
             raise
-        if (sent := sent + len(part)) == len(observations):
-            return {**answer, "imported": sent}
+        if (sent := sent + size) >= len(observations):
+            break
+    if results:  # last, so that a second run finds the same trials pending
+        answer["best"] = client.request("POST", f"{path}/tell", {"results": results})["best"]
+    return {**answer, **done}
 
 
-def _checked(info: Json, data: bytes, reading: Reading) -> list[Json]:
-    from asktell_algorithms.space.parameters import Parameter
-    from asktell_algorithms.space.space import Space
+def _checked(client: "Client", info: Json, data: bytes, query: Json) -> "Import":
+    import numpy as np
+
+    from asktell_algorithms.search.settings import Plan, SearchSettings
     from asktell_app.config import Config
-    from asktell_app.usecases.importing import read_table
+    from asktell_app.contract.spreadsheets import ImportQuery
+    from asktell_app.files.results import Reading
+    from asktell_app.usecases.sheets.importing import Import
 
-    space = Space([Parameter.parse(fields) for fields in parameters_of(info)], named=True)
-    request = read_table(data, space, reading, Config.model_fields["max_metadata_bytes"].default)
-    return [item.model_dump(exclude_unset=True) for item in request.observations]
+    given = {name: info[name] for name in SearchSettings.model_fields if name in info}
+    plan = Plan(SearchSettings.parse(given))
+    options = ImportQuery.parse({name: value for name, value in query.items() if value})
+    reading = Reading(
+        encoding=options.encoding,
+        decimal=options.decimal,
+        sheet=options.sheet,
+        value_column=options.value_column,
+        most_bytes=max(Reading.most_bytes, _MOST_UNPACKED * len(data)),
+    )
+    sheet = Import(data, plan, reading, options, Config.model_fields["max_metadata_bytes"].default)
+    pending = client.get_session(info["id"]).trials(state="pending", limit=2000)
+    points = [plan.space.read_measured(trial["x"], "") for trial in pending]
+    sheet.compare_with_pending([trial["id"] for trial in pending], np.array(points))
+    return sheet

@@ -27,4 +27,8 @@ Output = Annotated[
 ]
 Encoding = Annotated[str | None, typer.Option(help=options.ENCODING_HELP)]
 Decimal = Annotated[DecimalMark | None, typer.Option(help=options.DECIMAL_HELP)]
-ValueColumn = Annotated[str, typer.Option(help=options.VALUE_COLUMN_HELP)]
+ValueColumn = Annotated[
+    list[str] | None, typer.Option(help=options.VALUE_COLUMN_HELP, show_default="value")
+]
+Sheet = Annotated[str | None, typer.Option(help=options.SHEET_HELP)]
+DryRun = Annotated[bool, typer.Option("--dry-run", help=options.DRY_RUN_HELP)]

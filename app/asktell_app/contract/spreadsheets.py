@@ -1,26 +1,138 @@
-"""What callers say about a CSV file."""
+"""What callers say about a sheet, and what they are told about it."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal, NotRequired
+
+from pydantic import Field
+from typing_extensions import TypedDict
 
 from asktell_algorithms.core.validation import Model
 from asktell_algorithms.space.parameters import Label
+from asktell_app.contract.answers import ObservationsAnswer, TellAnswer, documented
 from asktell_app.contract.requests import TrialsQuery
 from asktell_app.files.numbers import DecimalMark
 
 
 class HistoryQuery(TrialsQuery):
-    format: Literal["json", "csv"] = "json"
-    """CSV is not paged: it holds every trial unless `limit` is given."""
+    format: Literal["json", "csv", "xlsx"] = "json"
+    """A sheet is not paged: it holds every trial unless `limit` is given."""
     decimal: DecimalMark = "point"
     """For CSV. With decimal commas, semicolons separate the cells."""
     bom: bool = False
     """For CSV: start with the byte-order mark by which Excel knows UTF-8."""
 
 
-class ImportQuery(Model):
-    value_column: Label = "value"
-    """For CSV: the heading of the measured values."""
+class SheetQuery(Model):
+    value_column: Annotated[str, Field(min_length=1, max_length=2000)] = "value"
+    """The heading of a sheet's measured values. Several objectives' are separated by commas."""
     decimal: DecimalMark | None = None
-    """For CSV in which a number such as 1,234 leaves the decimal mark open."""
+    """For a sheet in which a number such as 1,234 leaves the decimal mark open."""
     encoding: Label | None = None
-    """For CSV that is not Unicode, such as cp1251. A `charset` in the Content-Type does too."""
+    """For text that is not Unicode, such as cp1251. A `charset` in the Content-Type does too."""
+    sheet: Label | None = None
+    """The sheet of a workbook. By default the first that has the columns."""
+
+
+class ResultsQuery(SheetQuery):
+    dry_run: bool = False
+    """Give the answer that there would be, and store nothing."""
+
+
+class ImportQuery(ResultsQuery):
+    outside: Literal["refuse", "keep"] = "refuse"
+    """What becomes of points beyond the ranges or rules. Those that are kept are never best."""
+    pending: Literal["leave", "tell"] = "leave"
+    """With `tell`, a sheet's row that has the settings of a pending trial is its result."""
+
+
+class ProposalQuery(SheetQuery):
+    candidates: bool = False
+    """The rows are the points to choose from, and are listed in the answer."""
+
+
+@documented
+class Column(TypedDict):
+    column: str
+    """Its letters in a spreadsheet."""
+    heading: str
+
+
+@documented
+class UsedColumn(Column):
+    use: str
+    """A parameter's or an objective's name, or a word such as `value`, `state` or `message`."""
+
+
+@documented
+class LeftOut(TypedDict):
+    reason: str
+    count: int
+    rows: list[int]
+    """The first 1,000 of them."""
+
+
+@documented
+class PreviewRow(TypedDict):
+    row: int
+    id: NotRequired[int]
+    state: str
+    params: dict[str, Any]
+    value: float | None
+    values: NotRequired[list[float] | None]
+
+
+@documented
+class SheetReport(TypedDict):
+    sheet: str | None
+    """The sheet that was read, if the file is a workbook."""
+    header_row: int
+    rows: int
+    """All but the header and the empty ones. Each was either taken or left out."""
+    taken: int
+    taken_as: dict[str, int]
+    """How many are completed, infeasible, failed, stopped, excluded or outside."""
+    left_out: list[LeftOut]
+    columns: list[UsedColumn]
+    ignored_columns: list[Column]
+    matching_pending: int
+    """Imported rows that have the settings of a pending trial."""
+    preview: list[PreviewRow]
+    """The first rows that were taken, as they were read."""
+    summary: list[str]
+    """The rows and columns above, in sentences."""
+    warnings: list[str]
+    """What is doubtful, each with its place."""
+
+
+@documented
+class ImportAnswer(ObservationsAnswer):
+    report: NotRequired[SheetReport]
+    """Present when the body is a sheet."""
+    told: NotRequired[int]
+    """With `pending=tell`: the rows that went to pending trials."""
+    dry_run: NotRequired[bool]
+
+
+@documented
+class ResultsAnswer(TellAnswer):
+    report: SheetReport
+    dry_run: NotRequired[bool]
+
+
+@documented
+class ProposedColumn(Column):
+    role: Literal["parameter", "value", "other"]
+    parameter: dict[str, Any] | None
+    """What it would be as a parameter, if it can be one."""
+
+
+@documented
+class ProposalAnswer(TypedDict):
+    sheet: str | None
+    rows: int
+    space: list[dict[str, Any]]
+    """Parameters for a create request, with the ranges and choices that the rows span."""
+    value_column: str | None
+    columns: list[ProposedColumn]
+    candidates: NotRequired[list[dict[str, Any]]]
+    summary: list[str]
+    warnings: list[str]

@@ -1,12 +1,14 @@
-"""Text and choices in cells: written so that they never run as formulas, and read back exactly."""
+"""Text and settings in cells: never run as formulas, and read back exactly."""
 
 import json
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from asktell_app.files import FileError, quoted
+from asktell_app.files.layout import Stored
 from asktell_app.files.numbers import Numbers, readings
 from asktell_app.files.text import fold
 
@@ -18,9 +20,20 @@ _GUARDED = re.compile(rf"^'(?=\s)|{_CELL_START}'{_FORMULA}")
 
 _WORDS: dict[str, bool | None] = {
     **dict.fromkeys(["true", "yes", "wahr", "vrai", "verdadero", "vero", "waar"], True),
+    **dict.fromkeys(["ja", "oui", "sí"], True),
     **dict.fromkeys(["false", "no", "falsch", "faux", "falso", "onwaar"], False),
+    **dict.fromkeys(["nein", "nee", "non"], False),
     **dict.fromkeys(["null", "none", ""], None),
 }
+_ABSENT = {"", "nan", "na", "n/a", "<na>", "#n/a", "-", "null", "none"}
+_ITEM_SEPARATORS = (r"-?>|→", ",", ";", r"\|", r"\s+", "-")
+
+Declared = Mapping[str, Any]
+"""A parameter as a session's answer shows it."""
+
+
+def truth_of(text: str) -> bool | None:
+    return _WORDS.get(fold(text))
 
 
 def guard(text: str) -> str:
@@ -51,10 +64,9 @@ class Choices:
         """The cell's text; a number is left for the caller to format."""
         if isinstance(choice, int | float) and not isinstance(choice, bool):
             return choice
-        return guard(self._spell(choice))
+        return self._spell(choice)
 
-    def read(self, cell: str, numbers: Numbers) -> Any:
-        text = unguard(cell.strip())
+    def read(self, text: str, numbers: Numbers) -> Any:
         if text in self._exact and not isinstance(self._exact[text], float):
             return self._exact[text]
         found = self._loose.get(_loose_key(text), [])
@@ -62,6 +74,8 @@ class Choices:
             found = self._loose.get(_loose_key(numbers.read(text)), found)
         elif self._mixed and fold(text) in _WORDS:
             found = self._loose.get(_loose_key(_WORDS[fold(text)]), found)
+        elif not found and isinstance(text, Stored):  # typed as 1.50 or 007, and kept as a number
+            found = [c for c in self._choices if float(text) in readings(c).values()]
         if len(found) == 1:
             return found[0]
         listed = ", ".join(quoted(self._spell(c)) for c in (found or self._choices)[:10])
@@ -75,6 +89,48 @@ class Choices:
             and not (self._mixed and (readings(choice) or fold(choice) in _WORDS))
         )
         return str(choice) if bare else json.dumps(choice, ensure_ascii=False)
+
+
+class ParameterCells:
+    """The cells of a parameter of any type."""
+
+    def __init__(self, parameter: Declared) -> None:
+        self.name: str = parameter["name"]
+        self.conditional = bool(parameter.get("when"))
+        self._choices = Choices(parameter["choices"]) if parameter.get("choices") else None
+        self._is_order = parameter.get("type") == "permutation"
+        self.numeric = self._choices is None
+
+    def write(self, value: Any) -> Any:
+        return value if self._choices is None or self._is_order else self._choices.write(value)
+
+    def is_absent(self, text: str, numbers: Numbers) -> bool:
+        """Whether the cell is empty, or says that it is."""
+        if len(text) > 8 or fold(text) not in _ABSENT:
+            return False
+        if text and self._choices:
+            with suppress(FileError):
+                self._choices.read(text, numbers)
+                return False
+        return True
+
+    def read(self, text: str, numbers: Numbers) -> Any:
+        if self._choices is None:
+            return numbers.read(text)
+        if self._is_order:
+            return _read_order(text, self._choices, numbers)
+        return self._choices.read(text, numbers)
+
+
+def _read_order(text: str, choices: Choices, numbers: Numbers) -> list[Any]:
+    """A JSON list, or items with any usual mark between them."""
+    with suppress(ValueError, RecursionError):
+        if isinstance(items := json.loads(text), list):
+            return items
+    for separator in _ITEM_SEPARATORS:
+        if len(items := re.split(separator, text.strip("[]() "))) > 1:
+            return [choices.read(item.strip().strip("'\""), numbers) for item in items]
+    raise FileError(f"{quoted(text)} is not an order such as a > b > c")
 
 
 def _loose_key(value: Any) -> tuple[bool, Any]:

@@ -1,23 +1,27 @@
-"""Writing trials as CSV that `results` reads back exactly."""
+"""Trials as rows of cells, and as CSV, which `results` reads back exactly."""
 
 import csv
 import io
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from asktell_app.files.cells import Choices, guard
+from asktell_app.files.cells import Declared, ParameterCells, guard
 from asktell_app.files.numbers import DecimalMark
 from asktell_app.files.text import fold
 
 PREFIX = "params."
+VALUE_PREFIX = "values."
 
 _BEFORE = ("id", "state")
-_AFTER = (
-    *("value", "feasible", "constraints", "message", "metadata"),
+AFTER = (
+    *("feasible", "constraints", "message", "metadata"),
     *("worker", "observed", "asked_at", "told_at"),
 )
-_RESERVED = {fold(name) for name in _BEFORE + _AFTER}
+_RESERVED = {fold(name) for name in (*_BEFORE, "value", *AFTER)}
+
+Rows = list[list[Any]]
+"""Cells that are text, numbers, booleans or None."""
 
 
 def heading_of(name: str) -> str:
@@ -26,37 +30,63 @@ def heading_of(name: str) -> str:
     return PREFIX + name if folded in _RESERVED or folded.startswith(PREFIX) else name
 
 
-class TrialWriter:
+class TrialRows:
     def __init__(
-        self, parameters: Mapping[str, Sequence[Any] | None], decimal: DecimalMark = "point"
+        self,
+        parameters: Sequence[Declared],
+        objectives: Sequence[str] = (),
+        extras: Sequence[str] = (),
     ) -> None:
-        self._names = list(parameters)
-        self._choices = {i: Choices(c) for i, c in enumerate(parameters.values()) if c}
-        self._comma = decimal == "comma"
+        """`extras` are further fields of a trial, for the last columns."""
+        self._parameters = [ParameterCells(parameter) for parameter in parameters]
+        self._objectives = len(objectives) if len(objectives) > 1 else 0
+        self._fields = [*AFTER, *extras]
+        settings = [heading_of(parameter.name) for parameter in self._parameters]
+        used = {*_RESERVED, *map(fold, settings)}
+        values = [VALUE_PREFIX * (fold(name) in used) + name for name in objectives]
+        used.update(map(fold, values))
+        self.header: list[Any] = [
+            *_BEFORE,
+            *settings,
+            *(values if self._objectives else ["value"]),
+            *AFTER,
+            *("trial." * (fold(name) in used) + name for name in extras),
+        ]
 
-    def header(self) -> str:
-        return self._write([[*_BEFORE, *(guard(heading_of(n)) for n in self._names), *_AFTER]])
-
-    def rows(self, trials: Iterable[Mapping[str, Any]]) -> str:
-        """A field that a trial lacks is left empty."""
-        return self._write(map(self._cells, trials))
+    def of(self, trials: Iterable[Mapping[str, Any]]) -> Rows:
+        """A field that a trial lacks is left empty, and so is an inactive parameter."""
+        return [self._cells(trial) for trial in trials]
 
     def _cells(self, trial: Mapping[str, Any]) -> list[Any]:
-        x = list(trial["x"])
-        for index, choices in self._choices.items():
-            x[index] = choices.write(x[index])
-        cells = [*(trial[name] for name in _BEFORE), *x, *(_cell(trial.get(n)) for n in _AFTER)]
-        if self._comma:
-            return [repr(c).replace(".", ",") if type(c) is float else c for c in cells]
-        return cells
+        settings = (
+            None if cells.conditional and cells.name not in trial["params"] else cells.write(value)
+            for cells, value in zip(self._parameters, trial["x"], strict=True)
+        )
+        values = [trial.get("value")]
+        if self._objectives:
+            values = trial.get("values") or [None] * self._objectives
+        row = [trial["id"], trial["state"], *settings, *values, *map(trial.get, self._fields)]
+        return [json.dumps(c, ensure_ascii=False) if isinstance(c, list | dict) else c for c in row]
 
-    def _write(self, rows: Iterable[Sequence[Any]]) -> str:
+
+def as_csv(
+    header: list[Any], chunks: Iterable[Rows], decimal: DecimalMark = "point", *, bom: bool = False
+) -> Iterator[bytes]:
+    """The file in pieces, one for each chunk."""
+    comma = decimal == "comma"
+
+    def spell(cell: Any) -> Any:
+        if type(cell) is float:
+            return repr(cell).replace(".", ",") if comma else cell
+        if isinstance(cell, bool):
+            return "true" if cell else "false"
+        return guard(cell) if isinstance(cell, str) else cell
+
+    def write(rows: Rows) -> str:
         out = io.StringIO()
-        csv.writer(out, delimiter=";" if self._comma else ",").writerows(rows)
+        csv.writer(out, delimiter=";" if comma else ",").writerows(map(spell, r) for r in rows)
         return out.getvalue()
 
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, bool | list | dict):
-        value = json.dumps(value, ensure_ascii=False)
-    return guard(value) if isinstance(value, str) else value
+    yield write([header]).encode("utf-8-sig" if bom else "utf-8")
+    for rows in chunks:
+        yield write(rows).encode()

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from asktell._text import DecimalMark, readings
 from asktell_app.files import FileError, quoted
+from asktell_app.files.layout import Stored
 
 __all__ = ["DecimalMark", "Numbers", "readings"]
 
@@ -21,7 +22,11 @@ class Numbers:
         self._customary: DecimalMark = "comma" if delimiter == ";" else "point"
         self._given = mark
 
-    def read(self, text: str) -> float:
+    def read(self, cell: str) -> float:
+        if isinstance(cell, Stored):
+            return float(cell)
+        if not (text := cell.strip().removeprefix("'")):
+            raise FileError("the cell is empty")
         if self._given != "comma" and _PLAIN.fullmatch(text):
             return float(text)
         found = readings(text)
@@ -43,10 +48,11 @@ class Numbers:
             return self._customary
         low, high = sorted(found.values(), key=abs)
         raise FileError(
-            f"{quoted(text)} can mean {low:g} or {high:g}; set decimal to point or comma"
+            f"{quoted(text)} can mean {low:g} or {high:g}; set decimal=point or decimal=comma"
         )
 
     @cached_property
     def _marks_seen(self) -> set[DecimalMark]:
         """The marks of the cells that allow only one."""
-        return {mark for cell in self._cells if len(found := readings(cell)) == 1 for mark in found}
+        typed = (cell for cell in self._cells if not isinstance(cell, Stored))
+        return {mark for cell in typed if len(found := readings(cell)) == 1 for mark in found}

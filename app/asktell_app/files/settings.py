@@ -4,12 +4,15 @@ import json
 import re
 import tomllib
 import unicodedata
+from collections.abc import Callable
 from typing import Any
 
 from asktell_app.files import FileError, quoted
 from asktell_app.files.text import UNKNOWN_ENCODING, decode, has_undecoded
 
 FORMATS = {".json": "JSON", ".toml": "TOML", ".yaml": "YAML", ".yml": "YAML"}
+
+Warn = Callable[[str], None]
 
 _MOST_VALUES = 2_000_000
 _JSON_STRING = r'("(?:[^"\\\n]|\\.)*+")'
@@ -19,20 +22,26 @@ _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _TOML_LINE = re.compile(r"^[ \t]*[\w\"-]+[ \t]*=", re.MULTILINE)
 
 
-def read_settings(data: bytes, suffix: str = "", encoding: str | None = None) -> dict[str, Any]:
+def read_settings(
+    data: bytes, suffix: str = "", encoding: str | None = None, warn: Warn = lambda _: None
+) -> dict[str, Any]:
     """The fields of a create request. Without a known `suffix`, the content tells the format."""
     text = _FENCE.sub("", re.sub(r"\r*\n|\r", "\n", decode(data, encoding)))
     text = text.replace("\u00a0", " ")  # as in text copied from a web page
     # What could not be decoded is refused below, unless it stands in a comment.
     if lossy := has_undecoded(text):
         text = text.encode(errors="surrogateescape").decode("ascii", "replace")
-    settings = _parse(text, FORMATS.get(suffix.lower()) or _sniff(text))
+    settings = _parse(text, FORMATS.get(suffix.lower()) or _sniff(text), warn)
     if not isinstance(settings, dict):
         found = "nothing" if settings is None else quoted(str(settings))
         raise FileError(f"the file must hold fields such as budget and space, not {found}")
     _check_values(settings, lossy=lossy)
     if isinstance(settings.get("space"), dict):
         settings["space"] = [_parameter(*item) for item in settings["space"].items()]
+    if settings.get("direction", "") is None:
+        warn("direction has no value, so the session minimizes; write minimize or maximize")
+    for objective in settings["objectives"] if isinstance(settings.get("objectives"), list) else ():
+        _tidy_keywords(objective, "direction")
     _tidy_keywords(settings, "direction", "algorithm")
     _tidy_keywords(settings.get("algorithm"), "name")
     for parameter in settings["space"] if isinstance(settings.get("space"), list) else ():
@@ -97,12 +106,12 @@ def _json(text: str) -> Any:
         raise ValueError(f"{error.msg} (at line {error.lineno}, column {error.colno})") from None
 
 
-def _parse(text: str, language: str) -> Any:
+def _parse(text: str, language: str, warn: Warn) -> Any:
     try:
         if language == "YAML":
             from asktell_app.files import plain_yaml
 
-            return plain_yaml.load(text)
+            return plain_yaml.load(text, warn)
         return _json(text) if language == "JSON" else tomllib.loads(text) or None
     except RecursionError:
         raise FileError("the settings are nested too deeply") from None

@@ -8,7 +8,7 @@ from itertools import islice
 
 from asktell_app.files import FileError, quoted
 
-UNKNOWN_ENCODING = "its encoding cannot be told; save the file as UTF-8, or name the encoding"
+UNKNOWN_ENCODING = "its encoding cannot be told; save the file as UTF-8, or set encoding=NAME"
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
@@ -19,7 +19,7 @@ _MARKS = {
 }
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel 97 workbook",
+    b"\xd0\xcf\x11\xe0": "an Excel 97 workbook, or one with a password",
     b"\x1f\x8b": "compressed",
 }
 _CODE_PAGES = (
@@ -66,6 +66,11 @@ def has_undecoded(text: str) -> bool:
     return not text.isascii() and _UNDECODED.search(text) is not None
 
 
+def printable(text: str) -> str:
+    """The text with a question mark for each byte that was left undecoded."""
+    return _UNDECODED.sub("?", text)
+
+
 def fold(text: str) -> str:
     """What two spellings share, whatever their case, spacing and invisible marks."""
     plain = unicodedata.normalize("NFKC", text).casefold().translate(_INVISIBLE)
@@ -88,7 +93,7 @@ def _decode_as(data: bytes, encoding: str) -> str:
         return data.decode(name)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise FileError(f"line {line} is not {encoding} text; name the right encoding") from None
+        raise FileError(f"line {line} is not {encoding} text; set encoding=NAME") from None
     except (LookupError, ValueError):
         raise FileError(f"unknown encoding {quoted(encoding)}; try utf-8 or cp1252") from None
 

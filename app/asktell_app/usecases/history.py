@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from asktell_algorithms.search.settings import Plan
 from asktell_app.contract import answers
 from asktell_app.contract.requests import TrialsQuery
-from asktell_app.contract.spreadsheets import HistoryQuery
-from asktell_app.files.export import TrialWriter
 from asktell_app.usecases import views
 from asktell_app.usecases.service import Caller, Service
 from asktell_storage import trials
@@ -55,14 +53,3 @@ def page(service: Service, caller: Caller, reference: str, query: TrialsQuery) -
             limit = min(limit, len(found) - 1)
             break
     return {"trials": found[:limit], "next": found[limit - 1]["id"] if len(found) > limit else None}
-
-
-def as_csv(
-    service: Service, caller: Caller, session_id: str, plan: Plan, query: HistoryQuery
-) -> Iterator[bytes]:
-    """The CSV file in pieces. It holds every trial, unless the query sets a limit."""
-    writer = TrialWriter({p.name: p.choices for p in plan.space.parameters}, query.decimal)
-    yield writer.header().encode("utf-8-sig" if query.bom else "utf-8")
-    most = query.limit if "limit" in query.model_fields_set else None
-    for chunk, _ in chunks(service, caller, session_id, query, most):
-        yield writer.rows(chunk).encode()

@@ -2,32 +2,27 @@
 
 import re
 from collections.abc import AsyncIterator, Iterator
-from email.message import Message
-from typing import Any
+from functools import partial
 
 from starlette.responses import Response, StreamingResponse
 
 from asktell_algorithms.core.validation import InputError
-from asktell_app.contract import answers
+from asktell_app.contract import answers, spreadsheets
 from asktell_app.contract.requests import ObservationsRequest
-from asktell_app.contract.spreadsheets import HistoryQuery, ImportQuery
-from asktell_app.errors import MalformedError
-from asktell_app.files import FileError
-from asktell_app.files.results import Reading
-from asktell_app.files.table import TooManyRowsError
-from asktell_app.http.bodies import parse_json
+from asktell_app.contract.spreadsheets import HistoryQuery, ImportQuery, ProposalQuery, ResultsQuery
+from asktell_app.files import workbook
+from asktell_app.http import uploads
 from asktell_app.http.calls import Call
 from asktell_app.http.routes.examples import BEST, TIME
 from asktell_app.http.routing import Routes
-from asktell_app.usecases import history, importing, observing
+from asktell_app.usecases import history, observing
 from asktell_app.usecases.idempotency import Reply
+from asktell_app.usecases.sheets import exporting, importing, proposing
+from asktell_app.usecases.sheets.telling import Results
 
 routes = Routes()
 
-_CSV = {"text/csv": {"schema": {"type": "string"}, "example": "x0,x1,value\r\n0.3,0.9,0.42\r\n"}}
-_TABLE_TYPES = ("text/csv", "text/tab-separated-values", "application/vnd.ms-excel")
-_VAGUE_TYPES = ("text/plain", "application/x-www-form-urlencoded", "application/octet-stream")
-_STARTS_AS_JSON = re.compile(rb"[\0\s\xef\xbb\xbf\xfe\xff]*+[{\[]")
+_MOST_CANDIDATES = 100_000
 _TRIAL = {
     **BEST,
     "state": "completed",
@@ -40,6 +35,34 @@ _TRIAL = {
     "asked_at": TIME,
     "told_at": TIME,
 }
+_REPORT = {
+    "sheet": None,
+    "header_row": 1,
+    "rows": 1,
+    "taken": 1,
+    "taken_as": {"completed": 1},
+    "left_out": [],
+    "columns": [
+        {"column": "A", "heading": "id", "use": "id"},
+        {"column": "B", "heading": "value", "use": "value"},
+    ],
+    "ignored_columns": [],
+    "matching_pending": 0,
+    "preview": [{"row": 2, "id": 7, "state": "completed", "params": {}, "value": 0.42}],
+    "summary": ["Took 1 of 1 row: 1 completed."],
+    "warnings": [],
+}
+_RANGE = {"name": "heat", "type": "int", "low": 25, "high": 70}
+
+
+def _sheets(example: str) -> dict[str, object]:
+    return {
+        "text/csv": {"schema": {"type": "string"}, "example": example},
+        workbook.MEDIA_TYPE: {"schema": {"type": "string", "format": "binary"}},
+    }
+
+
+_MEASURED = _sheets("x0,x1,value\r\n0.3,0.9,0.42\r\n")
 
 
 @routes.add(
@@ -48,22 +71,23 @@ _TRIAL = {
     "read",
     {200: answers.TrialPage},
     query=HistoryQuery,
-    other_answers=_CSV,
+    other_answers=_MEASURED,
     answer_example={"trials": [_TRIAL], "next": 7},
 )
 def list_trials(call: Call) -> answers.TrialPage | Response:
     """List trials and observations by id.
 
-    With `format=csv` they all come as one file, which can be imported again.
+    With `format=csv` or `xlsx` they all come as one file, which can be imported again.
     """
     query = call.query(HistoryQuery)
     if query.format == "json":
         return history.page(call.service, call.caller, call.reference, query)
     session_id, plan = history.locate(call.service, call.caller, call.reference)
-    pieces = history.as_csv(call.service, call.caller, session_id, plan, query)
+    pieces = exporting.export(call.service, call.caller, session_id, plan, query)
     name = re.sub(r"[^\w.-]+", "_", call.reference, flags=re.ASCII).strip("._") or session_id
-    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
-    return StreamingResponse(_in_turn(call, pieces), headers=headers, media_type="text/csv")
+    headers = {"Content-Disposition": f'attachment; filename="{name}.{query.format}"'}
+    media_type = "text/csv" if query.format == "csv" else workbook.MEDIA_TYPE
+    return StreamingResponse(_in_turn(call, pieces), headers=headers, media_type=media_type)
 
 
 async def _in_turn(call: Call, pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
@@ -76,10 +100,10 @@ async def _in_turn(call: Call, pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
     "POST",
     "/v1/sessions/{id}/observations",
     "manage",
-    {200: answers.ObservationsAnswer},
+    {200: spreadsheets.ImportAnswer},
     body=ObservationsRequest,
     query=ImportQuery,
-    other_bodies=_CSV,
+    other_bodies=_MEASURED,
     request_example={"observations": [{"x": [0.3, 0.9], "value": 0.42}]},
     answer_example={"imported": 1, "observations": 1, "status": "running", "best": BEST},
 )
@@ -87,46 +111,82 @@ def add_observations(call: Call) -> Reply:
     """Import results that were measured elsewhere.
 
     They steer the search and count for `best`, but not for the budget. Either all are imported or
-    none. A CSV body needs a column for each parameter and one for the value.
+    none. A sheet needs a column for each parameter and one for the value, and its answer has a
+    `report` of every row and column.
     """
-    query, header = call.query(ImportQuery), Message()
-    header["Content-Type"] = call.request.headers.get("content-type", "")
-    if _is_table(header.get_content_type(), call.body):
-        return call.apply(_read_table(call, query, header.get_content_charset()), observing.observe)
-    for name in query.model_fields_set:
-        raise InputError(name, "this is only for a body with the Content-Type text/csv")
-    return call.change(ObservationsRequest, observing.observe)
-
-
-def _is_table(media_type: str, body: bytes) -> bool:
-    """A bare `curl --data-binary` does not say what it sends."""
-    if media_type in _VAGUE_TYPES:
-        return (b"\n" in body or b"\r" in body) and not _STARTS_AS_JSON.match(body)
-    return media_type in _TABLE_TYPES
-
-
-def _read_table(call: Call, query: ImportQuery, charset: str | None) -> ObservationsRequest:
-    config = call.service.config
+    query = call.query(ImportQuery)
+    if not uploads.is_sheet(call):
+        for name in sorted(query.model_fields_set - {"dry_run", "outside"}):
+            raise InputError(name, "this is only for a body with the Content-Type text/csv")
+        request = ObservationsRequest.parse(call.document())
+        return uploads.apply(call, request, query, partial(observing.observe, request=request))
     _, plan = history.locate(call.service, call.caller, call.reference)
+    reading = uploads.reading(call, query, call.service.most_points(plan))
+    with uploads.refusing("observations", "split it, as `asktell import` does"):
+        most_metadata = call.service.config.max_metadata_bytes
+        sheet = importing.Import(call.body, plan, reading, query, most_metadata)
+        act = partial(importing.take, sheet=sheet)
+        return uploads.apply(call, uploads.identity(call, query), query, act)
 
-    def parse_cell(text: str) -> Any:
-        try:
-            return parse_json(text.encode(), config)
-        except MalformedError as error:
-            raise ValueError from error
 
-    reading = Reading(
-        encoding=query.encoding or charset,
-        decimal=query.decimal,
-        value_column=query.value_column,
-        most_rows=call.service.most_points(plan),
-        most_constraints=config.max_numbers,
-        parse_json=parse_cell,
-    )
-    try:
-        return importing.read_table(call.body, plan.space, reading, config.max_metadata_bytes)
-    except TooManyRowsError as error:
-        reason = f"{error}, this session's limit for a request; split it, as `asktell import` does"
-        raise InputError("observations", reason) from None
-    except FileError as error:
-        raise InputError("", str(error)) from None
+@routes.add(
+    "POST",
+    "/v1/sessions/{id}/results",
+    "work",
+    {200: spreadsheets.ResultsAnswer},
+    query=ResultsQuery,
+    other_bodies=_sheets("id,value\r\n7,0.42\r\n"),
+    answer_example={
+        "results": [{"id": 7, "outcome": "accepted"}],
+        "status": "running",
+        "evaluations": 7,
+        "best": BEST,
+        "report": _REPORT,
+    },
+)
+def tell_sheet(call: Call) -> Reply:
+    """Tell the results of many trials from a sheet.
+
+    It needs the columns `id` and `value`. Where it has a parameter's column too, a setting that
+    was edited is recorded as it was run. Rows without a result are left for later.
+    """
+    query = call.query(ResultsQuery)
+    _, plan = history.locate(call.service, call.caller, call.reference)
+    uploads.require_sheet(call, "send JSON to the route tell")
+    reading = uploads.reading(call, query, call.service.most_points(plan))
+    with uploads.refusing("results", "split it"):
+        sheet = Results(call.body, plan, reading)
+        return uploads.apply(call, uploads.identity(call, query), query, sheet.tell)
+
+
+@routes.add(
+    "POST",
+    "/v1/sheets",
+    "manage",
+    {200: spreadsheets.ProposalAnswer},
+    query=ProposalQuery,
+    other_bodies=_sheets("heat,yield\r\n25,0.42\r\n70,0.61\r\n"),
+    answer_example={
+        "sheet": None,
+        "rows": 2,
+        "space": [_RANGE],
+        "value_column": "yield",
+        "columns": [
+            {"column": "A", "heading": "heat", "role": "parameter", "parameter": _RANGE},
+            {"column": "B", "heading": "yield", "role": "value", "parameter": None},
+        ],
+        "summary": [],
+        "warnings": [],
+    },
+)
+def propose_space(call: Call) -> spreadsheets.ProposalAnswer:
+    """Propose a space from a sheet's columns.
+
+    Nothing is stored. Check the proposal, and then create the session with it.
+    """
+    query = call.query(ProposalQuery)
+    uploads.require_sheet(call, "send CSV or a workbook")
+    with uploads.refusing("", "send a part of it"):
+        return proposing.from_sheet(
+            call.body, uploads.reading(call, query, _MOST_CANDIDATES), query
+        )

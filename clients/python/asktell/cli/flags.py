@@ -3,14 +3,13 @@
 import json
 import math
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from asktell._text import quoted, readings
 from asktell.cli.output import BAD_INPUT, fail
-from asktell.cli.remote import Json
 
-_FORMS = "NAME=LOW:HIGH, perhaps with :int, :log or :step=S, or NAME=CHOICE,CHOICE"
 _NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -44,36 +43,8 @@ def assignment(text: str, flag: str, form: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-def pair(text: str) -> list[float]:
-    if len(ends := text.split(":")) != 2:
-        fail(f"--bounds: give LOW:HIGH, not {quoted(text)}", BAD_INPUT)
-    return [number(end, "--bounds") for end in ends]
-
-
-def parameter(text: str) -> Json:
-    name, form = assignment(text, "--param", _FORMS)
-    where = f"--param {name}"
-    if "," in form and not re.fullmatch(r"[-+\d,]+:[-+\d,]+(:.*)?", form):
-        return {"name": name, "choices": [_choice(item, where) for item in form.split(",")]}
-    if ":" not in form:
-        fail(f"--param: give {_FORMS}, not {quoted(text)}", BAD_INPUT)
-    low, high, *extras = map(str.strip, form.split(":"))
-    fields: Json = {"name": name, "low": number(low, where), "high": number(high, where)}
-    for extra in extras:
-        if extra in ("int", "float"):
-            fields["type"] = extra
-        elif extra == "log":
-            fields["log"] = True
-        elif extra.startswith("step="):
-            fields["step"] = number(extra.removeprefix("step="), where)
-        else:
-            fail(
-                f"{where}: after the range give int, log or step=S, not {quoted(extra)}", BAD_INPUT
-            )
-    return fields
-
-
-def _choice(text: str, where: str) -> Any:
-    if not (text := text.strip()) or text.startswith("[") != text.endswith("]"):
-        fail(f"{where}: give LOW:HIGH for a range, or choices as a,b,c", BAD_INPUT)
-    return loose_json(text)
+def headings(given: Sequence[str] | None) -> str | None:
+    """Repeats of --value-column as one query field."""
+    if not given or len(given) == 1:
+        return given[0] if given else None
+    return ",".join('"' + heading.replace('"', '""') + '"' for heading in given)

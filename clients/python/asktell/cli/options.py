@@ -13,7 +13,9 @@ TOKEN_HELP, TOKEN_DEFAULT = "An access token.", "ASKTELL_TOKEN"
 JSON_HELP = "Print JSON, for scripts."
 ENCODING_HELP = "Such as cp1251, if the file's encoding cannot be told."
 DECIMAL_HELP = "The file's decimal mark, if 1,234 leaves it open."
-VALUE_COLUMN_HELP = "The heading of the file's measured values."
+VALUE_COLUMN_HELP = "The heading of the file's measured values; repeat it for several objectives."
+SHEET_HELP = "The sheet of a workbook."
+DRY_RUN_HELP = "Show what would be read from the file, and store nothing."
 
 PATH = click.Path(path_type=Path, readable=False)
 """Unchecked, since whoever opens it gives the better message."""

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, NoReturn
@@ -16,6 +17,24 @@ NOT_FOUND = 5
 CONFLICT = 6
 DENIED = 7
 UNREACHABLE = 8
+
+_QUERY_FIELD = re.compile(
+    r"(?<![\w'-])(value_column|decimal|encoding|sheet|outside|pending)=(?=\S)"
+)
+_TERMS = {
+    "raise its budget with PATCH": "raise its budget with `asktell budget`",
+    "set paused": "use `asktell pause`",
+    "send what GET .../snapshot answered": "give a file from `asktell snapshot`",
+    "with PATCH": "with `asktell change`",
+}
+
+
+def in_flags(text: object) -> str:
+    """The service words its advice for HTTP. This puts it in the terms of the command line."""
+    worded = _QUERY_FIELD.sub(lambda match: f"--{match[1].replace('_', '-')} ", str(text))
+    for http, command in _TERMS.items():
+        worded = worded.replace(http, command)
+    return worded
 
 
 def escape_missing_letters() -> None:
@@ -59,6 +78,18 @@ def _width(text: str) -> int:
 def note(message: object) -> None:
     """A line for the person, which stays out of what a script reads."""
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def warn(message: object) -> None:
+    note(f"warning: {in_flags(message)}")
+
+
+def print_report(report: dict[str, Any]) -> None:
+    """What became of a sheet's rows and columns."""
+    for line in report["summary"]:
+        note(line)
+    for warning in report["warnings"]:
+        warn(warning)
 
 
 def fail(message: object, code: int = FAILED) -> NoReturn:

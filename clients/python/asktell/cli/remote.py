@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from asktell._text import FileError
 from asktell.cli import output
-from asktell.cli.output import fail, note
+from asktell.cli.output import fail, in_flags, note
 
 if TYPE_CHECKING:
     from asktell import Client, Session
@@ -43,7 +44,7 @@ def using_sdk() -> Iterator[None]:
         raise SystemExit(128 + signal.SIGINT) from None
     except asktell.AsktellError as error:
         hint = "; pass it with --token or ASKTELL_TOKEN" if error.status == 401 else ""
-        fail(f"{error}{hint}", codes.get(type(error), output.FAILED))
+        fail(f"{in_flags(error.detail or error)}{hint}", codes.get(type(error), output.FAILED))
     finally:
         log.removeHandler(handler)
 
@@ -61,6 +62,17 @@ def connect(url: str | None, token: str | None) -> Iterator["Client"]:
 def open_session(reference: str, url: str | None, token: str | None) -> Iterator["Session"]:
     with connect(url, token) as client:
         yield client.get_session(reference)
+
+
+def send_sheet(client: "Client", path: str, data: bytes, query: Json) -> Json:
+    """A refusal of the sheet itself is a `FileError`, whose `__cause__` is the SDK's error."""
+    from asktell import InvalidRequestError
+
+    query = {name: value for name, value in query.items() if value}
+    try:
+        return dict(client.request("POST", path, data, query=query, content_type="text/csv"))
+    except InvalidRequestError as error:
+        raise FileError(error.detail or str(error)) from error
 
 
 def parameters_of(info: Json) -> list[Json]:

@@ -2,16 +2,15 @@
 
 import re
 import time
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from asktell._text import DecimalMark, FileError
+from asktell._text import DecimalMark
 from asktell.cli import flags, options, output, paths, views
 from asktell.cli.output import BAD_INPUT, fail, note, print_json, print_table
-from asktell.cli.remote import Json, connect, names_of, title_of
+from asktell.cli.remote import Json, connect, names_of, send_sheet, title_of
 
 if TYPE_CHECKING:
     from asktell import Client
@@ -78,10 +77,12 @@ def ask(
 )
 @click.option("--message", help="Free text to keep with it.")
 @click.option("--metadata", help="A JSON object to keep with it.")
-@click.option("--file", type=options.PATH, help="Many results: CSV with the columns id and value.")
-@click.option("--value-column", default="value", show_default=True, help=options.VALUE_COLUMN_HELP)
+@click.option("--file", type=options.PATH, help="Many results: a sheet with id and value.")
+@click.option("--value-column", multiple=True, help=options.VALUE_COLUMN_HELP)
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help=options.DECIMAL_HELP)
 @click.option("--encoding", help=options.ENCODING_HELP)
+@click.option("--sheet", help=options.SHEET_HELP)
+@click.option("--dry-run", is_flag=True, help=options.DRY_RUN_HELP)
 @options.as_json
 @options.connection
 def tell(
@@ -93,26 +94,31 @@ def tell(
     message: str | None,
     metadata: str | None,
     file: Path | None,
-    value_column: str,
+    value_column: tuple[str, ...],
     decimal: DecimalMark | None,
     encoding: str | None,
+    sheet: str | None,
+    dry_run: bool,
     as_json: bool,
     url: str | None,
     token: str | None,
 ) -> None:
     """Tell a trial's result. The exit code is 6 if another result came first, and stands."""
     if file is None:
+        if dry_run or sheet:
+            fail("--dry-run and --sheet go with --file", BAD_INPUT)
         result = _result(trial, value, failed, list(constraint) or None, message, metadata)
         with connect(url, token) as client:
-            answer = _tell(client, reference, {"": result})
+            answer = _tell(client, reference, result)
     elif trial or failed or constraint or message or metadata:
         fail("give either --file or one trial's result", BAD_INPUT)
     else:
-        sheets = import_module("asktell_app.files.results")
-        how = sheets.Reading(encoding=encoding, decimal=decimal, value_column=value_column)
+        query: Json = {"decimal": decimal, "encoding": encoding, "sheet": sheet}
+        query |= {"value_column": flags.headings(value_column), "dry_run": dry_run}
         with paths.reading(file) as data, connect(url, token) as client:
-            rows = {f"row {row}, column ": result for row, result in sheets.read_results(data, how)}
-            answer = _tell(client, reference, rows)
+            path = f"/v1/sessions/{client.get_session(reference).id}/results"
+            answer = send_sheet(client, path, data, query)
+        output.print_report(answer["report"])
     _report(answer, as_json)
 
 
@@ -135,19 +141,14 @@ def _result(
     }
 
 
-def _tell(client: "Client", reference: str, results: dict[str, Json]) -> Json:
-    """Each result comes under the words that place it in an error message."""
+def _tell(client: "Client", reference: str, result: Json) -> Json:
     from asktell import InvalidRequestError
 
-    if not results:
-        raise FileError("no row has a result")
     path = f"/v1/sessions/{client.get_session(reference).id}/tell"
     try:
-        return dict(client.request("POST", path, {"results": list(results.values())}))
+        return dict(client.request("POST", path, {"results": [result]}))
     except InvalidRequestError as error:
-        if found := re.match(r"results\[(\d+)\]\.(.*)", str(error), re.DOTALL):
-            fail(list(results)[int(found[1])] + found[2], BAD_INPUT)
-        raise
+        fail(output.in_flags(error.detail or error).removeprefix("results[0]."), BAD_INPUT)
 
 
 def _report(answer: Json, as_json: bool) -> None:
@@ -155,7 +156,10 @@ def _report(answer: Json, as_json: bool) -> None:
         print_json(answer)
     else:
         print_table(["id", "outcome"], ([r["id"], r["outcome"]] for r in answer["results"]))
-        note(f"Evaluations: {answer['evaluations']}. Best: {views.short_best(answer['best'])}.")
+        progress = (
+            f"Evaluations: {answer['evaluations']}. Best: {views.short_best(answer['best'])}."
+        )
+        note(f"{views.DRY_RUN} {progress}" if answer.get("dry_run") else progress)
     if late := [str(r["id"]) for r in answer["results"] if r["outcome"] == "superseded"]:
         fail(
             f"another result came first and stands for trial {', '.join(late[:20])}; to replace "

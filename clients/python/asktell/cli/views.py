@@ -6,6 +6,8 @@ from typing import Any
 from asktell.cli.output import print_columns, print_table, printable
 from asktell.cli.remote import Json, names_of, parameters_of
 
+DRY_RUN = "A dry run: nothing was stored. Otherwise it would be:"
+
 _MOST_PARAMETERS = 40
 
 
@@ -54,6 +56,23 @@ def _range(parameter: Json) -> str:
     words = [f"{parameter['low']} to {parameter['high']}"]
     words += ["int"] * (parameter["type"] == "int") + ["log"] * parameter.get("log", False)
     return ", ".join(words + [f"step {parameter.get('step')}"] * ("step" in parameter))
+
+
+def print_preview(info: Json, report: Json) -> None:
+    """The first rows of a sheet, as they were read."""
+    names = names_of(info)[:_MOST_PARAMETERS]
+    rows = [
+        [
+            row["row"],
+            row["state"],
+            *(spelled(row["params"][name]) if name in row["params"] else "" for name in names),
+            ", ".join(map(repr, row.get("values") or [row["value"]] * (row["value"] is not None))),
+        ]
+        for row in report["preview"]
+    ]
+    print_table(["row", "state", *names, "value"], rows)
+    if report["taken"] > len(rows):
+        print(f"and {report['taken'] - len(rows)} more rows")
 
 
 def print_best(info: Json) -> None:

@@ -1,0 +1,121 @@
+"""Text whose columns are lined up with spaces, as Dakota, NumPy, pandas and R print it."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from asktell_app.files import FileError
+from asktell_app.files.delimited import LINE
+from asktell_app.files.layout import MOST_COLUMNS, MOST_ROWS, Record, TooManyRowsError
+
+_QUOTED = r'"[^"]*+"(?![^ ])'
+_WORDS = re.compile(rf"{_QUOTED}|[^\W\d][^ ]*+ [(\[][^()\[\] ]*+[)\]](?![^ ])|[^ ]++")
+"""Any space ends a cell, but for the one in `heat (C)`."""
+_PHRASES = re.compile(rf"{_QUOTED}|[^ ]++(?: [^ ]++)*+")
+"""Only two spaces or more end a cell."""
+_COMMENT = re.compile(r" *+[#%]++(?![A-Z/0]+[!?A](?: |$))")  # but not Excel's #N/A or #DIV/0!
+_RULE = re.compile(r"[-=+_ ]*+")
+_SAMPLE = 100
+
+Cell = re.Match[str]
+
+
+def aligned_layouts(text: str) -> list["Aligned"]:
+    """The ways to cut the text, first the one that gives the most rows the same length."""
+    layouts = [Aligned(text, _PHRASES), Aligned(text, _WORDS)]
+    return sorted(layouts, key=Aligned.regular_rows, reverse=True)
+
+
+@dataclass(frozen=True)
+class Aligned:
+    text: str
+    pattern: re.Pattern[str]
+    delimiter = " "
+    tab = None
+
+    def regular_rows(self) -> int:
+        lengths = Counter(len(cells) for _, cells in islice(self.candidates(), _SAMPLE))
+        return max((rows for length, rows in lengths.items() if length > 1), default=0)
+
+    def candidates(self) -> Iterator[Record]:
+        for number, line in self._lines():
+            yield number, list(map(_text, _cut(_uncommented(line), self.pattern)))
+
+    def below(self, header_row: int) -> Iterator[Record]:
+        lines = islice(self._lines(), header_row - 1, None)
+        header = _cut(_uncommented(next(lines)[1]), self.pattern)
+        for number, line in lines:
+            if _RULE.fullmatch(line):
+                continue
+            if comment := _COMMENT.match(line):
+                yield number, [f"# {line[comment.end() :].strip()}"]
+            else:
+                yield number, self._cells(number, line, header)
+
+    def _cells(self, number: int, line: str, header: list[Cell]) -> list[str]:
+        cells = _unlabelled(_cut(line, self.pattern), header)
+        if len(cells) == len(header):
+            return list(map(_text, cells))
+        if placed := _under_headings(cells, header):
+            return placed
+        if len(words := _unlabelled(_cut(line, _WORDS), header)) == len(header):
+            return list(map(_text, words))  # long numbers leave only one space between them
+        raise FileError(
+            f"row {number} has {len(cells)} cells but the header has {len(header)}, and they are "
+            "not lined up under it; line them up, or save the file as CSV"
+        )
+
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        for number, match in enumerate(LINE.finditer(self.text), 1):
+            if number > MOST_ROWS:
+                raise TooManyRowsError(f"the file has over {MOST_ROWS} lines")
+            yield number, match[0].rstrip().replace("\u00a0", " ").replace("\t", "  ")
+
+
+def _uncommented(line: str) -> str:
+    """A header may start as a comment does: `%eval_id` or `# heat`."""
+    comment = _COMMENT.match(line)
+    return " " * comment.end() + line[comment.end() :] if comment else line
+
+
+def _cut(line: str, pattern: re.Pattern[str]) -> list[Cell]:
+    return list(islice(pattern.finditer(line), MOST_COLUMNS))
+
+
+def _text(cell: Cell) -> str:
+    text = cell[0]
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' else text
+
+
+def _overlaps(cell: Cell, heading: Cell) -> bool:
+    return cell.start() < heading.end() and heading.start() < cell.end()
+
+
+def _unlabelled(cells: list[Cell], header: list[Cell]) -> list[Cell]:
+    """pandas and R start each row with a label, which has no heading."""
+    if len(cells) < 2:
+        return cells
+    before = cells[0].end() <= header[0].start() and _overlaps(cells[1], header[0])
+    in_quotes = len(cells) == len(header) + 1 and cells[0][0][0] == header[0][0][0] == '"'
+    return cells[1:] if before or in_quotes else cells
+
+
+def _under_headings(cells: list[Cell], header: list[Cell]) -> list[str] | None:
+    """A row with empty cells is placed by position, if each cell stands under one heading alone.
+
+    Words that follow the cell of the last column belong to it.
+    """
+    placed = [""] * len(header)
+    for cell in cells:
+        first = bisect_right(header, cell.start(), key=lambda heading: heading.end())
+        beyond = bisect_left(header, cell.end(), key=lambda heading: heading.start())
+        if placed[-1]:
+            placed[-1] += f" {cell[0]}"
+        elif beyond - first == 1 and not placed[first]:
+            placed[first] = _text(cell)
+        else:
+            return None
+    return placed

@@ -1,0 +1,111 @@
+"""The headings under which a parameter or a value may stand, in our files and in other tools'."""
+
+import csv
+import re
+from collections.abc import Sequence
+
+from asktell_app.files import FileError, quoted
+from asktell_app.files.export import AFTER, PREFIX, VALUE_PREFIX, heading_of
+from asktell_app.files.numbers import readings
+from asktell_app.files.table import Row, Table
+from asktell_app.files.text import fold
+
+# Optuna, scikit-learn, Ray Tune, Weights & Biases and Vizier, in that order.
+PARAMETER_PREFIXES = (PREFIX, "params_", "param_", "config/", "config.", "parameters.")
+BOOKKEEPING = re.compile(
+    r"|#|no\.?|nr\.?|n°|index|number|row|tid|pid|interface|unnamed: \d+|arm name|duration"
+    r"|(?:.* )?id|(?:run|trial|sample|experiment|std|standard)(?: ?(?:no\.?|number|index|order|#))?"
+    r"|date.*|timestamp|time (?:this|total|since).*|.*iterations? since.*|training iteration"
+    rf"|(?:system|user) attrs .*|{'|'.join(map(fold, AFTER))}"
+)
+"""Folded headings that are neither a setting nor a measurement."""
+
+_DAKOTA_VALUES = ("response_fn_1", "obj_fn")
+_VALUE_WORDS = re.compile(
+    r"\b(?:values?|yield|loss|score|result|objective|obj|response|accuracy|error|cost|output"
+    r"|metric|fitness|target|y|f)\b"
+)
+
+
+def parameter_headings(name: str) -> list[str]:
+    return [heading_of(name), *(prefix + name for prefix in PARAMETER_PREFIXES), name]
+
+
+def value_headings(given: str, objectives: Sequence[str]) -> list[list[str]]:
+    """The possible headings for each value of a result."""
+    if len(objectives) < 2:
+        named = [prefix + name for name in objectives for prefix in ("", "value_")]
+        return [[given] if given != "value" else [given, *named, *_DAKOTA_VALUES]]
+    if given == "value":
+        return [
+            [VALUE_PREFIX + n, n, f"values_{n}", f"values_{i}", f"obj_fn_{i + 1}"]
+            for i, n in enumerate(objectives)
+        ]
+    if len(headings := next(csv.reader([given], skipinitialspace=True))) != len(objectives):
+        raise FileError(
+            f"give a heading for each objective, in their order: value_column={option(objectives)}"
+        )
+    return [[heading] for heading in headings]
+
+
+def option(words: Sequence[str]) -> str:
+    """An option's value as a message shows it."""
+    text = ",".join(words)
+    return text if re.fullmatch(r"[\w,./-]{1,50}", text) else quoted(text)
+
+
+def likely_values(table: Table, rows: Sequence[Row]) -> list[int]:
+    """The free columns that hold numbers, first those that are headed like a result."""
+    found = []
+    for column in table.free():
+        cells = [cell for row in rows[:50] if (cell := row[column]).strip()]
+        if 2 * sum(bool(readings(cell)) for cell in cells) >= len(cells):
+            found += [column] * (not BOOKKEEPING.fullmatch(fold(table.header[column][:200])))
+    return sorted(found, key=lambda column: not sounds_like_a_value(table.header[column]))
+
+
+def sounds_like_a_value(heading: str) -> bool:
+    return _VALUE_WORDS.search(fold(heading[:200])) is not None
+
+
+def missing_value(table: Table, name: str, objectives: int) -> FileError:
+    try:
+        likely = [table.header[c] for c in likely_values(table, table.rows(table.free(), 50))]
+    except FileError:
+        likely = []
+    if objectives > 1 or not likely:
+        headings = ",".join(["HEADING"] * max(objectives, 1))
+        return table.missing(name, f"; name the value column with value_column={headings}")
+    others = f", or else {', '.join(map(quoted, likely[1:6]))}" * (len(likely) > 1)
+    return table.missing(
+        name, f"; name the value column: value_column={option(likely[:1])}{others}"
+    )
+
+
+def check_choice(table: Table, columns: Sequence[int], given: str) -> None:
+    """Say so where a value's column was picked by its number alone."""
+    headings = [table.header[column] for column in columns]
+    if given != "value":
+        return
+    if headings == ["response_fn_1"] and "response_fn_2" in table.header:
+        table.account.warn(
+            "the value is 'response_fn_1', the first of several responses; "
+            "choose another with value_column=HEADING"
+        )
+    if len(columns) > 1 and any(re.fullmatch(r"(?:values|obj_fn)_\d+", h) for h in headings):
+        pairs = ", ".join(f"{quoted(table.header[c])} as {quoted(table.uses[c])}" for c in columns)
+        table.account.warn(f"the objectives were matched by their order: {pairs}")
+
+
+def note_lookalikes(table: Table) -> None:
+    """Warn of an ignored column such as `Heat (actual)` beside `heat`."""
+    used = {fold(use): column for column, use in table.uses.items() if use != "id"}
+    for column in sorted(table.filled.difference(table.uses)):
+        words = re.findall(r"[^\W_]+", fold(table.header[column][:200]))[:8]
+        spans = (" ".join(words[i:j]) for i in range(8) for j in range(len(words), i, -1))
+        if (twin := next((used[span] for span in spans if span in used), None)) is not None:
+            table.account.warn(
+                f"column {table.label(column)} was ignored, and {quoted(table.uses[twin])} was "
+                f"read from column {table.label(twin)}; if that is the wrong one, rename them",
+                "lookalike",
+            )

@@ -1,0 +1,66 @@
+"""Rows that read well, yet look wrong beside the others."""
+
+from collections.abc import Sequence
+
+from asktell_app.files.account import numbered
+from asktell_app.files.results import Entry, Sheet
+
+_PLACEHOLDERS = {sign * value for sign in (1, -1) for value in (999, 9999, 99999, 999999, 999.9)}
+_FEWEST_VALUES = 5
+_FAR = 3
+"""How many times the spread of all the other values."""
+
+
+def check_rows(sheet: Sheet, entries: Sequence[Entry], signs: Sequence[float]) -> None:
+    """`signs` is 1 for each objective that is minimised, and -1 for the others."""
+    counting = [e for e in entries if e.state == "completed" and not e.excluded]
+    for index, sign in enumerate(signs):
+        _check_values(sheet, counting, index, sign)
+    _check_repeats(sheet, counting)
+    _check_iterations(sheet, counting)
+
+
+def _check_values(sheet: Sheet, entries: Sequence[Entry], index: int, sign: float) -> None:
+    """A slip of the pen matters most where it would be the best."""
+    table, column = sheet.table, sheet.value_columns[index]
+    ranked = sorted((sign * e.values[index], e.row.number, e) for e in entries if e.values)
+    usual = [value for value, _, _ in ranked if value not in _PLACEHOLDERS]
+    for value, _, entry in ranked:
+        if value in _PLACEHOLDERS and usual and abs(value) > _FAR * max(-usual[0], usual[-1]):
+            message = (
+                f"{sign * value:g} looks like a stand-in for a missing value; if so, write failed"
+            )
+            table.doubt(entry.row, column, "placeholder", message)
+    if len(ranked) >= _FEWEST_VALUES and ranked[0][0] not in _PLACEHOLDERS:
+        (best, _, entry), second, worst = ranked[0], ranked[1][0], ranked[-1][0]
+        if second - best > _FAR * (worst - second) > 0:
+            low, high = sorted((sign * second, sign * worst))
+            message = f"{sign * best:g} is far from all the other values, {low:g} to {high:g}"
+            table.doubt(entry.row, column, "outlier", message)
+
+
+def _check_repeats(sheet: Sheet, entries: Sequence[Entry]) -> None:
+    seen: set[str] = set()
+    repeats = []
+    for entry in entries:
+        if (key := repr((entry.id, entry.params, entry.values))) in seen:
+            repeats.append(entry.row.number)
+        seen.add(key)
+    if repeats:
+        where = numbered("row", repeats)
+        sheet.table.account.warn(f"{where}: the same settings and value as in an earlier row")
+
+
+def _check_iterations(sheet: Sheet, entries: Sequence[Entry]) -> None:
+    """Ray Tune's exports show a trial that its scheduler stopped only by its iterations."""
+    table = sheet.table
+    for column in (c for c in table.free() if table.header[c] in ("training_iteration", "iter")):
+        cells = {entry.row.number: entry.row[column].strip() for entry in entries}
+        steps = {row: int(c) for row, c in cells.items() if c.isdecimal() and len(c) < 18}
+        most = max(steps.values(), default=0)
+        if short := [row for row, step in steps.items() if step < most]:
+            table.account.warn(
+                f"{numbered('row', short)}: fewer than {most} iterations in column "
+                f"{table.label(column)}; where a trial was cut short, write stopped in a column "
+                "named state, so that it cannot be the best"
+            )

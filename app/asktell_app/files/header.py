@@ -1,0 +1,149 @@
+"""Finding a file's layout and its header row."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+from asktell_app.files import FileError, quoted
+from asktell_app.files.account import Account
+from asktell_app.files.aligned import aligned_layouts
+from asktell_app.files.cells import unguard
+from asktell_app.files.delimited import DELIMITERS, Delimited
+from asktell_app.files.layout import MOST_COLUMNS, Layout, Record
+from asktell_app.files.numbers import DecimalMark, readings
+from asktell_app.files.text import decode, fold
+from asktell_app.files.workbook import Workbook, is_workbook
+
+_UNIT = re.compile(r" ?(?:\([^()]*\)|\[[^\[\]]*\])$")
+_HEADER_WITHIN = 100
+_LONGEST_HEADING = 1000
+_NOT_A_TITLE = re.compile(r"sep=.?|[-=+_:| ]*")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Format:
+    """What a file itself may leave open, and how large it may be."""
+
+    encoding: str | None = None
+    decimal: DecimalMark | None = None
+    sheet: str | None = None
+    most_rows: int | None = None
+    most_cells: float = math.inf
+    most_bytes: int = 16 * 2**20
+    """For a workbook, once unpacked."""
+
+
+@dataclass(frozen=True)
+class Header:
+    layout: Layout
+    row: int
+    cells: list[str]
+    titles: list[int]
+    """The rows above it that are not empty."""
+
+
+def spellings(heading: str) -> tuple[str, str, str]:
+    """A heading as it is, in any case, and without its unit."""
+    folded = fold(heading[:_LONGEST_HEADING])
+    return heading, folded, _UNIT.sub("", folded)
+
+
+def without_unit(heading: str) -> str:
+    return _UNIT.sub("", heading[:_LONGEST_HEADING]).strip()
+
+
+def find_header(
+    data: bytes,
+    form: Format,
+    wanted: Sequence[Sequence[str]],
+    words: Iterable[str],
+    account: Account,
+) -> Header:
+    """The first row that has one of the names of each of `wanted`, or else the nearest to it.
+
+    With nothing wanted, it is the row that looks most like a header. `words` that the file is
+    likely to hold help to tell its encoding.
+    """
+    layouts: list[Layout]
+    if is_workbook(data):
+        layouts = [*Workbook(data, form.most_bytes).tabs(form.sheet)]
+    elif form.sheet is not None:
+        raise FileError(f"the file is not a workbook, so leave out sheet={quoted(form.sheet)}")
+    elif (text := decode(data, form.encoding, words)).strip():
+        layouts = [Delimited(text, delimiter) for delimiter in DELIMITERS]
+    else:
+        raise FileError("the file is empty")
+    header = _by_names(layouts, wanted) if wanted else _by_shape(layouts)
+    if header is None:
+        raise FileError("the file has no header row")
+    others = [other.tab for other in layouts if other.tab and other is not header.layout]
+    if others and header.layout.tab:
+        account.warn(
+            f"only the sheet {quoted(header.layout.tab)} was read, not "
+            f"{', '.join(map(quoted, others[:12]))}; choose another with sheet=NAME"
+        )
+    return header
+
+
+def _and_aligned(layouts: list[Layout]) -> Iterator[Layout]:
+    yield from layouts
+    if layouts and isinstance(first := layouts[0], Delimited):
+        yield from aligned_layouts(first.text)
+
+
+def _top(layout: Layout) -> Iterator[Record]:
+    """The rows that could be the header. With the wrong delimiter, text may not read at all."""
+    room = 2 * MOST_COLUMNS
+    with suppress(*([] if layout.tab else [FileError])):
+        for number, cells in islice(layout.candidates(), _HEADER_WITHIN):
+            if not _NOT_A_TITLE.fullmatch("".join(cells).strip()):
+                yield number, cells
+            if (room := room - len(cells)) < 0:
+                return
+
+
+def _by_names(layouts: list[Layout], wanted: Sequence[Sequence[str]]) -> Header | None:
+    meanings: defaultdict[str, set[int]] = defaultdict(set)
+    for index, names in enumerate(wanted):
+        for name in names:
+            meanings[fold(name)].add(index)
+    best, best_score = None, (-1, False)
+    for layout in _and_aligned(layouts):
+        above: list[int] = []
+        for number, cells in _top(layout):
+            if cells[0].startswith("# ") and fold(cells[0]) not in meanings:
+                cells[0] = cells[0][2:]  # as numpy.savetxt writes a header
+            headings = (spellings(unguard(cell.strip()))[1:] for cell in cells if cell)
+            matched = {i for forms in headings for name in forms for i in meanings.get(name, ())}
+            if len(matched) == len(wanted):
+                return Header(layout, number, cells, above)
+            # Any sentence can be cut at its spaces, so that alone says nothing.
+            several = sum(map(bool, cells)) > 1 and (layout.delimiter != " " or bool(matched))
+            if (score := (len(matched), several)) > best_score:
+                best, best_score = Header(layout, number, cells, [*above]), score
+            above.append(number)
+    return best
+
+
+def _by_shape(layouts: list[Layout]) -> Header | None:
+    """The first row of words that is as wide as most rows. The most regular layout has it."""
+    best, best_score = None, (False, 0, 0)
+    for layout in _and_aligned(layouts):
+        records = list(_top(layout))
+        filled = [sum(bool(cell.strip()) for cell in cells) for _, cells in records]
+        usual = sorted(filled)[len(filled) // 2] if filled else 0
+        for index, (number, cells) in enumerate(records):
+            if filled[index] < usual or 2 * sum(bool(readings(c)) for c in cells) >= filled[index]:
+                continue
+            cells[0] = cells[0].removeprefix("# ")
+            alike = sum(len(other) == len(cells) for _, other in records[index + 1 :])
+            score = usual > 1, 1 if layout.tab else alike, 0 if layout.delimiter in " " else usual
+            if index + 1 < len(records) and score > best_score:
+                above = [row for row, _ in records[:index]]
+                best, best_score = Header(layout, number, cells, above), score
+            break
+    return best

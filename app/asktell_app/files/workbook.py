@@ -1,0 +1,152 @@
+"""Reading an .xlsx workbook."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from asktell_app.files import FileError, quoted
+from asktell_app.files.layout import (
+    MOST_ROWS,
+    Percentage,
+    Record,
+    Stored,
+    TooLargeError,
+    TooManyRowsError,
+    Uncalculated,
+)
+from asktell_app.files.text import fold
+
+MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+_MOST_PARTS = 2000
+_MOST_SHEETS = 100
+_ESCAPE = re.compile(r"_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
+_FORMAT_TEXT = re.compile(r'"[^"]*"|\\.')
+_NO_RESULT = re.compile(rb"<(?:\w+:)?f\b[^<>]*+(?:(?<=/)>|>[^<]*+</[\w:]++>)\s*+(?!<[\w:]++>[^<])")
+"""A formula that no value follows."""
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
+class Workbook:
+    def __init__(self, data: bytes, most_bytes: int) -> None:
+        """`most_bytes` limits its parts once unpacked, and also the text of its cells."""
+        self._data = data
+        self._most_bytes = most_bytes
+        with _readable(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+            parts = archive.infolist()
+            # zipfile unpacks no more of a part than its stated size.
+            if len(parts) > _MOST_PARTS or sum(part.file_size for part in parts) > most_bytes:
+                raise self.too_large()
+            if any(part.compress_type not in (0, zipfile.ZIP_DEFLATED) for part in parts):
+                raise ValueError("a part is packed in an unusual way")
+            sheets = (part for part in parts if "worksheets/" in part.filename)
+            self._lacks_results = any(_NO_RESULT.search(_unpack(archive, p)) for p in sheets)
+            self._values = self._open(data_only=True)
+        if len(self._values.worksheets) > _MOST_SHEETS:
+            raise FileError(f"the workbook has over {_MOST_SHEETS} sheets; save one by itself")
+
+    def too_large(self) -> TooLargeError:
+        return TooLargeError(
+            f"the workbook is over the limit of {self._most_bytes} bytes once unpacked; "
+            "save the sheet as CSV"
+        )
+
+    def tabs(self, name: str | None) -> list["Tab"]:
+        """The sheet of that name, or else all of them, the hidden ones last."""
+        sheets = sorted(self._values.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
+        titles = [sheet.title for sheet in sheets]
+        if name is None:
+            return [Tab(self, title) for title in titles]
+        if found := [Tab(self, title) for title in titles if fold(title) == fold(name)]:
+            return found
+        listed = ", ".join(map(quoted, titles[:12]))
+        raise FileError(f"no sheet is named {quoted(name)}; the workbook has {listed}")
+
+    def records(self, title: str) -> Iterator[Record]:
+        room = self._most_bytes
+        with _readable():
+            formulas = _rows(self._formulas[title]) if self._lacks_results else None
+            for number, row in enumerate(_rows(self._values[title]), 1):
+                if number > MOST_ROWS:
+                    raise TooManyRowsError(f"the sheet has over {MOST_ROWS} rows")
+                cells = ["" if cell.value is None else _text(cell) for cell in row]
+                for column, cell in enumerate(next(formulas) if formulas else ()):
+                    # A result that is empty text is marked as text.
+                    if cell.data_type == "f" and not cells[column] and row[column].data_type == "n":
+                        cells[column] = Uncalculated("=...")
+                # Few bytes can stand for many empty cells, or for one long text many times.
+                if (room := room - len(cells) - sum(map(len, cells))) < 0:
+                    raise self.too_large()
+                while cells and not cells[-1]:
+                    cells.pop()
+                yield number, cells
+
+    @cached_property
+    def _formulas(self) -> Any:
+        return self._open(data_only=False)
+
+    def _open(self, *, data_only: bool) -> Any:
+        from openpyxl import load_workbook
+
+        stream = io.BytesIO(self._data)
+        return load_workbook(stream, read_only=True, data_only=data_only, keep_links=False)
+
+
+class Tab:
+    """One sheet of a workbook."""
+
+    delimiter = ""
+
+    def __init__(self, workbook: Workbook, title: str) -> None:
+        self._workbook = workbook
+        self.tab = title
+
+    def candidates(self) -> Iterator[Record]:
+        return self._workbook.records(self.tab)
+
+    def below(self, header_row: int) -> Iterator[Record]:
+        return islice(self.candidates(), header_row, None)
+
+
+@contextmanager
+def _readable() -> Iterator[None]:
+    try:
+        yield
+    except FileError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever a damaged part happens to raise
+        raise FileError(
+            f"the file is not an .xlsx workbook, or is damaged ({quoted(str(error))}); "
+            "save it as CSV or .xlsx"
+        ) from None
+
+
+def _unpack(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bytes:
+    with archive.open(part) as stream:
+        return stream.read(part.file_size)
+
+
+def _rows(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # some programs state too small a size, which would hide rows
+    return iter(sheet.iter_rows())
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        form = cell.number_format
+        is_percentage = "%" in form and "%" in _FORMAT_TEXT.sub("", form)
+        return (Percentage if is_percentage else Stored)(repr(value))
+    if isinstance(value, str):
+        return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), value)
+    return str(value).removesuffix(" 00:00:00")
