@@ -221,3 +221,33 @@ def test_a_spool_that_cannot_be_written_stops_nothing(asktell):
     done = asktell("work", name, "--spool", "file/spool", *sh("echo 1"))
     assert done.stderr.count("cannot keep results") == 1
     assert asktell.json("show", name)["evaluations"] == 2
+
+
+def test_the_first_run_shows_its_line_and_identical_values_get_a_warning(asktell):
+    name = asktell.create(budget=4)
+    said = asktell("work", name, *sh('echo "drag $1"; echo finished in 3 s', "{angle}")).stderr
+    assert said.count("Read 3.0 from this line of its output: finished in 3 s") == 1
+    assert said.count("warning: every run so far gave the same value") == 1
+
+
+def test_an_object_of_several_numbers_gets_a_warning_until_a_key_is_named(asktell):
+    name = asktell.create(budget=3)
+    program = sh("""echo '{"loss": 0.25, "epoch": 3}'""")
+    assert asktell("work", name, "-q", "--max-trials", 2, *program).stderr.count("--key names") == 1
+    assert "warning" not in asktell("work", name, "--key", "loss", *program).stderr
+    trials = asktell.trials(name)
+    assert [(t["value"], bool(t["message"])) for t in trials] == [
+        (3, True),
+        (3, True),
+        (0.25, False),
+    ]
+
+
+def test_constraints_in_text_make_a_trial_infeasible(asktell):
+    name = asktell.create(budget=1)
+    assert (
+        "3.25, infeasible"
+        in asktell("work", name, "--constraints", 2, *sh("echo 3.25 -1 2")).stderr
+    )
+    [trial] = asktell.trials(name)
+    assert (trial["value"], trial["constraints"], trial["feasible"]) == (3.25, [-1, 2], False)

@@ -1,25 +1,17 @@
 """`asktell work`: any program as the objective."""
 
-import math
-import os
-import re
-import socket
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
-from asktell.cli import flags, options, views
-from asktell.cli.output import BAD_INPUT, FAILED, fail, note
-from asktell.cli.remote import names_of, using_sdk
-from asktell.cli.work.program import Input, Program, ProgramError
-from asktell.cli.work.spool import Spool, default_folder
-from asktell.cli.work.tally import Tally
-
-if TYPE_CHECKING:
-    from asktell import AsyncSession
+from asktell.cli import options
+from asktell.cli.flags import seconds
+from asktell.cli.output import BAD_INPUT, fail
+from asktell.cli.remote import using_sdk
+from asktell.cli.work.errors import SetupError
 
 _MOST_JOBS = 1000
+_MOST_CONSTRAINTS = 1000
 
 
 @click.command()
@@ -28,14 +20,60 @@ _MOST_JOBS = 1000
 @click.option("--jobs", "-j", type=click.IntRange(1, _MOST_JOBS), default=1, help="Runs at a time.")
 @click.option("--timeout", type=float, help="Seconds after which a run is killed, and fails.")
 @click.option(
-    "--pattern",
-    help="A regular expression whose first group is the value.",
-    show_default="the last number printed",
-)
-@click.option(
     "--stdin",
     type=click.Choice(["json", "values"]),
     help="Send the parameters as a JSON object, or as one value a line.",
+)
+@click.option(
+    "--workdir",
+    type=options.PATH,
+    metavar="DIR",
+    help="Run each trial in a fresh folder under DIR.",
+)
+@click.option(
+    "--template",
+    type=options.PATH,
+    metavar="FILE",
+    multiple=True,
+    help="Copy FILE into that folder with its placeholders filled. Repeatable.",
+)
+@click.option(
+    "--copy",
+    type=options.PATH,
+    multiple=True,
+    help="Copy a file or folder there as it is. Repeatable.",
+)
+@click.option(
+    "--keep", is_flag=True, help="Keep the folders of all runs, and not only of those that failed."
+)
+@click.option("--output", metavar="FILE", help="Read the result from FILE, not standard output.")
+@click.option("--encoding", help="Of templates and output, such as cp1251, unless Unicode.")
+@click.option(
+    "--pattern",
+    metavar="REGEX",
+    multiple=True,
+    help="A regular expression whose first group is the value.",
+    show_default="the last number printed",
+)
+@click.option("--key", multiple=True, help="The JSON key of the value, such as loss or test.loss.")
+@click.option(
+    "--constraints",
+    type=click.IntRange(0, _MOST_CONSTRAINTS),
+    metavar="N",
+    default=0,
+    help="Read N constraints after the value: further numbers, or further groups of --pattern.",
+)
+@click.option(
+    "--constraint-pattern",
+    metavar="REGEX",
+    multiple=True,
+    help="A regular expression for a constraint, beside --pattern. Repeatable.",
+)
+@click.option(
+    "--constraint-key",
+    metavar="KEY",
+    multiple=True,
+    help="The JSON key of a constraint, beside --key. Repeatable.",
 )
 @click.option("--max-trials", type=click.IntRange(1), help="Stop after so many runs.")
 @click.option(
@@ -68,99 +106,56 @@ _MOST_JOBS = 1000
 @click.option("--quiet", "-q", is_flag=True, help="No line for each run.")
 @click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each run.")
 @options.connection
-def work(
-    reference: str,
-    command: tuple[str, ...],
-    jobs: int,
-    timeout: float | None,
-    pattern: str | None,
-    stdin: Input | None,
-    max_trials: int | None,
-    max_failures: int,
-    worker: str | None,
-    lease_seconds: float | None,
-    retry_seconds: float | None,
-    spool: Path | None,
-    quiet: bool,
-    as_json: bool,
-    url: str | None,
-    token: str | None,
-) -> None:
+def work(reference: str, **given: Any) -> None:
     """Run a program for each trial and tell what it prints, until the session is finished.
 
     For example: asktell work wing --jobs 4 -- ./simulate --angle {angle}
 
-    In the arguments, {NAME} is a parameter's value, {x} all of them and {id} the trial's id.
+    In arguments and templates, {NAME} is a parameter's value, {NAME:10.4f} the same in a format,
+    {x} all values and {id} the trial's id.
+
     Without a program, it only sends the results that an earlier worker could not.
     """
     import asyncio
 
     with using_sdk():
         from asktell import AsyncClient
-        from asktell.cli.work.worker import Terms, Worker
+        from asktell.cli.work import worker
+        from asktell.cli.work.reading.choice import ReadingFlags
+        from asktell.cli.work.setup import RunFlags
 
-        terms = Terms(
-            label=worker or f"{socket.gethostname()[:100]}-{os.getpid()}",
-            jobs=jobs,
-            timeout=flags.seconds(timeout, "--timeout"),
-            pattern=_compiled(pattern),
-            lease_seconds=flags.seconds(lease_seconds, "--lease-seconds"),
-            most_trials=max_trials or math.inf,
+        run = RunFlags(
+            command=given["command"],
+            jobs=given["jobs"],
+            timeout=seconds(given["timeout"], "--timeout"),
+            stdin=given["stdin"],
+            workdir=given["workdir"],
+            templates=given["template"],
+            copies=given["copy"],
+            keep=given["keep"],
+            output=given["output"],
+            encoding=given["encoding"],
+            reading=ReadingFlags(
+                patterns=[pattern for pattern in given["pattern"] if pattern],
+                keys=given["key"],
+                constraints=given["constraints"],
+                constraint_patterns=given["constraint_pattern"],
+                constraint_keys=given["constraint_key"],
+            ),
         )
-        tally = Tally(max_failures, quiet=quiet, as_json=as_json)
-
-        async def main() -> None:
-            async with AsyncClient(url, token=token, retry_seconds=retry_seconds) as client:
-                session = await client.get_session(reference)
-                kept = Spool(spool or default_folder(), session.id)
-                sent = await _send_earlier(session, kept, tally)
-                if command:
-                    program = Program(command, names_of(session.info), stdin)
-                    signal = await Worker(session, program, terms, kept, tally).work()
-                    _conclude(session, tally, signal, as_json)
-                elif not sent:
-                    fail(
-                        "no result is waiting to be sent; to run a program, give it after --",
-                        BAD_INPUT,
-                    )
-
+        terms = worker.WorkerFlags(
+            label=given["worker"],
+            lease_seconds=seconds(given["lease_seconds"], "--lease-seconds"),
+            max_trials=given["max_trials"],
+            max_failures=given["max_failures"],
+            spool=given["spool"],
+            quiet=given["quiet"],
+            as_json=given["as_json"],
+        )
+        client = AsyncClient(
+            given["url"], token=given["token"], retry_seconds=given["retry_seconds"]
+        )
         try:
-            asyncio.run(main())
-        except ProgramError as error:
+            asyncio.run(worker.work(client, reference, run, terms))
+        except SetupError as error:
             fail(error, BAD_INPUT)
-
-
-def _compiled(pattern: str | None) -> re.Pattern[str] | None:
-    try:
-        return re.compile(pattern, re.MULTILINE) if pattern else None
-    except re.error as error:
-        fail(f"--pattern: {error}", BAD_INPUT)
-
-
-async def _send_earlier(session: "AsyncSession", spool: Spool, tally: Tally) -> int:
-    from asktell import InvalidRequestError
-
-    sent = 0
-    for path, result in spool.earlier():
-        try:
-            receipt = await session.tell([result])
-        except InvalidRequestError as error:
-            note(f"asktell: {path} was refused, and stays: {error}")
-        else:
-            spool.drop(path)
-            tally.report(result, receipt.outcomes[result["id"]], session.info)
-            sent += 1
-    if sent:
-        note(f"Results sent from {spool.folder}: {sent}.")
-    return sent
-
-
-def _conclude(session: "AsyncSession", tally: Tally, signal: int | None, as_json: bool) -> None:
-    if signal is not None:
-        raise SystemExit(128 + signal)
-    if tally.failed:
-        tally.explain_failure()
-        raise SystemExit(FAILED)
-    note(f"Runs: {tally.runs}, {tally.failures} failed. The session is {session.info['status']}.")
-    if session.info["best"] and not as_json:
-        views.print_best(session.info)

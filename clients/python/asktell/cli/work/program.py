@@ -1,6 +1,5 @@
 """How a trial's parameters reach a program. No shell is involved."""
 
-import difflib
 import json
 import os
 import re
@@ -8,21 +7,19 @@ import shutil
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
-from asktell.cli.views import spelled
+from asktell._values import Json
+from asktell.cli.work.errors import SetupError
+from asktell.cli.work.folders import Folders
+from asktell.cli.work.placeholders import BRACES, Placeholder, Placeholders
 
 Input = Literal["json", "values"]
 
-_PLACEHOLDER = re.compile(r"(?<!\$)(?:\{\{([^{}]+)\}\}|\{([^{}]+)\})")
 _NAME_LIKE = re.compile(r"[^\W\d][\w.-]*(?::.*)?")
-_OWN = ("x", "id")
-
-
-class ProgramError(Exception):
-    """No trial can be run with this command."""
+_FORMATS_ITSELF = re.compile(r"""(?<![\w.-])f["']|\.format\(""")
+_SCRIPTS = (".py", ".sh", ".r", ".jl", ".m", ".pl", ".rb", ".js", ".mjs", ".jar", ".lua", ".ps1")
 
 
 @dataclass(frozen=True)
@@ -30,71 +27,116 @@ class Launch:
     arguments: list[str]
     environment: dict[str, str]
     input: bytes | None
+    folder: Path | None
+
+
+class Argument:
+    def __init__(self, text: str, placeholders: Placeholders) -> None:
+        self.text, self._placeholders = text, placeholders
+        self._is_script = any(map(str.isspace, text))
+        insides = [inside for _, inside in BRACES.findall(text) if inside]
+        self.used = list(filter(None, map(self._parse, insides)))
+        for inside in insides:
+            self._check(inside)
+
+    def words(self, values: Json) -> list[str]:
+        """A placeholder that stands alone and for several values gives one argument each."""
+        if self.used and self.text == str(self.used[0]):
+            value = values[self.used[0].name]
+            if isinstance(value, list):
+                return [self.used[0].text(item) for item in value]
+        return [self.filled(values)]
+
+    def filled(self, values: Json) -> str:
+        def fill(found: re.Match[str]) -> str:
+            if found[1]:
+                is_name = self._placeholders.parse(found[1]) or _NAME_LIKE.fullmatch(found[1])
+                return found[0][1:-1] if is_name else found[0]
+            placeholder = self._parse(found[2])
+            return placeholder.text(values[placeholder.name]) if placeholder else found[0]
+
+        return BRACES.sub(fill, self.text)
+
+    def _parse(self, inside: str) -> Placeholder | None:
+        """In an inline Python script, the {x:.3f} of an f-string is the script's own."""
+        placeholder = self._placeholders.parse(inside)
+        its_own = placeholder and placeholder.format and _FORMATS_ITSELF.search(self.text)
+        return None if its_own else placeholder
+
+    def _check(self, inside: str) -> None:
+        """Refuse a misspelt placeholder, but let the braces of an inline script be."""
+        if self._placeholders.parse(inside) or not _NAME_LIKE.fullmatch(inside):
+            return
+        if self._is_script and ":" in inside:
+            return
+        names = list(self._placeholders.parameters)
+        near = self._placeholders.nearest(inside, names, 0.8 if self._is_script else 0.6)
+        if near or not self._is_script:
+            raise self._placeholders.misspelt(inside, near)
 
 
 class Program:
-    def __init__(self, command: Sequence[str], names: Sequence[str], stdin: Input | None) -> None:
-        self._command, self._names, self._stdin = command, names, stdin
-        self._known = {*names, *_OWN}
-        variables = ["ASKTELL_PARAM_" + re.sub(r"\W", "_", name.upper()) for name in names]
+    def __init__(
+        self,
+        command: Sequence[str],
+        placeholders: Placeholders,
+        stdin: Input | None,
+        folders: Folders | None,
+    ) -> None:
+        self._names, self._stdin, self._folders = list(placeholders.parameters), stdin, folders
+        self._arguments = [Argument(text, placeholders) for text in command]
+        self.used = [placeholder for each in self._arguments for placeholder in each.used]
+        variables = ["ASKTELL_PARAM_" + re.sub(r"\W", "_", name.upper()) for name in self._names]
         uses = Counter(variables)  # a and A would share a variable, so neither gets it
         self._variables = {
-            v: name for v, name in zip(variables, names, strict=True) if uses[v] == 1
+            v: name for v, name in zip(variables, self._names, strict=True) if uses[v] == 1
         }
-        for argument in command:
-            self._check(argument)
-        if not _PLACEHOLDER.search(command[0]) and shutil.which(command[0]) is None:
-            raise ProgramError(_why_not_found(command[0]))
+        name = command[0]
+        in_folder = folders and os.sep in name and folders.provides(name)
+        if not BRACES.search(name) and not in_folder and shutil.which(name) is None:
+            raise SetupError(_why_not_found(name))
+        # The script of `python solve.py` is as much the program as ./solve would be.
+        scripts = (i for i, text in enumerate(command) if text.lower().endswith(_SCRIPTS))
+        self._script = next(scripts, 0)
 
-    def launch(self, trial_id: int, x: Sequence[Any]) -> Launch:
-        values = [_text(value) for value in x]
-        by_name = dict(zip(self._names, values, strict=True))
-        texts = {"x": ",".join(values), "id": str(trial_id), **by_name}
+    def left_behind(self) -> list[str]:
+        """Files here that the command names, and that a run in its own folder will not find."""
+        texts = (each.text for i, each in enumerate(self._arguments) if i not in (0, self._script))
+        words = dict.fromkeys(word for text in texts for word in re.findall(r"[\w./-]+", text))
+        return [word for word in words if self._is_only_here(word)]
 
-        def fill(match: re.Match[str]) -> str:
-            if match[1] and self._is_name(match[1]):
-                return f"{{{match[1]}}}"
-            return texts.get(match[2], match[0])
-
+    def launch(self, trial_id: int, values: Json, folder: Path | None) -> Launch:
         arguments = []
-        for argument in self._command:
-            spreads = argument == "{x}" and "x" not in by_name
-            arguments += values if spreads else [_PLACEHOLDER.sub(fill, argument)]
+        for place, argument in enumerate(self._arguments):
+            words = argument.words(values)
+            if folder and place in (0, self._script):
+                words[0] = self._found_from_anywhere(words[0], is_program=place == 0)
+            arguments += words
         environment = {name: text for name, text in os.environ.items() if name != "ASKTELL_TOKEN"}
         environment["ASKTELL_TRIAL"] = str(trial_id)
         for variable, name in self._variables.items():
-            environment[variable] = by_name[name]
-        return Launch(arguments, environment, self._input(x, values))
+            environment[variable] = Placeholder(name).text(values[name])
+        if folder:
+            environment["PWD"] = str(folder.resolve())
+        return Launch(arguments, environment, self._input(values), folder)
 
-    def _input(self, x: Sequence[Any], values: list[str]) -> bytes | None:
+    def _input(self, values: Json) -> bytes | None:
         if self._stdin == "json":
-            return json.dumps(dict(zip(self._names, x, strict=True))).encode() + b"\n"
-        return None if self._stdin is None else "".join(f"{v}\n" for v in values).encode()
+            return json.dumps({name: values[name] for name in self._names}).encode() + b"\n"
+        if self._stdin == "values":
+            return "".join(Placeholder(n).text(values[n]) + "\n" for n in self._names).encode()
+        return None
 
-    def _is_name(self, text: str) -> bool:
-        return text in self._known or _NAME_LIKE.fullmatch(text) is not None
+    def _found_from_anywhere(self, name: str, *, is_program: bool) -> str:
+        if is_program and not os.path.dirname(name):  # noqa: PTH120
+            found = shutil.which(name)  # the PATH may have relative entries
+            return str(Path(found).absolute()) if found and not Path(found).is_absolute() else name
+        return str(Path(name).absolute()) if self._is_only_here(name) else name
 
-    def _check(self, argument: str) -> None:
-        """Refuse a misspelt placeholder, but let the braces of an inline script be."""
-        script = any(map(str.isspace, argument))
-        for _, name in _PLACEHOLDER.findall(argument):
-            if name in self._known or not self._is_name(name):
-                continue
-            near = difflib.get_close_matches(name.lower(), self._names, 1, 0.8 if script else 0.6)
-            if near or not script:
-                listed = ", ".join(self._names[:12]) + (", ..." if len(self._names) > 12 else "")
-                hint = f"did you mean {{{near[0]}}}?" if near else f"the session has {listed}."
-                raise ProgramError(
-                    f"{{{name}}} is not a parameter; {hint} For the braces themselves, "
-                    f"write {{{{{name}}}}}"
-                )
-
-
-def _text(value: Any) -> str:
-    """Exact, and where that stays short without an exponent, which some parsers cannot read."""
-    if isinstance(value, float) and 1e-20 < abs(value) < 1e20:
-        return format(Decimal(repr(value)), "f")
-    return spelled(value)
+    def _is_only_here(self, name: str) -> bool:
+        if self._folders is None or Path(name).is_absolute():
+            return False
+        return os.path.isfile(name) and not self._folders.provides(name)  # noqa: PTH113
 
 
 def _why_not_found(name: str) -> str:

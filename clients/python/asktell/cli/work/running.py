@@ -3,7 +3,6 @@
 import asyncio
 import errno
 import os
-import re
 import signal
 import sys
 from asyncio.subprocess import DEVNULL, PIPE
@@ -12,9 +11,10 @@ from typing import Any, cast
 
 import psutil
 
-from asktell.cli.remote import Json
-from asktell.cli.work.printed import NoValueError, Output, Tail
-from asktell.cli.work.program import Launch, ProgramError
+from asktell.cli.work.errors import SetupError
+from asktell.cli.work.program import Launch
+from asktell.cli.work.reading.reader import NoValueError
+from asktell.cli.work.reading.streams import Tail
 
 _GRACE_SECONDS = 3.0
 _LINGER_SECONDS = 2.0
@@ -43,8 +43,8 @@ async def first_of(*futures: "asyncio.Future[Any]", seconds: float | None = None
 
 
 class _Watcher(asyncio.SubprocessProtocol):
-    def __init__(self, pattern: re.Pattern[str] | None) -> None:
-        self.output, self.errors = Output(pattern), Tail()
+    def __init__(self, output: Tail, errors: Tail) -> None:
+        self.output, self.errors = output, errors
         self.exited: asyncio.Future[None] = asyncio.Future()
         self.closed: asyncio.Future[None] = asyncio.Future()
         """Done once nothing that the program started holds its output open either."""
@@ -58,23 +58,19 @@ class _Watcher(asyncio.SubprocessProtocol):
     def connection_lost(self, exc: Exception | None) -> None:
         self.closed.set_result(None)
 
-    def failure(self, reason: str) -> Json:
-        return failure(f"{reason}\n{self.errors.end() or self.output.end()}".strip())
-
-
-def failure(message: str) -> Json:
-    return {"failed": True, "message": message}
-
 
 async def run(
-    launch: Launch, pattern: re.Pattern[str] | None, timeout: float | None, stop: Stop
-) -> Json | None:
-    """The fields of the result, or None if `stop` cut the run short."""
-    watcher = _Watcher(pattern)
+    launch: Launch, output: Tail, errors: Tail, timeout: float | None, stop: Stop
+) -> bool:
+    """Feed what the program prints to the two streams. False means that `stop` cut it short.
+
+    Raises `NoValueError` unless it ends well.
+    """
+    watcher = _Watcher(output, errors)
     try:
         process = await _start(launch, watcher)
     except ValueError as error:  # such as a choice with a NUL in it
-        return failure(f"its parameters cannot be passed to a program: {error}")
+        raise NoValueError(f"its parameters cannot be passed to a program: {error}") from None
     with closing(process):
         await first_of(watcher.exited, stop.asked, seconds=timeout)
         code, interrupted = process.get_returncode(), stop.asked.done()
@@ -82,17 +78,15 @@ async def run(
             await first_of(watcher.closed, seconds=_LINGER_SECONDS)
         if not watcher.closed.done():
             await _end_all(process.get_pid(), watcher, stop)
-    if code is None:
-        return None if interrupted else watcher.failure(f"timed out after {timeout:g} seconds")
+    if code is None and not interrupted:
+        raise NoValueError(f"timed out after {timeout:g} seconds")
     if code:
         # A batch system or a shutdown signals every process at once, and ours may hear it last.
         if code < 0 or code - 128 in (signal.SIGINT, signal.SIGTERM):
             await first_of(stop.asked, seconds=_SIGNAL_LAG_SECONDS)
-        return None if stop.asked.done() else watcher.failure(_ending(code))
-    try:
-        return watcher.output.result()
-    except NoValueError as error:
-        return watcher.failure(str(error))
+        if not stop.asked.done():
+            raise NoValueError(_ending(code))
+    return code == 0
 
 
 async def _start(launch: Launch, watcher: _Watcher) -> asyncio.SubprocessTransport:
@@ -102,11 +96,12 @@ async def _start(launch: Launch, watcher: _Watcher) -> asyncio.SubprocessTranspo
             *launch.arguments,
             stdin=DEVNULL if launch.input is None else PIPE,
             env=launch.environment,
+            cwd=launch.folder,
             start_new_session=True,
         )
     except OSError as error:
         hint = _HINTS.get(error.errno or 0, "")
-        raise ProgramError(f"cannot run {launch.arguments[0]}: {error.strerror}{hint}") from None
+        raise SetupError(f"cannot run {launch.arguments[0]}: {error.strerror}{hint}") from None
     if launch.input is not None:
         pipe = cast(asyncio.WriteTransport, process.get_pipe_transport(0))
         pipe.write(launch.input)

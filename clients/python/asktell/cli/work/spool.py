@@ -23,12 +23,12 @@ class Spool:
     def __init__(self, folder: Path, session_id: str) -> None:
         self.folder = folder
         self._prefix = re.sub(r"\W", "_", session_id)
-        self._unsent: dict[Path, Json] = {}
+        self._unsent: dict[int, tuple[Path, Json]] = {}
         self._warned = False
 
-    def keep(self, result: Json) -> Path:
+    def keep(self, result: Json) -> None:
         path = self.folder / f"{self._prefix}-{result['id']}-{os.urandom(4).hex()}.json"
-        self._unsent[path] = result
+        self._unsent[result["id"]] = path, result
         try:
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             with replacing(path) as file:
@@ -39,31 +39,34 @@ class Spool:
                     f"asktell: cannot keep results in {self.folder}: {error.strerror}; see --spool"
                 )
             self._warned = True
-        return path
 
-    def drop(self, path: Path) -> None:
-        self._unsent.pop(path, None)
-        with suppress(OSError):
-            path.unlink()
+    def drop(self, trial_id: int) -> None:
+        if trial_id in self._unsent:
+            with suppress(OSError):
+                self._unsent.pop(trial_id)[0].unlink()
 
     def earlier(self) -> Iterator[tuple[Path, Json]]:
         """What earlier workers of this session left."""
         for path in sorted(self.folder.glob(f"{self._prefix}-*.json")):
             try:
                 result = json.loads(path.read_bytes())
+                if not isinstance(result, dict) or not isinstance(result.get("id"), int):
+                    raise ValueError("it holds no result")
             except FileNotFoundError:  # another worker has just sent it
                 continue
             except (OSError, ValueError) as error:
                 note(f"asktell: {path} cannot be read, and stays: {error}")
             else:
+                self._unsent[result["id"]] = path, result
                 yield path, result
+                self._unsent.pop(result["id"], None)
 
     def report_unsent(self) -> None:
-        if kept := sum(map(os.path.exists, self._unsent)):
+        if kept := sum(os.path.exists(path) for path, _ in self._unsent.values()):  # noqa: PTH110
             note(
                 f"Results that did not reach the server and are kept in {self.folder}: {kept}. "
                 "The next `asktell work` on this session sends them, also without a program."
             )
-        for path, result in self._unsent.items():
+        for path, result in self._unsent.values():
             if not os.path.exists(path):  # noqa: PTH110
                 note(f"This result may not have reached the server: {json.dumps(result)}")

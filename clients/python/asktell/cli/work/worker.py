@@ -1,170 +1,122 @@
-"""Asking, running and telling, in several jobs at once."""
+"""The SDK's worker loop with a program as the objective, from the start to the last signal."""
 
 import asyncio
-import re
+import math
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
 
-from asktell import AsktellError, AsyncSession, AsyncTrial, Batch, InvalidRequestError
-from asktell.cli.output import note
-from asktell.cli.remote import Json
-from asktell.cli.work.program import Program
-from asktell.cli.work.running import Stop, first_of, run
-from asktell.cli.work.spool import Spool
-from asktell.cli.work.tally import Tally
+from asktell import AsyncClient, AsyncSession, InvalidRequestError
+from asktell._running.failures import FailureCount
+from asktell._running.tasks import TaskRunner
+from asktell._running.worker import Worker
+from asktell.cli import views
+from asktell.cli.output import BAD_INPUT, FAILED, fail, note
+from asktell.cli.work.evaluation import Evaluator
+from asktell.cli.work.reporter import Reporter
+from asktell.cli.work.running import Stop, first_of
+from asktell.cli.work.setup import RunFlags, Setup
+from asktell.cli.work.spool import Spool, default_folder
 
-_BEATS_PER_LEASE = 4
-_LONGEST_BEAT_SECONDS = 300.0
 _WIND_UP_SECONDS = 8.0
-_RELEASE_SECONDS = 5.0
-_POLL_SECONDS = 0.1
+_KILL_SECONDS = 1.0
+_AFTER_A_SUCCESS = 5
+"""A program that has worked before may fail this many times as often."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Terms:
-    label: str
-    jobs: int
-    timeout: float | None
-    pattern: re.Pattern[str] | None
+class WorkerFlags:
+    label: str | None
     lease_seconds: float | None
-    most_trials: float
+    max_trials: int | None
+    max_failures: int
+    spool: Path | None
+    quiet: bool
+    as_json: bool
 
 
-class Worker:
-    def __init__(
-        self, session: AsyncSession, program: Program, terms: Terms, spool: Spool, tally: Tally
-    ) -> None:
-        self._session, self._program, self._terms = session, program, terms
-        self._spool, self._tally = spool, tally
-        self._lease: dict[str, Any] = {"worker": terms.label, "lease_seconds": terms.lease_seconds}
-        self._stop = Stop()
-        self._held: set[int] = set()
-        """Handed out, and without a result so far."""
-        self._trials_left = terms.most_trials
-        self._errors: list[Exception] = []
-        self._paused = False
-        self._next_tell: asyncio.Future[None] = asyncio.Future()
-        """Wakes the jobs that wait, since a result may be what the session was waiting for."""
+async def work(client: AsyncClient, reference: str, run: RunFlags, flags: WorkerFlags) -> None:
+    async with client:
+        session = await client.get_session(reference)
+        spool = Spool(flags.spool or default_folder(), session.id)
+        reporter = Reporter(session, spool, quiet=flags.quiet, as_json=flags.as_json)
+        sent = await _send_earlier(session, spool, reporter)
+        if run.command:
+            failures = await _run_trials(session, Setup(run, session.info), flags, spool, reporter)
+            _conclude(session, failures, reporter, flags.as_json)
+        elif not sent:
+            fail("no result is waiting to be sent; to run a program, give it after --", BAD_INPUT)
 
-    async def work(self) -> int | None:
-        """Work until there is no more to do. Returns the signal that ended it early, if any.
 
-        After an error no run is started, but those under way finish, since they are expensive.
-        """
-        beating = asyncio.create_task(self._beat())
-        with _signals_to(self._stop):
-            jobs = asyncio.gather(*(self._job() for _ in range(self._terms.jobs)))
-            await first_of(jobs, self._stop.asked)
-            await first_of(jobs, self._stop.forced, seconds=_WIND_UP_SECONDS)
-            if self._stop.forced.done():  # a moment in which to kill the programs
-                await first_of(jobs, seconds=1.0)
-            jobs.cancel()
-            beating.cancel()
-            await asyncio.gather(jobs, beating, return_exceptions=True)
-            await self._give_back()
-        self._spool.report_unsent()
-        if self._stop.asked.done():
-            return self._stop.asked.result()
-        if self._errors:
-            raise self._errors[0]
-        return None
-
-    async def _job(self) -> None:
+async def _send_earlier(session: AsyncSession, spool: Spool, reporter: Reporter) -> int:
+    sent = 0
+    for path, result in spool.earlier():
         try:
-            await self._take_turns()
-        except Exception as error:
-            if self._held and not self._errors:
-                note(f"asktell: {error}; no more runs are started")
-            self._errors.append(error)
-
-    async def _take_turns(self) -> None:
-        result = None
-        while True:
-            count = self._claim()
-            if result is None and not count:
-                # Failures tend to be quick, so a run still under way may yet show that all is well.
-                if self._ending or not (self._tally.hopeless and self._held):
-                    return
-                await first_of(self._stop.asked, seconds=_POLL_SECONDS)
-                continue
-            batch = await self._exchange(result, count)
-            self._trials_left += count - len(batch)
-            result = await self._evaluate(batch[0]) if batch else None
-            if count and not batch:
-                if batch.status == "finished":
-                    return
-                await first_of(self._stop.asked, self._next_tell, seconds=batch.retry_after)
-
-    @property
-    def _ending(self) -> bool:
-        return self._stop.asked.done() or bool(self._errors)
-
-    def _claim(self) -> int:
-        """How many trials a job may ask for now: 1 or 0."""
-        if self._ending or self._tally.hopeless or self._trials_left < 1:
-            return 0
-        self._trials_left -= 1
-        return 1
-
-    async def _exchange(self, result: Json | None, count: int) -> Batch[AsyncTrial]:
-        if result is None:
-            return self._hold(await self._session.ask(count, **self._lease))
-        kept = self._spool.keep(result)
-        try:
-            receipt = await self._session.tell([result], ask=count, **self._lease)
+            receipt = await session.tell([result])
         except InvalidRequestError as error:
-            if not result.get("metadata"):
-                raise
-            # The value is what was expensive, so it goes in without what the server cannot take.
-            result = {**result, "metadata": None, "message": f"its metadata was refused: {error}"}
-            receipt = await self._session.tell([result], ask=count, **self._lease)
-        self._spool.drop(kept)
-        self._hold(receipt.trials)
-        self._next_tell.set_result(None)
-        self._next_tell = asyncio.Future()
-        self._tally.report(result, receipt.outcomes[result["id"]], self._session.info)
-        return receipt.trials
+            note(f"asktell: {path} was refused, and stays: {error}")
+        else:
+            reporter.told(result, receipt.outcomes[result["id"]])
+            sent += 1
+    if sent:
+        note(f"Results sent from {spool.folder}: {sent}.")
+    return sent
 
-    def _hold(self, batch: Batch[AsyncTrial]) -> Batch[AsyncTrial]:
-        self._held.update(trial.id for trial in batch)
-        if batch.status == "paused" and not self._paused:
-            note("The session is paused; waiting.")
-        self._paused = batch.status == "paused"
-        return batch
 
-    async def _evaluate(self, trial: AsyncTrial) -> Json | None:
-        if self._ending:
-            return None
-        launch = self._program.launch(trial.id, trial.x)
-        fields = await run(launch, self._terms.pattern, self._terms.timeout, self._stop)
-        if fields is None:
-            return None
-        self._held.discard(trial.id)
-        self._tally.count(fields)
-        return {"id": trial.id, **fields}
+async def _run_trials(
+    session: AsyncSession, setup: Setup, flags: WorkerFlags, spool: Spool, reporter: Reporter
+) -> FailureCount:
+    for warning in setup.warnings:
+        note(f"asktell: warning: {warning}")
+    stop, limit = Stop(), flags.max_failures or math.inf
+    worker = Worker(
+        session,
+        TaskRunner(Evaluator(setup, stop, spool, reporter).evaluate, setup.flags.jobs),
+        reporter,
+        failures=FailureCount(limit, _AFTER_A_SUCCESS * limit),
+        drain=True,  # runs under way are expensive
+        label=flags.label,
+        lease_seconds=flags.lease_seconds,
+        max_trials=flags.max_trials or math.inf,
+    )
+    try:
+        with _signals_to(stop):
+            await _run_until_stopped(worker, stop)
+    finally:
+        spool.report_unsent()
+    return worker.failures
 
-    async def _beat(self) -> None:
-        lease = self._terms.lease_seconds or self._session.info["lease_seconds"]
-        interval = min(lease / _BEATS_PER_LEASE, _LONGEST_BEAT_SECONDS)
-        while True:
-            await asyncio.sleep(interval)
-            with suppress(AsktellError):  # the next beat is the retry
-                if self._held:
-                    await self._session.heartbeat(sorted(self._held), **self._lease)
 
-    async def _give_back(self) -> None:
-        if not (ids := sorted(self._held)):
-            return
-        listed = ", ".join(map(str, ids))
-        try:
-            async with asyncio.timeout(_RELEASE_SECONDS):
-                await self._session.release(ids, worker=self._terms.label)
-            note(f"Given back unevaluated: trial {listed}.")
-        except (AsktellError, TimeoutError):
-            note(f"Handed out again when the lease runs out: trial {listed}.")
+async def _run_until_stopped(worker: Worker, stop: Stop) -> None:
+    running = asyncio.create_task(worker.run())
+    stop.asked.add_done_callback(lambda _: worker.stop())
+    await first_of(running, stop.asked)
+    if not stop.asked.done():
+        return await running
+    if worker.busy:
+        await first_of(running, stop.forced, seconds=_WIND_UP_SECONDS)
+    if stop.forced.done():
+        await first_of(running, seconds=_KILL_SECONDS)
+    running.cancel()
+    with suppress(asyncio.CancelledError, Exception):  # the spool says what was not delivered
+        await running
+    raise SystemExit(128 + stop.asked.result())
+
+
+def _conclude(
+    session: AsyncSession, failures: FailureCount, reporter: Reporter, as_json: bool
+) -> None:
+    if failures.too_many or 0 < failures.runs == failures.failed:
+        reporter.explain(failures)
+        raise SystemExit(FAILED)
+    reporter.check_variety(2)
+    note(
+        f"Runs: {failures.runs}, {failures.failed} failed. The session is {session.info['status']}."
+    )
+    if session.info["best"] and not as_json:
+        views.print_best(session.info)
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Finding a trial's result in what its program prints or writes."""

@@ -1,0 +1,130 @@
+"""The default: the result is the last number, or a last JSON object that names it."""
+
+import re
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
+
+from asktell._text import quoted
+from asktell.cli.work.reading import objects
+from asktell.cli.work.reading.missing import Labels, missing_words, no_value
+from asktell.cli.work.reading.numbers import NUMBER, number, without_decoys
+from asktell.cli.work.reading.reader import Found, NoValueError, Span, line_around, shown_line
+
+_NUMBERING = re.compile(r"(?<![\d.])\d+(?=[)\]]? *[:=])")
+"""The 2 of `constraint 2: 0.5` or `g(2) = 0.5`."""
+_FRACTION = re.compile(r"(?<![\w./])[-+]?\d+//?\d+$")
+_GROUPED = re.compile(
+    r"(?<![\d,.])\d{1,3}(?:(?:,\d{3}){2,}(?:\.\d+)?|(?:\.\d{3})+,\d+|(?: \d{3})+\.\d+)$"
+)
+_PREFIX = re.compile(r"(?:[pnuµμmkKMG]|meg|MEG)\s*$")
+_PICK = "--pattern picks the value"
+
+
+class LastNumbers:
+    """One number for each objective, and then one for each constraint."""
+
+    def __init__(
+        self, parameters: Sequence[str], objectives: Sequence[str], constraints: int
+    ) -> None:
+        self._objectives = objectives
+        self._count = len(objectives) + constraints
+        self._labels = Labels(parameters, objectives)
+
+    def spans(self, text: str) -> list[Span]:
+        numbers = self._last(text)
+        after = deque(missing_words(text, numbers[-1].end(), len(text)), 10) if numbers else ()
+        return [*(found.span() for found in (*numbers, *after)), *objects.unfinished(text)]
+
+    def read(self, text: str) -> Found:
+        last = objects.at_end(text)
+        if last and (found := objects.reported(last, self._objectives)):
+            return found
+        numbers = self._last(text)
+        self._check(text, numbers)
+        doubt = self._labels.check_after(numbers[-1].string, numbers[-1])
+        read = [self._value(found, place) for place, found in enumerate(numbers)]
+        values, constraints = read[: len(self._objectives)], read[len(self._objectives) :]
+        found = Found(values, constraints or None, shown_line(text, numbers[0].start()))
+        doubt = doubt or (last and objects.doubt(last, self._count)) or self._doubt(numbers)
+        if doubt is None:
+            self._labels.learn(numbers[-1].string, numbers[-1].start())
+        return replace(found, doubt=doubt)
+
+    def _last(self, text: str) -> list[re.Match[str]]:
+        """The last lines nearly always hold them, which spares the search of the rest."""
+        for reach in (500, 20_000, len(text)):
+            start = text.rfind("\n", 0, max(0, len(text) - reach)) + 1
+            end = without_decoys(text[start:])
+            if self._count > 1:
+                end = _NUMBERING.sub(lambda digits: " " * len(digits[0]), end)
+            found = deque(NUMBER.finditer(text[:start] + end, start), self._count)
+            if len(found) == self._count or not start:
+                break
+        return list(found)
+
+    def _check(self, text: str, numbers: list[re.Match[str]]) -> None:
+        """An earlier number must not stand in for one that is missing."""
+        if len(numbers) < self._count:
+            words = (w for w in missing_words(text, 0, len(text)) if w["weak"] is None)
+            if word := next(words, None):
+                raise no_value(word)
+            raise NoValueError(
+                f"it printed {len(numbers)} of {self._count} numbers"
+                if numbers
+                else "it printed no number"
+            )
+        if self._count == 1:
+            return
+        first, text = numbers[0], numbers[0].string
+        for word in missing_words(text, first.end(), numbers[-1].start()):
+            raise no_value(word, "one of its numbers")
+        if self._labels.is_input(text, first.start()) and self._is_count(first):
+            raise NoValueError(
+                f"it printed fewer than {self._count} numbers after "
+                f"{quoted(shown_line(text, first.start()))}"
+            )
+
+    def _is_count(self, found: re.Match[str]) -> bool:
+        return found[0].isdigit() and not self._labels.is_result(found.string, found.start())
+
+    def _value(self, found: re.Match[str], place: int) -> float:
+        if found["commas"]:
+            raise NoValueError(
+                f"it printed {quoted(found[0])}, which can be one number or two; "
+                "pick the value with --pattern"
+            )
+        what = "its value" if place < len(self._objectives) else "a constraint"
+        return number(self._fraction(found) or found[0], what)
+
+    def _fraction(self, found: re.Match[str]) -> str | None:
+        """1/3 is a number where it stands alone or as the result, and elsewhere may be progress."""
+        start, end = line_around(found.string, found.start())
+        fraction = _FRACTION.search(found.string, max(start, found.start() - 400), found.end())
+        if fraction and self._count == 1:
+            alone = found.string[start:end].strip() == fraction[0]
+            if alone or self._labels.is_result(found.string, fraction.start()):
+                return fraction[0]
+        return None
+
+    def _doubt(self, numbers: list[re.Match[str]]) -> str | None:
+        first, last, text = numbers[0], numbers[-1], numbers[0].string
+        start, end = line_around(text, first.start())
+        start = max(start, first.start() - 400)
+        line = quoted(shown_line(text, first.start()))
+        if self._count == 1 and self._fraction(last):
+            return None
+        if first["touching"] is not None or any(
+            form.search(text, start, first.end()) for form in (_FRACTION, _GROUPED)
+        ):
+            return f"{first[0]} was taken from {line}, where it may be part of a number; {_PICK}"
+        if _PREFIX.match(text[last.end() : last.end() + 10].partition("\n")[0]):
+            return f"{last[0]} was taken from {line} without the letter after it"
+        before = text[start : first.start()]
+        only_numbers = not NUMBER.sub("", text[start:end][:2000]).strip(" \t,;[]()")
+        if NUMBER.search(before) and (only_numbers or last.start() > end):
+            return (
+                f"there are more numbers in {line} than were taken, which start at {first[0]}; "
+                f"{_PICK}, and --constraints reads constraints after it"
+            )
+        return None

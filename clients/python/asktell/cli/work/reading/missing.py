@@ -1,0 +1,129 @@
+"""Words that languages print where a number is missing, and whether one stands for the result.
+
+In `epoch 3 loss None` it does, and in `loss 0.25 warnings: None` it does not. The labels before
+the number and before the word tell the two apart.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from asktell._text import quoted
+from asktell.cli.work.reading.reader import NoValueError, line_around
+
+MISSING = r"""
+    (?<![\w/*-])
+    (?: (?: None | NA(?:_[a-z]+_)? | (?i:n/a|null|nil|nullptr|nullopt|undef) | NaT | na | n\.a\.
+          | (?:Double|Float|Number|np|math|torch)\.(?i:nan|\w*inf\w*) | \.(?i:nan|inf)
+          | Optional(?:Double)?\.empty | Indeterminate | ComplexInfinity | \$Failed
+          | (?:numeric|integer|logical|double)\(0\) | \#[A-Z/0]{3,6}[!?] )
+        (?![\w/-]|\.\w)
+      | (?P<stars>\*{4,})
+      | (?P<weak> (?i:none|missing|nothing|undefined|masked|fail|failed)\b | --(?![\w-]) | \[\]
+                | (?<=[=:]\ )[.?-](?=\ *$) | (?<=[=:])(?=\ *$) ) )
+"""
+_MISSING = re.compile(MISSING, re.VERBOSE | re.MULTILINE)
+_LABEL = re.compile(
+    r"""([^\W\d][\w./-]*) (?:\([\w, ]*\))? ["'\])]* (?:\ +(?:is|was))?
+        \s*(?P<sign>[:=]>?|->)? [\s\[(<"']* $""",
+    re.VERBOSE,
+)
+_WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
+_RESULTS = {
+    *("value", "values", "result", "objective", "obj", "loss", "cost", "score", "fitness", "ans"),
+    *("answer", "metric", "accuracy", "acc", "auc", "rmse", "mse", "mae", "reward", "f", "y"),
+}
+_INPUTS = {
+    *("epoch", "step", "iter", "iteration", "it", "run", "trial", "seed", "fold", "batch", "case"),
+    *("round", "generation", "gen", "cycle", "id", "t", "time", "lr", "n", "i", "x"),
+}
+_REMARKS = {
+    *("warning", "warnings", "errors", "exception", "exceptions", "failures", "issues", "note"),
+    *("notes", "message", "msg", "comment", "reason", "status", "problems", "checkpoint", "file"),
+    *("path", "seed", "device", "scheduler", "callback", "options", "flags", "fn", "unit", "units"),
+}
+
+
+class Labels:
+    """Judges missing values. It learns the label of the result from the runs that had one."""
+
+    def __init__(self, parameters: Iterable[str], objectives: Iterable[str]) -> None:
+        self._inputs = {name.lower() for name in parameters}
+        self._results = {name.lower() for name in objectives}
+
+    def learn(self, text: str, position: int) -> None:
+        if (label := _label(text, position)[0]) and len(self._results) < 100:
+            self._results.add(label.lower())
+
+    def is_input(self, text: str, position: int) -> bool:
+        """Whether the number here is labelled as a counter or a parameter."""
+        label = _label(text, position)[0]
+        return label.lower() in self._inputs or _last_word(label) in _INPUTS
+
+    def is_result(self, text: str, position: int) -> bool:
+        label = _label(text, position)[0]
+        return label.lower() in self._results or _last_word(label) in _RESULTS
+
+    def check_after(self, text: str, number: re.Match[str]) -> str | None:
+        """Raise if what follows the last number says that the result is missing.
+
+        Returns a doubt if the labels leave that open.
+        """
+        doubt = None
+        for word in missing_words(text, number.end(), len(text)):
+            verdict = self._stands_for_result(text, number, word)
+            if verdict:
+                raise no_value(word)
+            if verdict is None and word[0]:
+                line = text[slice(*line_around(text, word.start()))].strip()
+                doubt = f"the last number is followed by a missing one, in {quoted(line)}"
+        return doubt
+
+    def _stands_for_result(
+        self, text: str, number: re.Match[str], word: re.Match[str]
+    ) -> bool | None:
+        label, has_sign = _label(text, word.start())
+        own_label = _label(text, number.start())[0]
+        same_line = "\n" not in text[number.end() : word.start()]
+        after_input = self.is_input(text, number.start())
+        if self.is_result(text, word.start()) or (label and label == own_label):
+            return True
+        if word["weak"] is not None and not (has_sign and word[0]):  # it may be plain English
+            alone = text[slice(*line_around(text, word.start()))].strip() == word[0] != "--"
+            return alone or (after_input and (same_line or text[word.start() - 1] == "="))
+        if not label:
+            return True
+        if self.is_result(text, number.start()) and not after_input:
+            return False if _last_word(label) in ("error", "err") else None
+        whole = number[0].lstrip("+-").isdigit()
+        if after_input or (whole and (own_label or same_line) and _last_word(label) != "error"):
+            return True
+        return None
+
+
+def missing_words(text: str, start: int, end: int) -> Iterator[re.Match[str]]:
+    """Those that stand where a number could, and not in a sentence, a remark or a banner."""
+    for word in _MISSING.finditer(text, start, end):
+        label, has_sign = _label(text, word.start())
+        in_sentence = re.match(r" [a-z]", text[word.end() : word.end() + 2]) and word[0] != "NA"
+        if _last_word(label) in _REMARKS or (in_sentence and not has_sign):
+            continue
+        if word["stars"] and text[slice(*line_around(text, word.start()))].lstrip()[0] == "*":
+            continue
+        if word[0] or not text[word.end() : word.end() + 200].strip():
+            yield word
+
+
+def no_value(word: re.Match[str], what: str = "its value") -> NoValueError:
+    return NoValueError(f"{what} was {word[0][:50] or 'empty'}")
+
+
+def _label(text: str, position: int) -> tuple[str, bool]:
+    """The word before this place on its line, and whether a sign such as = ties it here."""
+    found = _LABEL.search(text[max(0, position - 100) : position].rpartition("\n")[2])
+    if not found or re.search(r"[\d.]$", found.string[: found.start()]):  # the e-3 of 1e-3
+        return "", False
+    return found[1], found["sign"] is not None
+
+
+def _last_word(label: str) -> str:
+    return str(["", *_WORDS.findall(label)][-1].lower())

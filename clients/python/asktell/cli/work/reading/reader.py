@@ -1,0 +1,46 @@
+"""What the ways of reading a result have in common."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from asktell._values import Json
+
+Span = tuple[int, int]
+
+_LONGEST_LINE = 200
+
+
+class NoValueError(Exception):
+    """The output holds no usable result. The message says why, and becomes the trial's."""
+
+
+@dataclass(frozen=True)
+class Found:
+    values: list[float]
+    """One for each objective."""
+    constraints: list[float] | None
+    line: str
+    """Where the first value stands."""
+    doubt: str | None = None
+    """Why this may not be what the program meant."""
+    extras: Json = field(default_factory=dict)
+    """The program's own `message` and `metadata`."""
+
+
+class Reader(Protocol):
+    def spans(self, text: str) -> list[Span]:
+        """The parts that `read` may need, whatever follows. A long output forgets the others."""
+
+    def read(self, text: str) -> Found:
+        """Raises `NoValueError`."""
+
+
+def line_around(text: str, position: int) -> Span:
+    end = text.find("\n", position)
+    return text.rfind("\n", 0, position) + 1, len(text) if end < 0 else end
+
+
+def shown_line(text: str, position: int) -> str:
+    start, end = line_around(text, position)
+    start = max(start, min(position - _LONGEST_LINE // 2, end - _LONGEST_LINE))
+    return text[start : min(end, start + _LONGEST_LINE)].strip()

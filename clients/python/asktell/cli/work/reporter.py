@@ -1,0 +1,109 @@
+"""What `asktell work` says as it goes."""
+
+import json
+import re
+
+from asktell import AsktellError, AsyncSession, AsyncTrial
+from asktell._running.failures import FailureCount, failure_message
+from asktell._running.listener import Listener
+from asktell._values import Json
+from asktell.cli.output import note
+from asktell.cli.views import short_best
+from asktell.cli.work.reading.reader import Found
+from asktell.cli.work.spool import Spool
+
+_SAME_VALUES = 3
+"""So many different points with one value, and none with another, are worth a warning."""
+_PARTICULARS = re.compile(r"""['"(].*['")]|\S*\d\S*""")
+
+
+class Reporter(Listener):
+    def __init__(self, session: AsyncSession, spool: Spool, *, quiet: bool, as_json: bool) -> None:
+        self._session, self._spool = session, spool
+        self._quiet, self._as_json = quiet, as_json
+        self._warned: set[str] = set()
+        self._paused = False
+        self._first: Found | None = None
+        self._points_like_first: set[str] | None = set()
+        """None once a value has differed."""
+
+    def warn(self, warning: str) -> None:
+        """Once for each kind, whatever numbers and quotations it holds."""
+        if (kind := _PARTICULARS.sub("", warning)) not in self._warned:
+            self._warned.add(kind)
+            note(f"asktell: warning: {warning}")
+
+    def read(self, trial: AsyncTrial, found: Found, source: str) -> None:
+        if self._first is None:
+            self._first = found
+            limits = (
+                f" and the constraints {_listed(found.constraints)}" if found.constraints else ""
+            )
+            if not self._quiet:
+                note(
+                    f"Read {_listed(found.values)}{limits} from this line of {source}: {found.line}"
+                )
+        if found.doubt:
+            self.warn(f"trial {trial.id}: {found.doubt}")
+        if found.values != self._first.values:
+            self._points_like_first = None
+        elif self._points_like_first is not None:
+            self._points_like_first.add(repr(trial.x))
+            self.check_variety(_SAME_VALUES)
+
+    def check_variety(self, enough: int) -> None:
+        if self._first and self._points_like_first and len(self._points_like_first) >= enough:
+            self._points_like_first = None
+            self.warn(
+                f"every run so far gave the same value, {_listed(self._first.values)}, from the "
+                f"line {self._first.line!r}. If that is not the result, pick it with --pattern or "
+                "--key; if it is, check that the program gets its parameters"
+            )
+
+    def told(self, result: Json, outcome: str) -> None:
+        self._spool.drop(result["id"])
+        if self._as_json:
+            line = json.loads(json.dumps(result), parse_constant=lambda _: None)
+            print(json.dumps({"id": result["id"], **line, "outcome": outcome}), flush=True)
+        if self._quiet or self._as_json:
+            return
+        if result.get("failed"):
+            first, *rest = failure_message(result).splitlines()
+            text = f"failed, {first}" + (f": {rest[-1].strip()[:200]}" if rest else "")
+        else:
+            text = _listed(
+                list(result["values"].values()) if "values" in result else [result["value"]]
+            )
+            text += ", infeasible" if any(c > 0 for c in result.get("constraints", ())) else ""
+        late = ", but another result came first" if outcome == "superseded" else ""
+        note(f"trial {result['id']}: {text}{late} [{self._progress()}]")
+
+    def given_back(self, ids: list[int]) -> None:
+        note(f"Given back unevaluated: trial {_listed(ids)}.")
+
+    def undelivered(self, results: list[Json], error: AsktellError) -> None:
+        """The spool has them, and says so at the end."""
+
+    def draining(self, error: Exception) -> None:
+        note(f"asktell: {error}; no more runs are started")
+
+    def tick(self, status: str, running: int) -> None:
+        if status == "paused" and not self._paused:
+            note("The session is paused; waiting.")
+        self._paused = status == "paused"
+
+    def explain(self, failures: FailureCount) -> None:
+        every = failures.failed == failures.runs
+        which = "every run" if every else f"{failures.in_a_row} runs in a row"
+        hint = " (--max-failures sets when to stop)" if failures.too_many else ""
+        note(f"asktell: {which} failed{hint}. The last one:")
+        for line in failures.last_message.expandtabs().split("\n"):
+            note(f"  {line}")
+
+    def _progress(self) -> str:
+        info = self._session.info
+        return f"{info['evaluations']} of {info['budget']}, best {short_best(info['best'])}"
+
+
+def _listed(numbers: list[float] | list[int]) -> str:
+    return ", ".join(map(str, numbers))

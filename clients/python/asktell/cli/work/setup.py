@@ -1,0 +1,93 @@
+"""Everything about a run that is settled, and checked, before the first trial is taken."""
+
+import codecs
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from asktell._values import Json
+from asktell.cli.remote import parameters_of
+from asktell.cli.work.errors import SetupError
+from asktell.cli.work.folders import Folders
+from asktell.cli.work.placeholders import Placeholder, Placeholders
+from asktell.cli.work.program import Argument, Input, Program
+from asktell.cli.work.reading.choice import ReadingFlags
+from asktell.cli.work.templates import Template
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunFlags:
+    command: Sequence[str]
+    jobs: int
+    timeout: float | None
+    stdin: Input | None
+    workdir: Path | None
+    templates: Sequence[Path]
+    copies: Sequence[Path]
+    keep: bool
+    output: str | None
+    encoding: str | None
+    reading: ReadingFlags
+
+
+class Setup:
+    """Raises `SetupError`. What is merely doubtful goes into `warnings`."""
+
+    def __init__(self, flags: RunFlags, info: Json) -> None:
+        _check_flags(flags)
+        self.flags = flags
+        self.placeholders = Placeholders(parameters_of(info))
+        self.objectives = [each["name"] for each in info.get("objectives") or [{"name": "value"}]]
+        self.reader = flags.reading.reader(list(self.placeholders.parameters), self.objectives)
+        self.templates = [Template(t, self.placeholders, flags.encoding) for t in flags.templates]
+        self.folders = flags.workdir and Folders(flags.workdir, self.templates, flags.copies)
+        self.program = Program(flags.command, self.placeholders, flags.stdin, self.folders)
+        self.output = Argument(flags.output, self.placeholders) if flags.output else None
+        self.used = [*self.program.used, *(p for each in self.templates for p in each.used)]
+        self._check_output()
+        self.warnings = self._check_placeholders() + [
+            f"{name} is not in the trials' folders; bring it with --copy, or give its full path"
+            for name in self.program.left_behind()
+        ]
+
+    def _check_output(self) -> None:
+        if self.output is None or self.flags.jobs == 1 or Placeholder("id") in self._in_output():
+            return
+        path = Path(self.output.text)
+        if self.folders is None or path.is_absolute() or ".." in path.parts:
+            raise SetupError(
+                f"with --jobs, runs would overwrite each other's {path}; give each a folder of "
+                "its own with --workdir and a name within it, or put {id} in the name"
+            )
+
+    def _in_output(self) -> list[Placeholder]:
+        return [Placeholder(each.name) for each in self.output.used] if self.output else []
+
+    def _check_placeholders(self) -> list[str]:
+        names = {placeholder.name for placeholder in self.used}
+        parameters = self.placeholders.parameters
+        gets_all = self.flags.stdin or ("x" in names and "x" not in parameters)
+        unused = [] if gets_all else [name for name in parameters if name not in names]
+        warnings = [warning for template in self.templates for warning in template.check(unused)]
+        for placeholder in self.program.used:
+            warnings += self.placeholders.check(placeholder, fixed_width=False)
+        by_variable = "ASKTELL_PARAM_" in " ".join(self.flags.command)
+        if unused and (self.templates or names & parameters.keys()) and not by_variable:
+            warnings.append(
+                f"no placeholder gives the program {', '.join(unused[:12])}; it has to read "
+                "ASKTELL_PARAM_NAME from its environment, or the search is in vain"
+            )
+        return list(dict.fromkeys(warnings))
+
+
+def _check_flags(flags: RunFlags) -> None:
+    needs_folder = {"--template": flags.templates, "--copy": flags.copies, "--keep": flags.keep}
+    for flag, given in needs_folder.items():
+        if given and flags.workdir is None:
+            raise SetupError(f"{flag} needs a folder for each trial; add --workdir runs")
+    if flags.encoding:
+        try:
+            "0".encode(flags.encoding)
+            codecs.getincrementaldecoder(flags.encoding)("replace").decode(b"0\xff")
+        except (LookupError, ValueError):
+            raise SetupError(f"--encoding: {flags.encoding!r} is unknown; try cp1252") from None

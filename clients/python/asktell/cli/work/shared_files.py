@@ -1,0 +1,118 @@
+"""Noticing that runs which overlap in one folder rewrite the same file."""
+
+import os
+import re
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+
+from asktell.cli.work.reading.files import Version, stamp
+
+_MOST_FILES = 2000
+_WATCHED_RUNS = 20
+"""For each job. A program that shares a file does so from the start."""
+_MADE_FOR_SHARING = re.compile(r"\.(?:db|sqlite3?)(?:-\w+)?$|\.(?:pyc|lock)$")
+
+
+class SharedFiles:
+    """Looks at the files whenever a run starts or ends.
+
+    A file of one run changes only while that run lasts. So a file that changes twice, with no run
+    under way both times, is written by several. One that only grows is a log, and does no harm.
+    """
+
+    def __init__(self, command: Sequence[str], jobs: int, spool: Path) -> None:
+        self._named = {*re.findall(r"(?<![\w.])(?:/|\.\./)[\w./-]+", " ".join(command[1:]))}
+        self._spool = spool.resolve()
+        self._looks_left = 2 * _WATCHED_RUNS * jobs if jobs < 50 else 2000
+        self._running: set[int] = set()
+        self._overlapped = False
+        self._stamps = dict(self._files())
+        self._suspects: dict[str, set[int]] = {}
+        """For each file, the runs that were under way at every change so far."""
+        self._versions: dict[str, Version | None] = {}
+        self._rewritten: list[str] = []
+        self.warning: str | None = None
+
+    @contextmanager
+    def watching(self, trial_id: int) -> Iterator[None]:
+        self._look()
+        self._running.add(trial_id)
+        self._overlapped |= len(self._running) > 1
+        try:
+            yield
+        finally:
+            self._look()
+            self._running.discard(trial_id)
+
+    def _look(self) -> None:
+        if self._looks_left <= 0:
+            return
+        self._looks_left -= 1
+        before, self._stamps = self._stamps, dict(self._files())
+        for name in sorted(before.keys() | self._stamps.keys()):
+            if self._running and before.get(name) != self._stamps.get(name):
+                self._note_change(name)
+        if self._rewritten:
+            self._looks_left = 0 if self._overlapped or _has_neighbour() else self._looks_left
+            self._warn()
+
+    def _note_change(self, name: str) -> None:
+        earlier, now = self._versions.get(name), Version.of(Path(name))
+        self._versions[name] = now
+        grew = earlier and (not earlier.size or earlier.was_added_to(Path(name)))
+        if grew or (now and earlier and now.end == earlier.end):
+            return
+        self._suspects[name] = self._suspects.get(name, self._running) & self._running
+        if not self._suspects[name] and name in self._stamps:
+            self._rewritten.append(os.path.normpath(name))
+
+    def _warn(self) -> None:
+        if not self._looks_left:
+            self.warning = (
+                f"runs that overlap rewrite the same file ({', '.join(self._rewritten[:5])}), so a "
+                "value may be told for the wrong trial. Give each run a folder of its own with "
+                "--workdir, or put {id} in the file's name"
+            )
+        self._rewritten.clear()
+
+    def _files(self) -> Iterator[tuple[str, tuple[int, ...]]]:
+        """Those that the command names, and those here, from the top down."""
+        waiting = deque([*sorted(self._named), *_entries(".")])
+        for _ in range(_MOST_FILES):
+            if not waiting:
+                return
+            path = Path(name := waiting.popleft())
+            with suppress(OSError):
+                if path.is_file():
+                    if not _MADE_FOR_SHARING.search(name) and not name.startswith(
+                        ("/dev", "/proc")
+                    ):
+                        yield name, stamp(path.stat())
+                elif name not in self._named and path.resolve() != self._spool:
+                    waiting += _entries(name) if not path.is_symlink() else []
+
+
+def _entries(folder: str) -> list[str]:
+    with suppress(OSError), os.scandir(folder) as entries:
+        names = (entry.path for entry in entries if not entry.name.startswith("."))
+        return [name for name, _ in zip(names, range(_MOST_FILES), strict=False)]
+    return []
+
+
+def _has_neighbour() -> bool:
+    """Whether another `asktell work` runs its programs in this folder."""
+    with suppress(psutil.Error, OSError):
+        own = psutil.Process()
+        family = {own.pid, *(parent.pid for parent in own.parents())}
+        for process in psutil.process_iter(["cmdline", "cwd"]):
+            words = process.info["cmdline"] or []
+            is_worker = "work" in words[:5] and "asktell" in " ".join(words[:4])
+            in_place = not any(word.startswith("--workdir") for word in words)
+            here = process.info["cwd"] == own.cwd()
+            if is_worker and in_place and here and process.pid not in family:
+                return True
+    return False
