@@ -1,19 +1,20 @@
 """What an operator can set. Each field is also read from `ASKTELL_<FIELD>`."""
 
 import ipaddress
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic import Field, PositiveFloat, PositiveInt, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 _MIB = 1024 * 1024
+_PORT = 8000
 
 
 class Config(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="ASKTELL_", env_ignore_empty=True, frozen=True)
 
     host: str = "127.0.0.1"
-    port: int = Field(8000, ge=0, le=65535)
+    port: int = Field(_PORT, ge=0, le=65535)
     database: str = Field("asktell.db", repr=False)
     workers: PositiveInt = 1
     auth: Literal["auto", "required", "none"] = "auto"
@@ -35,9 +36,18 @@ class Config(BaseSettings):
     """Requests that one process works on at a time, and its database connections."""
     max_waiting: PositiveInt = 1024
     """Requests that one process holds at a time. One session may have a quarter of them."""
+    max_held_asks: PositiveInt = 10_000
+    """Asks that wait for work in one process. Further ones are answered at once."""
+    max_wait_seconds: PositiveFloat = 300.0
     body_seconds: PositiveFloat = 60.0
     idempotency_seconds: PositiveFloat = 24 * 3600.0
     shutdown_seconds: PositiveInt = 20
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _ignore_service_link(cls, port: Any) -> Any:
+        """Kubernetes sets ASKTELL_PORT to tcp://... wherever a Service is named asktell."""
+        return _PORT if isinstance(port, str) and port.startswith("tcp://") else port
 
 
 def is_loopback(host: str) -> bool:

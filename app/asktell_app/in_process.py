@@ -36,12 +36,12 @@ class InProcessTransport(httpx.BaseTransport, httpx.AsyncBaseTransport):
 
     def __init__(self, database: str) -> None:
         service = _open(database)
-        app = build(service)
+        runtime = Runtime(service)
         self.location = service.database.location
-        self._app = httpx.ASGITransport(app)
+        self._app = httpx.ASGITransport(build(runtime))
         self._host = _host(os.getpid())
         self._host.services.add(service)
-        self._close = weakref.finalize(self, _close, app.state.runtime, os.getpid())
+        self._close = weakref.finalize(self, _close, runtime, os.getpid())
         self._close.atexit = False  # clients still give trials back on the way out
 
     def handle_request(self, request: httpx.Request) -> httpx.Response:
@@ -75,8 +75,7 @@ def _open(database: str) -> Service:
 
 def _close(runtime: Runtime, pid: int) -> None:
     if pid == os.getpid():
-        runtime.admission.close()
-        runtime.service.database.close()
+        runtime.close()
 
 
 class _Host:

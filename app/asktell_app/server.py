@@ -4,16 +4,18 @@ import os
 import socket
 import sys
 import tempfile
+from contextlib import suppress
 from typing import Any
 
 import uvicorn
-from fastapi import FastAPI
+from starlette.types import ASGIApp
 from uvicorn.supervisors import Multiprocess
 
 from asktell_app.config import Config, is_loopback
 from asktell_app.dashboard.pages import page_routes
 from asktell_app.errors import RefusalError
 from asktell_app.http.app import build
+from asktell_app.http.calls import Runtime
 from asktell_app.http.protocol import Http11Protocol
 from asktell_app.telemetry import log, start_logging
 from asktell_app.usecases.access import tokens_exist
@@ -28,6 +30,7 @@ def serve(service: Service) -> None:
             f"refusing to listen on {config.host} without tokens. Make one with "
             "`asktell token create`, or pass `--auth none` to let in anyone who can reach the port"
         )
+    _allow_many_connections()
     listener = _listen(config)
     start_logging(config.log_level)
     host = f"[{config.host}]" if ":" in config.host else config.host
@@ -50,7 +53,9 @@ def serve(service: Service) -> None:
     service.database.close()
     with tempfile.TemporaryDirectory(prefix="asktell-metrics-") as metrics:
         os.environ["PROMETHEUS_MULTIPROC_DIR"] = metrics
-        os.environ.update({f"ASKTELL_{name.upper()}": str(value) for name, value in config})
+        os.environ.update(
+            {f"ASKTELL_{name.upper()}": str(value) for name, value in config if value is not None}
+        )
         settings = uvicorn.Config(
             "asktell_app.server:from_environment",
             factory=True,
@@ -61,18 +66,30 @@ def serve(service: Service) -> None:
         Multiprocess(settings, sockets=[listener]).run()
 
 
-def application(service: Service) -> FastAPI:
+def application(service: Service) -> ASGIApp:
     """The API together with the dashboard."""
-    app = build(service)
-    app.router.routes.extend(page_routes(app.state.runtime.gate.lacks_token))
-    return app
+    runtime = Runtime(service)
+    return build(runtime, page_routes(runtime.gate.lacks_token))
 
 
-def from_environment() -> FastAPI:
+def from_environment() -> ASGIApp:
     """The application of one of several server processes."""
     config = Config()
     start_logging(config.log_level)
     return application(Service(config))
+
+
+def _allow_many_connections() -> None:
+    """Each waiting worker holds one, and the usual soft limit on open files is 1,024 or less."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        for wanted in (65_536, 10_240, hard):
+            if 0 <= soft < wanted:
+                with suppress(ValueError, OSError):
+                    resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+                    break
 
 
 def _listen(config: Config) -> socket.socket:

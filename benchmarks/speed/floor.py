@@ -19,7 +19,7 @@ from sqlalchemy import (
     event,
 )
 
-from asktell_storage.engines import parse_url
+from asktell_storage.addresses import parse_url
 
 _TRIALS = Table(
     "floor_trials",

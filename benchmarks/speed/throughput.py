@@ -11,7 +11,7 @@ import httpx
 import optuna
 
 from asktell import Client
-from asktell_storage.engines import parse_url
+from asktell_storage.addresses import parse_url
 from tests.support.server import Server
 
 ROUNDS = 5

@@ -1,6 +1,13 @@
 """What can go wrong with a database."""
 
+LOCK_SECONDS = 10
+"""The longest wait for a lock or a connection, after which the database counts as busy."""
+
 BUSY = "the database is busy"
+READ_ONLY = "the database is read-only"
+NO_DRIVER = (
+    "PostgreSQL needs asktell's `postgres` extra; in the checkout, run: pip install '.[postgres]'"
+)
 
 
 class StorageError(Exception):
@@ -9,3 +16,7 @@ class StorageError(Exception):
 
 class DatabaseUnavailableError(StorageError):
     """The database is busy, full or out of reach. The same call may work later."""
+
+
+class UnstorableTextError(StorageError):
+    """A text holds a character that the database's encoding lacks."""

@@ -1,12 +1,13 @@
 """First answers, kept by idempotency key."""
 
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from sqlalchemy import bindparam, delete, insert, select, tuple_
+from sqlalchemy import bindparam, delete, insert, select, tuple_, update
 
 from asktell_storage.database import Transaction
 from asktell_storage.dialects import Now
-from asktell_storage.statements import Statement
+from asktell_storage.statements import Lookup, Statement
 from asktell_storage.tables import replies
 
 
@@ -17,21 +18,25 @@ class ReplyRow(NamedTuple):
 
 
 _c = replies.c
-_FIND = Statement(
-    select(_c.fingerprint, _c.status, _c.body).where(
-        _c.scope == bindparam("scope"), _c.key == bindparam("key")
-    )
-)
+_SCOPED = _c.scope == bindparam("within")
+_FIND = Lookup(select(_c.key, _c.fingerprint, _c.status, _c.body).where(_SCOPED), _c.key)
 _INSERT = Statement(insert(replies).values(created_at=Now()), "scope", "key", *ReplyRow._fields)
+_REPLACE = Statement(update(replies).where(_SCOPED, _c.key == bindparam("old")), *ReplyRow._fields)
 
 
-def find(tx: Transaction, scope: str, key: str) -> ReplyRow | None:
-    rows = _FIND.rows(tx, scope=scope, key=key)
-    return ReplyRow(*rows[0]) if rows else None
+def find(tx: Transaction, scope: str, keys: Collection[str]) -> dict[str, ReplyRow]:
+    rows = _FIND.rows(tx, keys, within=scope) if keys else []
+    return {key: ReplyRow(*reply) for key, *reply in rows}
 
 
-def add(tx: Transaction, scope: str, key: str, reply: ReplyRow) -> None:
-    _INSERT.run(tx, scope=scope, key=key, **reply._asdict())
+def add(tx: Transaction, scope: str, by_key: Mapping[str, ReplyRow]) -> None:
+    if rows := [{"key": key, **reply._asdict()} for key, reply in by_key.items()]:
+        _INSERT.run_each(tx, rows, scope=scope)
+
+
+def replace(tx: Transaction, scope: str, by_key: Mapping[str, ReplyRow]) -> None:
+    if rows := [{"old": key, **reply._asdict()} for key, reply in by_key.items()]:
+        _REPLACE.run_each(tx, rows, within=scope)
 
 
 def prune(tx: Transaction, age_seconds: float, limit: int) -> int:

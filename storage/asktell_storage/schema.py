@@ -21,6 +21,8 @@ def upgrade(database: Database) -> None:
         found = _revision(tx)
         if found == REVISION:
             return
+        if found is None:
+            database.backend.check_suitable(tx)
 
         from alembic import command
         from alembic.config import Config

@@ -3,14 +3,14 @@
 SQLAlchemy's work for each execution costs several times what SQLite needs for these statements.
 """
 
+import json
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
 from sqlalchemy import (
-    ARRAY,
-    BigInteger,
+    JSON,
     Boolean,
     ColumnElement,
     Connection,
@@ -26,9 +26,6 @@ from sqlalchemy import (
     select,
     true,
 )
-
-from asktell_storage.dialects import Now
-from asktell_storage.turns import turn_of
 
 Query = Select[*tuple[Any, ...]]
 Clause = Query | Insert | Update | Delete
@@ -55,7 +52,7 @@ class _Compiled:
         self._order = compiled.positiontup
         results = list(enumerate(clause.exported_columns))
         self._writes = clause.is_dml
-        self._steady = [index for index, column in results if not isinstance(column, Now)]
+        self._returns_rows = bool(results)
         self._booleans = [
             index
             for index, column in results
@@ -77,18 +74,13 @@ class _Compiled:
             cursor.execute(self.text, values[0])
         else:
             cursor.executemany(self.text, values)
-        rows = cursor.fetchall() if self._steady else []
+        rows = cursor.fetchall() if self._returns_rows else []
         if self._booleans:
             rows = list(map(list, rows))
             for row, index in product(rows, self._booleans):
                 row[index] = None if row[index] is None else bool(row[index])
             rows = list(map(tuple, rows))
         return _Outcome(rows, cursor.rowcount if self._writes else 0)
-
-    def agree(self, first: _Outcome, second: _Outcome) -> bool:
-        """Whether two outcomes are the same but for the clock."""
-        rows = ([[row[i] for i in self._steady] for row in one.rows] for one in (first, second))
-        return first.changes == second.changes and operator.eq(*rows)
 
 
 class Statement:
@@ -113,12 +105,8 @@ class Statement:
         self._execute(tx, rows, shared)
 
     def _execute(self, tx: Connection, each: Iterable[Values], shared: Values) -> _Outcome:
-        form, driver = self._form(tx), driver_of(tx)
-        values = form.arrange(each, shared)
-        outcome = form.execute(driver, values)
-        if turn := turn_of(tx):
-            turn.note(lambda: form.agree(outcome, form.execute(driver, values)), outcome.changes)
-        return outcome
+        form = self._form(tx)
+        return form.execute(driver_of(tx), form.arrange(each, shared))
 
     def _form(self, tx: Connection) -> _Compiled:
         name = tx.dialect.name
@@ -128,23 +116,24 @@ class Statement:
 
 
 class Lookup:
-    """The rows of a query whose `column` is among some integers, in no particular order.
+    """The rows of a query whose `column` is among some integers or texts, in no particular order.
 
     It is one statement for any number of them. With `= ANY`, PostgreSQL reads a session's whole
     history when it guesses that to be short; the lateral join makes it look up each key.
     """
 
-    def __init__(self, query: Query, column: ColumnElement[int]) -> None:
+    def __init__(self, query: Query, column: ColumnElement[Any]) -> None:
         keys = bindparam("keys", type_=Text)
         listed = func.json_each(keys).table_valued("value")
-        array = cast(func.translate(keys, "[]", "{}"), ARRAY(BigInteger))
-        wanted = func.unnest(array).table_valued("key").render_derived()
+        wanted = func.json_array_elements_text(cast(keys, JSON)).table_valued("key")
+        wanted = wanted.render_derived()
         # The offset keeps the planner from merging the subquery into the join.
-        found = query.where(column == wanted.c.key).offset(0).lateral()
+        found = query.where(column == cast(wanted.c.key, column.type)).offset(0).lateral()
         self._statement = Statement(
             query.where(column.in_(select(listed.c.value))),
             on_postgres=select(found).select_from(wanted.join(found, true())),
         )
 
-    def rows(self, tx: Connection, keys: Iterable[int], **values: Any) -> Rows:
-        return self._statement.rows(tx, keys=f"[{','.join(map(str, set(keys)))}]", **values)
+    def rows(self, tx: Connection, keys: Iterable[int | str], **values: Any) -> Rows:
+        distinct = [key if isinstance(key, str) else int(key) for key in set(keys)]
+        return self._statement.rows(tx, keys=json.dumps(distinct), **values)

@@ -37,14 +37,14 @@ def test_another_program_s_tables_are_left_alone(database):
 
 
 def test_commits_are_durable(database):
-    with database.read() as tx:
+    with database.write() as tx:
         if tx.dialect.name == "sqlite":
             assert tx.scalar(text("PRAGMA journal_mode")) == "wal"
             assert tx.scalar(text("PRAGMA synchronous")) == 2  # FULL
             return
         tx.execute(text(f"ALTER DATABASE {tx.engine.url.database} SET synchronous_commit = off"))
     database.close()
-    with database.read() as tx:
+    with database.write() as tx:
         assert tx.scalar(text("SHOW synchronous_commit")) == "on"
 
 

@@ -38,7 +38,14 @@ def running_nginx(folder, site, port):
     (folder / "site.conf").write_text(site)
     (folder / "nginx.conf").write_text(_NGINX_FRAME)
     command = [program("nginx"), "-p", folder, "-c", "nginx.conf", "-e", "log"]
-    with subprocess.Popen(command) as process:
+    with listening(command, folder, port):
+        yield
+
+
+@contextmanager
+def listening(command, folder, port, **options):
+    """A program that runs in `folder`, logs to the file `log` there, and listens on this port."""
+    with subprocess.Popen(command, cwd=folder, **options) as process:
         try:
             while not _listens(port):
                 assert process.poll() is None, (folder / "log").read_text()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from asktell_app.cli.output import BAD_INPUT, fail
+from asktell.cli.output import BAD_INPUT, fail
 
 if TYPE_CHECKING:
     from asktell_app.usecases.service import Service

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from asktell.cli.output import print_json, print_table
 from asktell_app.cli.local import DatabaseOption, local_service
-from asktell_app.cli.output import AsJson, print_json, print_table
+from asktell_app.cli.options import AsJson
 
 if TYPE_CHECKING:
     from asktell_storage.tokens import TokenRow

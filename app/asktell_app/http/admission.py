@@ -2,55 +2,70 @@
 
 Changes to one session happen one at a time anyway, so they queue here, where waiting costs no
 thread and no database connection. A heavy session thus holds one thread and leaves the rest to the
-others. None of this is needed for correctness: the database's locks see to that.
+others, and requests that have queued up can be run together. None of this is needed for
+correctness: the database's locks see to that.
 """
 
 import asyncio
 import contextvars
-from collections.abc import Callable, Hashable, Iterator
+from collections import Counter, deque
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
+from itertools import islice, takewhile
 from time import monotonic
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from asktell_app.config import Config
 from asktell_app.errors import OverloadedError
 
 T = TypeVar("T")
+Item = TypeVar("Item")
+
+LARGE_BODY = 256 * 1024
 
 _LONGEST_WAIT = 15.0
 _BODIES_IN_MEMORY = 4
-_LARGE_BODY = 256 * 1024
+_MOST_TOGETHER = 128
 
 
-@dataclass
-class _Lane:
-    lock: asyncio.Lock = field(default_factory=asyncio.Lock)
-    members: int = 0
+@dataclass(slots=True)
+class _Job:
+    item: Any
+    run_together: Callable[[list[Any]], Sequence[Any]]
+    group: Hashable
+    is_large: bool = False
+    outcome: asyncio.Future[Any] = field(default_factory=asyncio.Future)
+    context: contextvars.Context = field(default_factory=contextvars.copy_context)
+    queued_at: float = field(default_factory=monotonic)
 
 
 class Admission:
     def __init__(self, config: Config) -> None:
         self._threads = ThreadPoolExecutor(config.threads, "asktell")
         self._most_waiting = config.max_waiting
-        self._body_room = max(_BODIES_IN_MEMORY * config.max_body_bytes, config.max_snapshot_bytes)
+        self._body_room = _BODIES_IN_MEMORY * config.max_body_bytes
         self._waiting = 0
-        self._lanes: dict[Hashable, _Lane] = {}
+        self._waiting_for: Counter[Hashable] = Counter()
+        self._queues: dict[Hashable, deque[_Job]] = {}
+        self._tasks: set[asyncio.Task[None]] = set()
         self._large = asyncio.Lock()
-        self._last_client: Hashable = None
+
+    def check_room(self) -> None:
+        if self._waiting >= self._most_waiting:
+            raise OverloadedError("the server is overloaded; try again shortly")
 
     @contextmanager
     def place(self) -> Iterator[Callable[[int], None]]:
         """Hold a place for one request. What is yielded reserves memory as its body arrives."""
-        if self._waiting >= self._most_waiting:
-            raise OverloadedError("the server is overloaded; try again shortly")
+        self.check_room()
         size = reserved = 0
 
         def reserve(more: int) -> None:
             nonlocal size, reserved
             size += more
-            if size > _LARGE_BODY:  # small bodies, which carry most results, always fit
+            if size > LARGE_BODY:  # small bodies, which carry most results, always fit
                 if size - reserved > self._body_room:
                     raise OverloadedError("the server holds too many large requests; try again")
                 self._body_room -= size - reserved
@@ -63,41 +78,80 @@ class Admission:
             self._waiting -= 1
             self._body_room += reserved
 
-    def is_alone(self, client: Hashable) -> bool:
-        """Whether a request is the only one, and the one before it came over its connection too."""
-        last, self._last_client = self._last_client, client
-        return self._waiting == 1 and client == last
-
-    async def run(self, work: Callable[[], T], lane: Hashable = None, body_size: int = 0) -> T:
-        """Run `work` on a thread, after all earlier work of the same lane."""
-        deadline = monotonic() + _LONGEST_WAIT
-        if lane is None:
-            return await self._start(work, deadline, body_size)
-        entry = self._lanes.get(lane) or self._lanes.setdefault(lane, _Lane())
-        if entry.members > self._most_waiting // 4:
+    @contextmanager
+    def place_in(self, queue: Hashable) -> Iterator[None]:
+        """Keep one session from taking all the places."""
+        if self._waiting_for[queue] > self._most_waiting // 4:
             raise OverloadedError("too many requests are waiting for this session; try again")
-        entry.members += 1
+        self._waiting_for[queue] += 1
         try:
-            async with entry.lock:
-                return await self._start(work, deadline, body_size)
+            yield
         finally:
-            entry.members -= 1
-            if not entry.members:
-                del self._lanes[lane]
+            self._waiting_for[queue] -= 1
+            if not self._waiting_for[queue]:
+                del self._waiting_for[queue]
 
-    async def _start(self, work: Callable[[], T], deadline: float, body_size: int) -> T:
-        if body_size > _LARGE_BODY:  # parsed, a body takes many times its size: one at a time
-            async with self._large:
-                return await self._start(work, deadline, 0)
+    async def run(self, work: Callable[[], T], queue: Hashable = None, body_size: int = 0) -> T:
+        """Run `work` on a thread, after all earlier work of the same queue."""
+        job = _Job(None, lambda _: [work()], object(), is_large=body_size > LARGE_BODY)
+        result: T = await self._enqueue(job, job.group if queue is None else queue)
+        return result
 
-        def work_unless_stale() -> T:
-            if monotonic() > deadline:
-                raise OverloadedError("the request waited too long for its turn; try again")
-            return work()
+    async def share(
+        self,
+        item: Item,
+        run_together: Callable[[list[Item]], Sequence[T | Exception]],
+        queue: Hashable,
+        group: Hashable = None,
+    ) -> T:
+        """Like `run`, in one call with the items of the same group that are next in the queue.
 
-        run_in_context = contextvars.copy_context().run
+        `run_together` gives the outcomes of the first items, at least one. The rest stay queued.
+        """
+        result: T = await self._enqueue(_Job(item, run_together, group), queue)
+        return result
+
+    def _enqueue(self, job: _Job, queue: Hashable) -> asyncio.Future[Any]:
+        if queue not in self._queues:
+            self._queues[queue] = deque()
+            task = asyncio.create_task(self._work_off(queue))
+            self._tasks.add(task)
+            task.add_done_callback(self._tasks.discard)
+        self._queues[queue].append(job)
+        return job.outcome
+
+    async def _work_off(self, queue: Hashable) -> None:
+        jobs = self._queues[queue]
+        while jobs:
+            for outcome in await self._run_next(jobs):
+                waiting = jobs.popleft().outcome
+                if waiting.cancelled():
+                    continue
+                if isinstance(outcome, Exception):
+                    waiting.set_exception(outcome)
+                else:
+                    waiting.set_result(outcome)
+        del self._queues[queue]
+
+    async def _run_next(self, jobs: deque[_Job]) -> Sequence[Any]:
+        first = jobs[0]
+        alike = takewhile(lambda job: job.group == first.group, jobs)
+        items = [job.item for job in islice(alike, _MOST_TOGETHER)]
+
+        def run_unless_stale() -> Sequence[Any]:
+            if monotonic() > first.queued_at + _LONGEST_WAIT:
+                return [OverloadedError("the request waited too long for its turn; try again")]
+            return first.run_together(items)
+
         loop = asyncio.get_running_loop()
-        return await loop.run_in_executor(self._threads, run_in_context, work_unless_stale)
+        try:
+            # Parsed, a large body takes many times its size: one at a time.
+            async with self._large if first.is_large else nullcontext():
+                return await loop.run_in_executor(
+                    self._threads, first.context.run, run_unless_stale
+                )
+        except Exception as error:
+            return [error] * len(items)
 
     def close(self) -> None:
         self._threads.shutdown()

@@ -1,8 +1,9 @@
 """One request, as a route's handler sees it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 from urllib.parse import unquote
 
@@ -14,23 +15,30 @@ from asktell_app.http.bodies import parse_json
 from asktell_app.http.cbor import parse_cbor
 from asktell_app.http.gate import Gate
 from asktell_app.http.negotiation import sends_cbor
+from asktell_app.http.waiting import WaitingAsks
 from asktell_app.usecases.idempotency import Reply
 from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.service import Caller, Service
-from asktell_app.usecases.transactions import change
+from asktell_app.usecases.transactions import Change, change, change_together
+from asktell_app.usecases.waiting import Asking, asking_change
 
 M = TypeVar("M", bound=Model)
 
 KEY_PATTERN = r"[ -~]{1,255}"
 
 
-@dataclass(frozen=True)
 class Runtime:
     """What one server process keeps."""
 
-    service: Service
-    admission: Admission
-    gate: Gate
+    def __init__(self, service: Service) -> None:
+        self.service = service
+        self.admission = Admission(service.config)
+        self.gate = Gate(service, self.admission)
+        self.waiting = WaitingAsks(service, self.admission)
+
+    def close(self) -> None:
+        self.admission.close()
+        self.service.database.close()
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,8 +47,6 @@ class Call:
     request: Request
     caller: Caller
     body: bytes
-    hurried: bool = False
-    """It runs on the event loop, so it must not wait."""
 
     @property
     def service(self) -> Service:
@@ -50,6 +56,11 @@ class Call:
     def reference(self) -> str:
         """The session's id or name."""
         return unquote(self.request.path_params["id"])
+
+    @property
+    def queue(self) -> Hashable:
+        """Where it waits behind other changes to the same session."""
+        return self.caller.project, self.request.path_params.get("id")
 
     @property
     def key(self) -> str | None:
@@ -72,4 +83,18 @@ class Call:
 
     def apply(self, request: M, act: Callable[[OpenSession, M], Any]) -> Reply:
         target = self.service, self.caller, self.reference
-        return change(*target, request, self.key, lambda s: act(s, request), hurried=self.hurried)
+        return change(*target, request, self.key, lambda s: act(s, request))
+
+    def shared(self, model: type[M], act: Callable[[OpenSession, M], Any]) -> Change:
+        """Like `change`, in a transaction that others may share. The handler must return it."""
+        request = model.parse(self.document())
+        return Change(request, self.key, lambda session: act(session, request))
+
+    def asking(self, model: type[Asking], act: Callable[[OpenSession, Asking], Any]) -> Change:
+        """Like `shared`, for a request that may wait for work."""
+        return asking_change(model.parse(self.document()), self.key, act)
+
+    async def commit_shared(self, one: Change) -> Reply:
+        together = partial(change_together, self.service, self.caller, self.reference)
+        # Tokens of one project differ only in whether they are confined to a session.
+        return await self.runtime.admission.share(one, together, self.queue, self.caller.session_id)

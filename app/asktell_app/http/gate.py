@@ -1,7 +1,8 @@
 """Who is calling, and whether they may."""
 
 import time
-from typing import Literal
+from collections.abc import Callable
+from typing import Literal, TypeVar
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
@@ -13,6 +14,8 @@ from asktell_app.http.admission import Admission
 from asktell_app.usecases import access
 from asktell_app.usecases.service import Caller, Role, Service
 from asktell_storage.errors import DatabaseUnavailableError
+
+T = TypeVar("T")
 
 Need = Literal["nothing", "token", "read", "work", "manage"]
 """What a route needs of its caller. Any token meets "token"."""
@@ -50,7 +53,7 @@ class Gate:
             raise UnauthorizedError(
                 "Authorization: send 'Bearer <token>'; `asktell token create` makes one"
             )
-        caller = await self._admission.run(lambda: access.identify(self._service, token.strip()))
+        caller = await self._look_up(token, lambda: access.identify(self._service, token.strip()))
         if need not in _GRANTS[caller.role]:
             raise ForbiddenError(f"Authorization: {_LIMITS[caller.role]}")
         return caller
@@ -66,9 +69,14 @@ class Gate:
     async def _needs_tokens(self) -> bool:
         """On loopback, making the first token locks a server that is already running."""
         if not self._locked and (now := time.monotonic()) >= self._recheck_at:
-            self._locked |= await self._admission.run(lambda: access.tokens_exist(self._service))
+            exist = await self._look_up(None, lambda: access.tokens_exist(self._service))
+            self._locked |= exist
             self._recheck_at = now + _RECHECK_SECONDS
         return self._locked
+
+    async def _look_up(self, token: str | None, read: Callable[[], T]) -> T:
+        """One read serves all requests that came with the same token before it began."""
+        return await self._admission.share(None, lambda alike: [read()] * len(alike), (Gate, token))
 
     def _refuse_other_sites(self, headers: Headers) -> None:
         """With no token to ask for, keep web pages from using the browser as a way in."""

@@ -63,6 +63,7 @@ def describe(routes: Sequence[Route]) -> dict[str, Any]:
     return {
         "openapi": "3.1.0",
         "info": {"title": "asktell", "version": version("asktell"), "description": _SUMMARY},
+        "servers": [{"url": "."}],  # beside this document, whatever prefix a proxy adds
         "paths": paths,
         "components": {
             "schemas": components["$defs"],

@@ -16,10 +16,17 @@ from asktell_app.contract.answers import Problem
 from asktell_app.errors import RefusalError
 from asktell_app.http.negotiation import CBOR, wants_cbor
 from asktell_app.telemetry import log
-from asktell_storage.errors import DatabaseUnavailableError
+from asktell_storage.errors import DatabaseUnavailableError, UnstorableTextError
 
 MEDIA_TYPE = "application/problem+json"
-EXPECTED = (InputError, RefusalError, DatabaseUnavailableError, StateError, HTTPException)
+EXPECTED = (
+    InputError,
+    RefusalError,
+    DatabaseUnavailableError,
+    StateError,
+    HTTPException,
+    UnstorableTextError,
+)
 
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
 
@@ -51,6 +58,8 @@ async def refuse(request: Request, error: Exception) -> Response:
     answer = partial(problem, as_cbor=wants_cbor(request))
     if isinstance(error, InputError):
         return answer(422, str(error), error.field)
+    if isinstance(error, UnstorableTextError):
+        return answer(422, str(error))
     if isinstance(error, RefusalError):
         return answer(error.status, str(error))
     if isinstance(error, HTTPException):

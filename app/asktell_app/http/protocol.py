@@ -23,6 +23,11 @@ class Http11Protocol(HttpToolsProtocol):
                 self.parser = HttpRequestParser(self)
                 self.parser.set_dangerous_leniencies(lenient_data_after_close=True)  # as uvicorn
 
+    def shutdown(self) -> None:
+        """uvicorn tells the application only once every request is answered: too late for some."""
+        self.app_state["on_shutdown"]()
+        super().shutdown()
+
     def _should_upgrade(self) -> bool:
         """Keeps uvicorn from starting a request with an offer, which is about to be read again."""
         return True

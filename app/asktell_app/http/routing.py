@@ -2,8 +2,8 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import cbor2
@@ -15,17 +15,20 @@ from asktell_algorithms.core.validation import Model, suggestion
 from asktell_app.contract.lean import lean
 from asktell_app.errors import MalformedError
 from asktell_app.http import bodies
+from asktell_app.http.admission import LARGE_BODY
 from asktell_app.http.calls import Call, Runtime
 from asktell_app.http.gate import Need
 from asktell_app.http.negotiation import CBOR, JSON, LEAN, wants_cbor, wants_lean
 from asktell_app.usecases.idempotency import Reply
 from asktell_app.usecases.records import strict_json
-from asktell_storage.turns import WouldWaitError
-
-_SMALL_BODY = 8 * 1024
+from asktell_app.usecases.transactions import Change, commit
+from asktell_app.usecases.waiting import WaitingAsk
 
 Handler = Callable[[Call], Any]
-"""Runs on a thread, and returns a `Response`, a `Reply` or a document."""
+"""Runs on a thread, and returns a `Response`, a `Reply` or a document.
+
+One that is declared to return a `Change` may run on the event loop, and must do nothing else.
+"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,9 +50,7 @@ class Route:
     instant: bool = False
     """Answered at once, however busy the server is. Only for a handler that does no work."""
     has_lean_answer: bool = False
-    may_hurry: bool = False
-    """For a handler that does nothing but `Call.change`. On SQLite a lone worker's small request
-    is then tried on the event loop: the way to a thread and back would add a fifth to its time."""
+    may_hurry: bool = False  # no longer read
 
     @property
     def text(self) -> str:
@@ -60,34 +61,51 @@ class Route:
         """False if the handler always makes its own `Response`, which is sent as it is."""
         return inspect.signature(self.handler).return_annotation is not Response
 
-    async def serve(self, request: Request) -> Response:
-        request.scope["route"] = self  # its path labels the metrics
-        runtime: Runtime = request.app.state.runtime
-        config = runtime.service.config
+    @cached_property
+    def shares(self) -> bool:
+        """Whether the handler only reads the request, and returns the `Change` to be made."""
+        return inspect.signature(self.handler).return_annotation is Change
+
+    async def serve(self, runtime: Runtime, request: Request) -> Response:
+        admission, config = runtime.admission, runtime.service.config
+        if not self.instant:
+            admission.check_room()
+        caller = await runtime.gate.admit(request.headers, self.need)
         if self.instant:
-            caller = await runtime.gate.admit(request.headers, self.need)
             return self._answer(Call(runtime, request, caller, b""))
-        with runtime.admission.place() as reserve:
-            caller = await runtime.gate.admit(request.headers, self.need)
-            if self.query is None and request.scope["query_string"]:
-                self._refuse_query(request)
-            body, lane = b"", None
-            if self.method != "GET":
-                body = await bodies.receive(request, config, self.body_limit, reserve)
-                lane = caller.project, request.path_params.get("id")
-            brief = (
-                self.may_hurry and runtime.service.database.is_sqlite and len(body) < _SMALL_BODY
-            )
-            if runtime.admission.is_alone(request.client) and brief:
-                with suppress(WouldWaitError):
-                    return self._answer(Call(runtime, request, caller, body, hurried=True))
+        if self.query is None and request.scope["query_string"]:
+            self._refuse_query(request)
+        with admission.place() as reserve:
+            if self.method == "GET":
+                return await admission.run(
+                    lambda: self._answer(Call(runtime, request, caller, b""))
+                )
+            body = await bodies.receive(request, config, self.body_limit, reserve)
             call = Call(runtime, request, caller, body)
-            return await runtime.admission.run(lambda: self._answer(call), lane, len(body))
+            if not self.shares or len(body) > LARGE_BODY:
+                with admission.place_in(call.queue):
+                    return await admission.run(lambda: self._answer(call), call.queue, len(body))
+            change = self.handler(call)
+            if not (isinstance(change, WaitingAsk) and runtime.waiting.has_room(len(body))):
+                with admission.place_in(call.queue):
+                    return self._render(await call.commit_shared(_at_once(change)), request)
+        return self._render(await self._hold(call, change), request)
+
+    async def _hold(self, call: Call, ask: WaitingAsk) -> Reply:
+        async def attempt(change: Change) -> Reply:
+            if change is ask and ask.provisional:  # its token may have been revoked meanwhile
+                await call.runtime.gate.admit(call.request.headers, self.need)
+            return await call.commit_shared(change)
+
+        # With the body read, the only message left to receive is that the caller has gone.
+        return await call.runtime.waiting.hold(ask, attempt, call.request.receive)
 
     def _answer(self, call: Call) -> Response:
         answer = self.handler(call)
         if isinstance(answer, Response):
             return answer
+        if isinstance(answer, Change):
+            answer = commit(call.service, call.caller, call.reference, _at_once(answer))
         return self._render(answer if isinstance(answer, Reply) else Reply.of(answer), call.request)
 
     def _render(self, reply: Reply, request: Request) -> Response:
@@ -110,6 +128,10 @@ class Route:
             name = next(iter(request.query_params), "")[:60]
             hint = suggestion(name, self.body.model_fields)
             raise MalformedError(f"{name}: this route reads its fields from the body; {hint}")
+
+
+def _at_once(change: Change) -> Change:
+    return replace(change, seconds=0) if isinstance(change, WaitingAsk) else change
 
 
 class Routes(list[Route]):

@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -33,32 +33,57 @@ class Reply:
         return cls(strict_json(answer), status)
 
 
+class Replies:
+    """The first answers to some keys. The caller holds the lock that guards `scope`."""
+
+    def __init__(self, tx: Transaction, scope: str, keys: Iterable[str | None]) -> None:
+        self._tx = tx
+        self._scope = scope
+        self._stored = replies.find(tx, scope, {key for key in keys if key is not None})
+        self._unsaved: dict[str, replies.ReplyRow] = {}
+
+    def find(self, key: str | None, request: BaseModel) -> Reply | None:
+        if key is None or not (first := self._unsaved.get(key) or self._stored.get(key)):
+            return None
+        if first.fingerprint != _fingerprint(request):
+            reason = "it was used for a different request; give each request a key of its own"
+            raise InputError("Idempotency-Key", reason)
+        return Reply(first.body, first.status, replayed=True)
+
+    def record(self, key: str | None, request: BaseModel, reply: Reply) -> None:
+        if key is not None:
+            self._unsaved[key] = replies.ReplyRow(_fingerprint(request), reply.status, reply.body)
+
+    def save(self) -> None:
+        rows = self._unsaved.items()
+        replies.add(self._tx, self._scope, {k: row for k, row in rows if k not in self._stored})
+        replies.replace(self._tx, self._scope, {k: row for k, row in rows if k in self._stored})
+
+
 def once(
     tx: Transaction, scope: str, key: str | None, request: BaseModel, act: Callable[[], Reply]
 ) -> Reply:
     """Run `act` unless `key` was used before. The caller holds the lock that guards `scope`."""
-    if key is None:
-        return act()
-    # Only the fields given count, so a retry still matches after a release adds a field.
-    content = type(request).__name__ + request.model_dump_json(exclude_unset=True)
-    fingerprint = hashlib.blake2b(content.encode(), digest_size=16).digest()
-    if first := replies.find(tx, scope, key):
-        if first.fingerprint != fingerprint:
-            reason = "it was used for a different request; give each request a key of its own"
-            raise InputError("Idempotency-Key", reason)
-        return Reply(first.body, first.status, replayed=True)
+    known = Replies(tx, scope, [key])
+    if first := known.find(key, request):
+        return first
     reply = act()
-    replies.add(tx, scope, key, replies.ReplyRow(fingerprint, reply.status, reply.body))
+    known.record(key, request, reply)
+    known.save()
     return reply
 
 
-def pruning_is_due(service: Service) -> bool:
-    return time.monotonic() >= service.prune_at
+def _fingerprint(request: BaseModel) -> bytes:
+    # Only the fields given count, so a retry still matches after a release adds a field.
+    content = type(request).__name__ + request.model_dump_json(exclude_unset=True)
+    return hashlib.blake2b(content.encode(), digest_size=16).digest()
 
 
-def prune(service: Service) -> None:
+def prune_if_due(service: Service) -> None:
     """Delete a bounded number of old records. Requests do this in passing; no sweeper runs."""
     now, keep = time.monotonic(), service.config.idempotency_seconds
+    if now < service.prune_at:
+        return
     service.prune_at = now + min(_PRUNE_SECONDS, keep)
     try:
         with service.database.write() as tx:

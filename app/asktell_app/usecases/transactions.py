@@ -1,16 +1,47 @@
-"""One change to one session: lock its row, change it, commit, answer."""
+"""Changes to one session: lock its row, make them, commit, answer.
 
-from collections import Counter
-from collections.abc import Callable
+Requests that wait for the same session share a transaction, and so the cost of its commit. The
+outcome is the same as if they had run one after another.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pydantic import BaseModel
 
-from asktell_app.telemetry import EVENTS
-from asktell_app.usecases.idempotency import Reply, once, prune, pruning_is_due
+from asktell_app import telemetry
+from asktell_app.usecases.idempotency import Replies, Reply, prune_if_due
 from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.service import Caller, Service
-from asktell_storage.turns import Manner, OvertakenError, WouldWaitError
+from asktell_storage import sessions
+from asktell_storage.database import Transaction, allow_suspension
+from asktell_storage.errors import DatabaseUnavailableError
+from asktell_storage.sessions import SessionRow
+from asktell_storage.suspension import OvertakenError
+
+_SHARING_SECONDS = 0.025
+"""A transaction takes on no further request once it has computed for this long."""
+_SUSPENDABLE_ATTEMPTS = 2
+_TICK = 1e-6
+
+
+@dataclass
+class Change:
+    """What one request does to the locked session. It may be run again after a rollback."""
+
+    request: BaseModel
+    key: str | None
+    act: Callable[[OpenSession], Any]
+    request_id: str | None = field(default_factory=telemetry.request_id.get, kw_only=True)
+
+    def apply(self, session: OpenSession, replies: Replies) -> Reply:
+        if first := replies.find(self.key, self.request):
+            return first
+        reply = Reply.of(self.act(session))
+        replies.record(self.key, self.request, reply)
+        return reply
 
 
 def change(
@@ -20,35 +51,81 @@ def change(
     request: BaseModel,
     key: str | None,
     act: Callable[[OpenSession], Any],
-    *,
-    hurried: bool = False,
 ) -> Reply:
-    """Run `act` on the locked session. What it returns is answered only once it is durable.
+    """Run `act` on the locked session. What it returns is answered only once it is durable."""
+    return commit(service, caller, reference, Change(request, key, act))
 
-    A hurried change raises `WouldWaitError`, with nothing done, rather than take long.
+
+def commit(service: Service, caller: Caller, reference: str, one: Change) -> Reply:
+    [outcome] = change_together(service, caller, reference, [one])
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
+
+
+def change_together(
+    service: Service, caller: Caller, reference: str, changes: Sequence[Change]
+) -> Sequence[Reply | Exception]:
+    """The outcomes of the first changes, at least one. The rest are left for another call.
+
+    When a change fails, all is rolled back and those before it are made again without it. So an
+    error is only ever reported by a change that came first, and saw nothing but what is durable.
     """
+    overtaken = 0
+    while True:
+        attempt = _Attempt(service, caller, reference, overtaken < _SUSPENDABLE_ATTEMPTS)
+        try:
+            answers = attempt.commit(changes)
+        except OvertakenError:
+            overtaken += 1
+        except Exception as error:
+            if not attempt.begun or isinstance(error, DatabaseUnavailableError):
+                return [error] * len(changes)
+            if attempt.begun == 1:
+                return [error]
+            changes = changes[: attempt.begun - 1]
+        else:
+            prune_if_due(service)
+            return answers
 
-    def attempt(manner: Manner) -> tuple[Reply, Counter[str]]:
-        with service.database.write(manner) as tx:
-            session = OpenSession(service, tx, *service.find(tx, caller, reference, lock=True))
-            if hurried and session.definition.heavy:
-                raise WouldWaitError
 
-            def act_and_save() -> Reply:
-                answer = act(session)
-                session.save()
-                return Reply.of(answer)
+@dataclass
+class _Attempt:
+    service: Service
+    caller: Caller
+    reference: str
+    suspendable: bool
+    begun: int = 0
+    """How many of the changes it has started on."""
 
-            return once(tx, session.row.id, key, request, act_and_save), session.events
+    def commit(self, changes: Sequence[Change]) -> list[Reply]:
+        answers = []
+        with self.service.database.write() as tx:
+            session = self._open(tx)
+            replies = Replies(tx, session.row.id, [one.key for one in changes])
+            deadline = time.thread_time() + _SHARING_SECONDS
+            for one in changes:
+                self.begun += 1
+                telemetry.request_id.set(one.request_id)
+                answers.append(one.apply(session, replies))
+                if time.thread_time() > deadline:
+                    break
+            session.save()
+            replies.save()
+        for event, count in session.events.items():
+            telemetry.EVENTS.labels(event).inc(count)
+        return answers
 
-    if hurried and pruning_is_due(service):
-        raise WouldWaitError
-    try:
-        reply, events = attempt("hurried" if hurried else "courteous")
-    except OvertakenError:
-        reply, events = attempt("firm")
-    for event, count in events.items():
-        EVENTS.labels(event).inc(count)
-    if not hurried and pruning_is_due(service):
-        prune(service)
-    return reply
+    def _open(self, tx: Transaction) -> OpenSession:
+        row, definition = self.service.find(tx, self.caller, self.reference, lock=True)
+        if self.suspendable:
+            found = replace(row)
+            allow_suspension(tx, lambda: _is_unchanged(tx, found))
+        # Every change must move `updated_at`, however coarse the clock: waiting asks go by it.
+        row.now = max(row.now, row.updated_at + _TICK)
+        return OpenSession(self.service, tx, row, definition)
+
+
+def _is_unchanged(tx: Transaction, found: SessionRow) -> bool:
+    row = sessions.find(tx, found.project, found.id)
+    return row is not None and replace(row, now=found.now) == found

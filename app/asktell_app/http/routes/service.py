@@ -7,7 +7,6 @@ from asktell_app import telemetry
 from asktell_app.contract import answers
 from asktell_app.http.calls import Call
 from asktell_app.http.routing import Routes
-from asktell_app.usecases import access
 from asktell_app.usecases.catalogue import catalogue
 
 routes = Routes()
@@ -59,8 +58,8 @@ def alive(call: Call) -> answers.Health:
 
 @routes.add("GET", "/readyz", "nothing", {200: answers.Health}, answer_example=_OK)
 def ready(call: Call) -> answers.Health:
-    """Check that the database can be reached."""
-    access.tokens_exist(call.service)
+    """Check that the database can be reached, and takes writes."""
+    call.service.database.check_writable()
     return _OK
 
 

@@ -3,16 +3,18 @@
 import sqlite3
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pytest
+from sqlalchemy import text
 
 from asktell_algorithms import Optimizer
 from asktell_algorithms.search.driver import Driver
 from asktell_app.errors import NotFoundError
 from asktell_app.usecases import managing
-from asktell_app.usecases import service as service_module
 from asktell_app.usecases.service import Caller
+from asktell_storage.database import allow_suspension
+from asktell_storage.suspension import OvertakenError
 from tests.support.api import Session, sphere, strict
 from tests.support.direct import Worker, open_service
 
@@ -20,15 +22,14 @@ JADE = {"name": "jade", "options": {"population_size": 5}}
 
 
 @pytest.fixture
-def service(tmp_path, monkeypatch):
-    monkeypatch.setattr(service_module, "_HEAVY_NUMBERS", 0)
+def service(tmp_path):
     with open_service(str(tmp_path / "asktell.db")) as service:
         yield service
 
 
 @pytest.fixture
 def during_absorb(monkeypatch):
-    """Functions put in this list are run in the middle of the next absorb."""
+    """Functions put in this list are run in the middle of the next absorb, which waits for them."""
     waiting, absorb = [], Driver.absorb
 
     def interrupted(driver, results):
@@ -95,10 +96,25 @@ def test_a_lone_worker_that_meets_another_programs_lock_blocks_no_reader(sqlite_
             assert [trial["id"] for trial in asked.result()] == [4]
 
 
-def test_a_lone_workers_large_ask_is_answered_once(sqlite_server):
-    with sqlite_server.client() as http:
-        session = Session(http, budget=5000)
-        [trial] = session.take()
-        answer = session.tell({"id": trial["id"], "value": 1}, ask=1000)
-        assert answer["results"][0]["outcome"] == "accepted"
-        assert (len(answer["trials"]), session.show()["pending"]) == (1000, 1000)
+def test_another_process_can_write_meanwhile(service, during_absorb):
+    worker = Worker(service, JADE)
+    worker.step(5)
+    with open_service(service.config.database) as other_process:
+        other = Worker(other_process, "random")
+        during_absorb.append(lambda: other.step(3))
+        assert worker.step(1)["evaluations"] == 5
+    assert len(other.trials) == 3
+
+
+def test_an_overtaken_transaction_cannot_commit_even_if_its_error_is_swallowed(service):
+    with service.database.write() as tx:
+        tx.execute(text("CREATE TABLE notes (note TEXT)"))
+    with pytest.raises(OvertakenError), service.database.write() as tx:
+        allow_suspension(tx, is_unchanged=lambda: False)
+        tx.execute(text("INSERT INTO notes VALUES ('before')"))
+        with service.database.write() as other:
+            other.execute(text("INSERT INTO notes VALUES ('other')"))
+        with suppress(Exception):
+            tx.execute(text("INSERT INTO notes VALUES ('after')"))
+    with service.database.write() as tx:
+        assert tx.scalars(text("SELECT note FROM notes")).all() == ["other"]

@@ -1,0 +1,62 @@
+"""Choosing the API's route for a request. Whatever matches none is left to FastAPI.
+
+Handlers read their own input, so they can skip FastAPI's router and dependency solver, which take
+a good part of a small request's time.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.routing import compile_path
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from asktell_app.http import problems
+from asktell_app.http.calls import Runtime
+from asktell_app.http.routing import Route
+
+_SESSIONS = "/v1/sessions/"
+_MOST_SLASHES = 200
+
+
+class Dispatcher:
+    def __init__(self, app: ASGIApp, runtime: Runtime, routes: Sequence[Route]) -> None:
+        self._app = app
+        self._runtime = runtime
+        self._routes = [(compile_path(route.path)[0], route) for route in routes]
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        answer: ASGIApp = self._app
+        try:
+            if scope["type"] == "http" and (found := self._find(scope["method"], scope["path"])):
+                scope["route"], scope["path_params"] = found  # the route labels the metrics
+                answer = await found[0].serve(self._runtime, Request(scope, receive))
+        except problems.EXPECTED as error:
+            answer = await problems.refuse(Request(scope), error)
+        await answer(scope, receive, send)
+
+    def _find(self, method: str, path: str) -> tuple[Route, dict[str, str]] | None:
+        allowed: set[str] = set()
+        for reading in _readings(path):
+            for pattern, route in self._routes:
+                if found := pattern.match(reading):
+                    methods = {"GET", "HEAD"} if route.method == "GET" else {route.method}
+                    if method in methods:
+                        return route, found.groupdict()
+                    if reading == path:
+                        allowed |= methods
+            if allowed:
+                raise HTTPException(405, headers={"Allow": ", ".join(sorted(allowed))})
+        return None
+
+
+def _readings(path: str) -> Iterator[str]:
+    """The path, and then the same with more and more of its slashes as part of a session's name.
+
+    A proxy that strips a path prefix, such as nginx, turns the name's %2F into a slash.
+    """
+    yield path
+    if path.startswith(_SESSIONS):
+        rest = path.removeprefix(_SESSIONS)
+        for count in range(1, min(rest.count("/"), _MOST_SLASHES) + 1):
+            yield _SESSIONS + rest.replace("/", "%2F", count)

@@ -1,0 +1,86 @@
+"""SQLite, with durable commits and bounded waits."""
+
+import sqlite3
+import time
+from contextlib import AbstractContextManager, closing
+from typing import Any
+
+from sqlalchemy import URL, Connection, create_engine, event
+
+from asktell_storage.errors import (
+    BUSY,
+    LOCK_SECONDS,
+    READ_ONLY,
+    DatabaseUnavailableError,
+    StorageError,
+)
+from asktell_storage.suspension import SuspendableConnection, WriteLock
+
+_PASSING_FAULTS = {  # by the start of the error's name
+    "SQLITE_BUSY": BUSY,
+    "SQLITE_LOCKED": BUSY,
+    "SQLITE_PROTOCOL": BUSY,
+    "SQLITE_FULL": "the database's disk is full",
+    "SQLITE_IOERR": "the database's disk gave an error",
+    "SQLITE_READONLY": READ_ONLY,
+    "SQLITE_CANTOPEN": "the database file cannot be opened",
+}
+
+
+class Sqlite:
+    def __init__(self, url: URL, **pool: Any) -> None:
+        _check_library()
+        # With no isolation level the driver sends no BEGIN of its own. It still commits ours.
+        options = {"isolation_level": None, "factory": SuspendableConnection}
+        self.engine = create_engine(url, connect_args={"timeout": LOCK_SECONDS, **options}, **pool)
+        event.listen(self.engine, "connect", _prepare)
+        self._lock = WriteLock()
+
+    def writing(self, driver: SuspendableConnection) -> AbstractContextManager[None]:
+        return driver.writing(self._lock)
+
+    def begin_reading(self, driver: sqlite3.Connection, *, consistent: bool) -> None:
+        if consistent:
+            driver.execute("BEGIN")
+
+    def check_writable(self, tx: Connection) -> None:
+        """There is no standby to be left on."""
+
+    def check_suitable(self, tx: Connection) -> None:
+        """Every SQLite file holds any text."""
+
+    def explain(self, error: BaseException | None) -> StorageError | None:
+        name = getattr(error, "sqlite_errorname", None) or ""
+        for start, reason in _PASSING_FAULTS.items():
+            if name.startswith(start):
+                return DatabaseUnavailableError(reason)
+        return None
+
+
+def _check_library() -> None:
+    advice = "use PostgreSQL, or a Python with a newer SQLite, such as one from uv or conda"
+    version = ".".join(map(str, sqlite3.sqlite_version_info))
+    if sqlite3.sqlite_version_info < (3, 35):
+        raise StorageError(
+            f"this Python has SQLite {version}, and asktell needs 3.35 for RETURNING; {advice}"
+        )
+    with closing(sqlite3.connect(":memory:")) as connection:
+        try:
+            connection.execute("SELECT * FROM json_each('[]')")
+        except sqlite3.OperationalError:
+            raise StorageError(f"this Python's SQLite {version} lacks JSON; {advice}") from None
+
+
+def _prepare(connection: sqlite3.Connection, _: Any) -> None:
+    deadline = time.monotonic() + LOCK_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode=WAL")
+            break
+        except sqlite3.OperationalError as error:  # this switch ignores the busy timeout
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.02)
+    connection.execute("PRAGMA synchronous=FULL")
+    connection.execute("PRAGMA fullfsync=ON")  # on macOS a plain fsync stops at the drive's cache
+    connection.execute("PRAGMA foreign_keys=ON")

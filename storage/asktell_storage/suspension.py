@@ -1,0 +1,180 @@
+"""Keeping one session's slow step from stalling the others on SQLite, which has one writer.
+
+A transaction that allows it is suspended when it has run no statement for a few milliseconds: a
+timer rolls it back and frees the write lock. Before its next statement it takes the lock again,
+checks that nobody has changed what it had read, and repeats its writes.
+"""
+
+import sqlite3
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, Self
+
+from sqlalchemy.exc import DontWrapMixin
+
+from asktell_storage.errors import BUSY, LOCK_SECONDS, DatabaseUnavailableError
+
+_IDLE_SECONDS = 0.005
+_TIMER_LINGERS_SECONDS = 0.2
+
+
+class OvertakenError(DontWrapMixin, Exception):
+    """A suspended transaction cannot go on. Nothing of it is stored; run all of it again."""
+
+
+class WriteLock:
+    """SQLite's own wait polls, which is slow and unfair, so threads queue here first."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._holder: SuspendableConnection | None = None
+        self._timer_runs = False
+        self._timer_wanted_until = 0.0
+
+    def acquire(self, holder: "SuspendableConnection") -> None:
+        if not self._lock.acquire(timeout=LOCK_SECONDS):
+            raise DatabaseUnavailableError(BUSY)
+        self._holder = holder
+        self._timer_wanted_until = time.monotonic() + _TIMER_LINGERS_SECONDS
+        if not self._timer_runs:
+            self._timer_runs = True
+            threading.Thread(target=self._watch, name="asktell-suspension", daemon=True).start()
+
+    def release(self, holder: "SuspendableConnection") -> None:
+        if self._holder is holder:
+            self._holder = None
+            self._lock.release()
+
+    def _watch(self) -> None:
+        while True:
+            time.sleep(2 * _IDLE_SECONDS)
+            if holder := self._holder:
+                holder.suspend_if_idle()
+            elif time.monotonic() > self._timer_wanted_until and self._lock.acquire(blocking=False):
+                self._timer_runs = False
+                self._lock.release()
+                return
+
+
+class SuspendableConnection(sqlite3.Connection):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._in_use = threading.RLock()  # by the transaction's own thread, or by the timer
+        self._reset()
+
+    def _reset(self) -> None:
+        self._is_unchanged: Callable[[], bool] | None = None
+        self._writes: list[tuple[Callable[..., sqlite3.Cursor], str, Any]] = []
+        self._writing_seconds = 0.0
+        self._last_used = time.monotonic()
+        self._suspended = self._overtaken = False
+        self.unread: set[sqlite3.Cursor] = set()
+        """Cursors that may still have rows to give, and that a rollback would disturb."""
+
+    @contextmanager
+    def writing(self, lock: WriteLock) -> Iterator[None]:
+        self._lock = lock
+        try:
+            self._begin()
+            yield
+        finally:
+            with self._in_use:
+                self._reset()
+                with suppress(sqlite3.Error):
+                    super().rollback()  # after a commit that failed; else there is nothing to undo
+                lock.release(self)
+
+    def allow_suspension(self, is_unchanged: Callable[[], bool]) -> None:
+        """Call it before the first write. `is_unchanged` reads the database without them."""
+        self._last_used = time.monotonic()
+        self._is_unchanged = is_unchanged
+
+    def forbid_suspension(self) -> None:
+        with self._in_use:
+            self._resume()
+            self._is_unchanged = None
+
+    def cursor(self, *_: Any) -> Any:
+        return super().cursor(_Cursor if self._is_unchanged else sqlite3.Cursor)
+
+    def commit(self) -> None:
+        self.forbid_suspension()
+        super().commit()
+
+    def rollback(self) -> None:
+        with self._in_use:
+            self._is_unchanged = None
+            super().rollback()
+
+    def run(self, method: Callable[..., Any], cursor: "_Cursor", text: str, values: Any) -> None:
+        with self._in_use:
+            self._resume()
+            started = time.monotonic()
+            method(cursor, text, values)
+            self._last_used = time.monotonic()
+            if cursor.description:
+                self.unread.add(cursor)
+            if not text.startswith("SELECT"):
+                self._writes.append((method, text, values))
+                self._writing_seconds += self._last_used - started
+
+    def suspend_if_idle(self) -> None:
+        if not self._in_use.acquire(blocking=False):
+            return
+        try:
+            # Waiting as long as the writes took keeps their repeats from more than doubling it all.
+            due = self._last_used + _IDLE_SECONDS + self._writing_seconds
+            if self._is_unchanged and not self.unread and time.monotonic() > due:
+                self._suspended = True
+                with suppress(sqlite3.Error):  # the transaction meets it when it goes on
+                    super().rollback()
+                self._lock.release(self)
+        finally:
+            self._in_use.release()
+
+    def _begin(self) -> None:
+        self._lock.acquire(self)
+        super().cursor().execute("BEGIN IMMEDIATE")
+
+    def _resume(self) -> None:
+        if self._suspended:
+            self._suspended = resumed = False
+            try:
+                with suppress(sqlite3.Error, DatabaseUnavailableError):
+                    resumed = self._repeat_writes()
+            finally:
+                self._overtaken = not resumed
+        # Raised again at every statement and at the commit, in case a caller swallows it.
+        if self._overtaken:
+            raise OvertakenError
+
+    def _repeat_writes(self) -> bool:
+        self._begin()
+        if not (self._is_unchanged and self._is_unchanged()):
+            return False
+        for method, text, values in self._writes:
+            method(super().cursor(), text, values).fetchall()
+        return True
+
+
+class _Cursor(sqlite3.Cursor):
+    connection: SuspendableConnection
+
+    def execute(self, text: str, values: Any = (), /) -> Self:
+        self.connection.run(sqlite3.Cursor.execute, self, text, values)
+        return self
+
+    def executemany(self, text: str, values: Any, /) -> Self:
+        self.connection.run(sqlite3.Cursor.executemany, self, text, list(values))
+        return self
+
+    def fetchall(self) -> list[Any]:
+        rows = super().fetchall()
+        self.connection.unread.discard(self)
+        return rows
+
+    def close(self) -> None:
+        super().close()
+        self.connection.unread.discard(self)
