@@ -65,6 +65,8 @@ class Parameter(Model):
     A categorical parameter takes one of them, an ordinal one too but knows their order, and a
     permutation takes them all in some order.
     """
+    unit: Label | None = Field(None, exclude_if=is_unset)
+    """Shown beside its values, such as "°C". It has no effect on the search."""
     when: Condition | None = Field(None, exclude_if=is_unset)
     """Active only if earlier parameters have these values: a list, or `min` and `max`, for each."""
     was: Any = Field(default_factory=lambda: NOT_GIVEN, exclude_if=lambda was: was is NOT_GIVEN)

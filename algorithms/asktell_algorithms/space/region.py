@@ -15,6 +15,7 @@ from asktell_algorithms.space.sums import Tolerance
 
 MOST_TIED = 300
 """The work of decoding grows with the cube of this, except under a single rule."""
+_SMALL_GROUP, _MOST_SMALL_GROUPS = 10, 10
 
 
 @dataclass(frozen=True)
@@ -49,18 +50,13 @@ class Region:
 
     def _form_groups(self, unheld: dict[tuple[str, ...], _Placed]) -> None:
         constraints = self._constraints
-        firsts = [subjects[0] for subjects in constraints.subjects]
-        ruled = (name for subjects in constraints.subjects for name in subjects)
-        for names in map(tuple, constraints.linked(ruled)):
+        for names in map(tuple, _grouped(constraints)):
             inside = set(names)
-            own = np.flatnonzero([name in inside for name in firsts])
-            if (own < len(constraints.rules)).sum() > 1 and len(names) > MOST_TIED:
-                reason = f"rules that overlap may tie {MOST_TIED} parameters, not {len(names)}"
-                raise InputError("rules", reason)
             same = names in unheld and inside.isdisjoint(constraints.holds)
             group = unheld[names].group if same else Group(constraints.part(names))
             columns = constraints.columns_of(names)
             axes = np.flatnonzero(np.isin(self._box.free, columns))
+            own = np.flatnonzero([subjects[0] in inside for subjects in constraints.subjects])
             self._groups[names] = _Placed(group, columns, axes, own)
 
     def decode(self, unit: Floats) -> Floats:
@@ -132,3 +128,23 @@ class Region:
     def _nearest_candidate(self) -> NearestPoint:
         assert self._candidates is not None
         return NearestPoint(self._constraints, self._candidates)
+
+
+def _grouped(constraints: Constraints) -> list[list[str]]:
+    """The parameters that constraints concern, in sets that are repaired each by itself.
+
+    Each set costs some time however small it is, so many small ones become one.
+    """
+    groups = constraints.linked(name for subjects in constraints.subjects for name in subjects)
+    for names in groups:
+        inside = set(names)
+        rules = sum(rule.names[0] in inside for rule in constraints.rules.values())
+        if rules > 1 and len(names) > MOST_TIED:
+            reason = f"rules that overlap may tie {MOST_TIED} parameters, not {len(names)}"
+            raise InputError("rules", reason)
+    small = [names for names in groups if len(names) <= _SMALL_GROUP]
+    joined = {name for names in small for name in names}
+    if len(small) <= _MOST_SMALL_GROUPS or len(joined) > MOST_TIED:
+        return groups
+    large = [names for names in groups if len(names) > _SMALL_GROUP]
+    return [*large, [name for name in constraints.parameters if name in joined]]

@@ -35,6 +35,10 @@ class Group:
         self._constraints, self._box = constraints, constraints.box
         self._cells, self._balance = Cells(constraints), Balance(constraints)
         self._bounds = constraints.bounds()
+        free, summed = self._box.free, np.isin(self._box.free, constraints.sums.columns)
+        self._stepped_axes = np.flatnonzero(
+            summed & (self._box.levels[free] > 0) & ~self._box.log[free]
+        )
         self._fallback = self._find_a_point()
 
     def repaired(self, unit: Floats) -> Floats:
@@ -73,9 +77,7 @@ class Group:
 
     def _between_steps(self, unit: Floats) -> Floats:
         """Stepped amounts keep their place within the step, which settles ties in rounding."""
-        box, points = self._box, self._box.decode(unit)
-        summed = np.isin(box.free, self._constraints.sums.columns)
-        axes = np.flatnonzero(summed & (box.levels[box.free] > 0) & ~box.log[box.free])
+        box, points, axes = self._box, self._box.decode(unit), self._stepped_axes
         if len(axes):
             columns = box.free[axes]
             offsets = (unit - box.encode(points))[:, axes] * box.levels[columns]

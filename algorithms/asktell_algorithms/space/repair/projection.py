@@ -6,10 +6,10 @@ import numpy as np
 from scipy.linalg import lstsq
 
 from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.space.repair.shortest import StepProblems, by_least_squares, by_newton
 from asktell_algorithms.space.sums import EPSILON
 
-_SLACK = 1e-13
-"""Keeps a region without an inside from looking empty."""
+_MOST_NUMBERS = 2**18
 _TOUCHING = 1e-11
 _MARGINS = 0.25 ** np.arange(1, 11)
 _INSIDE = 8 * EPSILON
@@ -32,8 +32,12 @@ class Polytope:
         points = np.ascontiguousarray(np.minimum(np.maximum(points, lower), upper))
         if len(self.matrix) == 1:
             return self._onto_one_rule(points, lower, upper, scale)
-        rows = zip(points, lower, upper, scale, strict=True)
-        return np.array([self._onto_all_rules(*row) for row in rows]).reshape(points.shape)
+        moving = np.flatnonzero(self._gaps(points).any(axis=1))
+        block = max(1, _MOST_NUMBERS // (len(self.matrix) * max(self.matrix.shape)))
+        for first in range(0, len(moving), block):
+            rows = moving[first : first + block]
+            points[rows] = self._onto_all_rules(points[rows], lower[rows], upper[rows], scale[rows])
+        return points
 
     def centre(self, lower: Floats, upper: Floats, least: Floats, most: Floats) -> Floats:
         """Amounts well inside, where the sums alone could reach from `least` to `most`."""
@@ -48,14 +52,16 @@ class Polytope:
                 return np.asarray(point)
         return np.asarray(self.project(middle, lower[None], upper[None], widths)[0])
 
+    def _totals(self, points: Floats, inside: float) -> tuple[Floats, Floats]:
+        """The sums, and how far to stay inside their limits. No row affects another's digits."""
+        totals = (self.matrix @ points[..., None])[..., 0]
+        sizes = (abs(self.matrix) @ abs(points)[..., None])[..., 0]
+        return totals, np.minimum(inside * sizes, (self.high - self.low) / 2)
+
     def _gaps(self, points: Floats, inside: float = 0.0) -> Floats:
-        """What must be added to each sum. A row's result does not depend on the other rows."""
-        terms = points[..., None, :] * self.matrix
-        totals = terms.sum(axis=-1)
-        margin = np.minimum(inside * abs(terms).sum(axis=-1), (self.high - self.low) / 2)
-        gaps: Floats = (
-            np.minimum(np.maximum(totals, self.low + margin), self.high - margin) - totals
-        )
+        """What must be added to each sum."""
+        totals, margins = self._totals(points, inside)
+        gaps: Floats = np.clip(totals, self.low + margins, self.high - margins) - totals
         return gaps
 
     def _onto_one_rule(self, points: Floats, lower: Floats, upper: Floats, scale: Floats) -> Floats:
@@ -80,37 +86,43 @@ class Polytope:
         points += self._gaps(points, _INSIDE) * shares / weights
         return np.minimum(np.maximum(points, lower), upper)
 
-    def _onto_all_rules(self, point: Floats, lower: Floats, upper: Floats, scale: Floats) -> Floats:
-        """Least distance programming, as in chapter 23 of Lawson and Hanson (1974)."""
-        from scipy.optimize import nnls  # slow to import, and most processes never get here
+    def _onto_all_rules(
+        self, points: Floats, lower: Floats, upper: Floats, scale: Floats
+    ) -> Floats:
+        scale = np.where(lower < upper, scale, 0.0)
+        problems = self._step_problems(points, lower, upper, scale)
+        steps = by_newton(problems)
+        found = np.where(steps == problems.least, lower, points + scale * steps)
+        found = np.ascontiguousarray(np.where(steps == problems.most, upper, found))
+        found = np.minimum(np.maximum(found, lower), upper)
+        sizes = (abs(self.matrix) @ abs(found)[..., None])[..., 0]
+        exact = abs(self._gaps(found)) <= _INSIDE * sizes * (self.low == self.high)
+        for row in np.flatnonzero(~exact.all(axis=1)):
+            step = by_least_squares(problems[row]) if np.isnan(steps[row, 0]) else steps[row]
+            found[row] = points[row]
+            if step is not None:
+                moved = points[row] + scale[row] * step
+                found[row] = self._polished(moved, lower[row], upper[row], scale[row])
+        return found
 
-        free = lower < upper
-        if not free.any() or not self._gaps(point).any():
-            return point
-        start, units = point[free], scale[free]
-        rows = self.matrix[:, free] * units
-        norms = np.maximum(abs(rows).max(axis=1), 1e-300)
-        rows /= norms[:, None]
-        totals, identity = self.matrix @ point, np.eye(len(start))
+    def _step_problems(
+        self, points: Floats, lower: Floats, upper: Floats, scale: Floats
+    ) -> StepProblems:
+        """A rule that no free amount can change is left without limits."""
+        rows = self.matrix * scale[:, None]
+        norms = np.sqrt(np.vecdot(rows, rows))
+        idle = norms == 0
+        norms[idle] = 1.0
+        totals, margins = self._totals(points, 2 * _INSIDE)
+        units = np.where(scale > 0, scale, 1.0)
         with np.errstate(over="ignore"):
-            below, above = (self.low - totals) / norms, (totals - self.high) / norms
-        needs = np.concatenate(
-            [below, above, (lower[free] - start) / units, (start - upper[free]) / units]
-        )
-        sides = np.vstack([rows, -rows, identity, -identity])
-        binding = np.isfinite(needs) & sides.any(axis=1)
-        system = np.vstack([sides[binding].T, needs[binding] - _SLACK])
-        goal = np.zeros(len(system))
-        goal[-1] = 1.0
-        try:
-            residual = system @ nnls(system, goal, maxiter=10 * sum(system.shape))[0] - goal
-        except (RuntimeError, np.linalg.LinAlgError):
-            return point
-        if residual[-1] > -1e-12:
-            return point
-        point = point.copy()
-        point[free] -= units * residual[:-1] / residual[-1]
-        return self._polished(point, lower, upper, scale)
+            low, high = (
+                (self.low + margins - totals) / norms,
+                (self.high - margins - totals) / norms,
+            )
+        low[idle], high[idle] = -np.inf, np.inf
+        least, most = (lower - points) / units, (upper - points) / units
+        return StepProblems(rows / norms[..., None], low, high, least, most)
 
     def _polished(self, point: Floats, lower: Floats, upper: Floats, scale: Floats) -> Floats:
         """With amounts at a bound exactly there, and the others mending the last digits."""
