@@ -57,6 +57,10 @@ def run_python(*arguments, check=True, **environment):
     return done
 
 
+def cut(route):
+    raise httpx.ReadError("the network dropped")
+
+
 class Network(httpx.HTTPTransport):
     """A real transport. `before` and `after` see each request, and may raise."""
 

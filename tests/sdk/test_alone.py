@@ -21,6 +21,11 @@ with asktell.Client() as client:
     session = client.create_session(bounds=[(0, 1)], budget=4, algorithm="random")
     session.optimize(sum, workers=2, progress=True)
     print(asktell.__file__, session.evaluations)
+    for call in (session.plot_progress, lambda: asktell.minimize(sum, [(0, 1)], budget=1)):
+        try:
+            call()
+        except ImportError as error:
+            print(error, file=sys.stderr)
     session.to_dataframe()
 """
 
@@ -47,4 +52,6 @@ def test_the_wheel_works_with_nothing_but_httpx(client, tmp_path):
         (site / source.name).symlink_to(source)
     done = run_python("-S", "-c", SCRIPT, check=False, PYTHONPATH=str(site), ASKTELL_URL=client.url)
     assert done.stdout == f"{site / 'asktell/__init__.py'} 4\n", done.stderr
+    assert "pip install plotly" in done.stderr
+    assert "needs the whole asktell package" in done.stderr
     assert done.stderr.endswith("to_dataframe needs pandas: pip install pandas\n")

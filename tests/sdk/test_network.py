@@ -11,7 +11,7 @@ import pytest
 
 from asktell import AccessError, Client, InvalidRequestError, ServerError, UnavailableError
 from asktell._transport.address import transport_options
-from tests.sdk.helpers import Network, create, states
+from tests.sdk.helpers import Network, create, cut, states
 from tests.support.api import sphere
 from tests.support.server import Server
 
@@ -37,10 +37,6 @@ def mocked(*responses, **options):
         return responses[min(len(requests), len(responses)) - 1]
 
     return Client(transport=httpx.MockTransport(answer), **options), requests
-
-
-def cut(route):
-    raise httpx.ReadError("the network dropped")
 
 
 def test_every_answer_may_be_lost_after_the_commit(client, pauses):

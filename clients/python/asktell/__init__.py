@@ -12,7 +12,7 @@ from asktell._errors import (
     UnavailableError,
 )
 from asktell._minimize import Result, maximize, minimize
-from asktell._records import Batch, Best, Receipt, Recommendation
+from asktell._records import Batch, Best, Imported, Receipt, Recommendation, SheetReport
 from asktell._session import AsyncSession, Session
 from asktell._trial import AsyncTrial, Trial
 
@@ -27,6 +27,7 @@ __all__ = [
     "Client",
     "ConflictError",
     "EvaluationError",
+    "Imported",
     "InvalidRequestError",
     "NotFoundError",
     "Receipt",
@@ -34,6 +35,7 @@ __all__ = [
     "Result",
     "ServerError",
     "Session",
+    "SheetReport",
     "Trial",
     "UnavailableError",
     "maximize",

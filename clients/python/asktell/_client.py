@@ -4,11 +4,14 @@ import os
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, Literal, Self, TypeVar
+from typing import IO, TYPE_CHECKING, Any, Generic, Literal, Self, TypeVar
 from urllib.parse import quote
 
-from asktell._errors import InvalidRequestError
+from asktell._errors import InvalidRequestError, log
+from asktell._files import Source, content_of
+from asktell._frames import with_named_points
 from asktell._operations import Awaiting, Blocking, operation
 from asktell._session import AsyncSession, Session
 from asktell._values import Json, given
@@ -79,7 +82,8 @@ class BaseClient(ABC, Generic[S, Transport]):
         """Create a session, or join the one with the same name and settings.
 
         It takes every field of `POST /v1/sessions`, such as `target`, `start_points`, `noisy`,
-        `synchronous` and `lease_seconds`. Arrays may stand for lists.
+        `synchronous` and `lease_seconds`. Arrays may stand for lists, and a data frame for
+        `start_points` or `candidates`.
         """
         body = given(
             name=name,
@@ -91,7 +95,9 @@ class BaseClient(ABC, Generic[S, Transport]):
             seed=seed,
             **settings,
         )
-        return self._session(await self._connection.call("POST", "/v1/sessions", body))
+        return self._session(
+            await self._connection.call("POST", "/v1/sessions", with_named_points(body, space))
+        )
 
     @operation
     async def get_session(self, id_or_name: str) -> S:
@@ -109,14 +115,29 @@ class BaseClient(ABC, Generic[S, Transport]):
 
     @operation
     async def restore_session(
-        self, snapshot: bytes | str | os.PathLike[str], *, name: str | None = None
+        self, snapshot: bytes | str | os.PathLike[str] | IO[bytes], *, name: str | None = None
     ) -> S:
-        """A new session from a snapshot, given as its bytes or by its path."""
-        content = snapshot if isinstance(snapshot, bytes) else Path(snapshot).read_bytes()
-        query = given(name=name)
-        return self._session(
-            await self._connection.call("POST", "/v1/sessions/restore", content, query=query)
+        """A new session from a snapshot, given as its bytes, its path or a binary file."""
+        by_path = isinstance(snapshot, str | os.PathLike)
+        with Path(snapshot).open("rb") if by_path else nullcontext(snapshot) as content:  # type: ignore[arg-type]
+            path, query = "/v1/sessions/restore", given(name=name)
+            return self._session(await self._connection.call("POST", path, content, query=query))
+
+    @operation
+    async def read_sheet(
+        self, file: Source, *, candidates: bool = False, **options: str | None
+    ) -> Json:
+        """What a sheet suggests for a session: its `space`, and its rows as `candidates` if wanted.
+
+        Nothing is stored. It takes `value_column`, `decimal`, `encoding` and `sheet`.
+        """
+        query = given(candidates=candidates or None, **options)
+        proposal: Json = await self._connection.call(
+            "POST", "/v1/sheets", content_of(file), query=query, content_type="text/csv"
         )
+        for warning in proposal["warnings"]:
+            log.warning("%s", warning)
+        return proposal
 
     @operation
     async def list_algorithms(self) -> list[Json]:

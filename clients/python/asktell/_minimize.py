@@ -70,13 +70,18 @@ def _run(
     options = {name: settings.pop(name) for name in _FOR_OPTIMIZE if name in settings}
     if settings.pop("direction", None) not in (None, direction):
         raise InvalidRequestError(f"direction: leave it out; {direction}() has its own")
+    if objectives := settings.get("objectives"):
+        named = ({"name": item} if isinstance(item, str) else item for item in objectives)
+        settings["objectives"] = [{"direction": direction, **item} for item in named]
+    else:
+        settings["direction"] = direction
     if database is not None or url is not None:
         client = Client(url, token=token, database=database)
     elif settings.get("name"):  # or the same call, made again, would join this one
         client = Client(database=temporary_database())
     else:
         client = _shared_client(os.getpid())
-    session = client.create_session(bounds=bounds, direction=direction, **settings)
+    session = client.create_session(bounds=bounds, **settings)
     result = Result(client._connection, session.info)
     try:
         result.optimize(function, **options)

@@ -1,8 +1,9 @@
 """What the calls return."""
 
 from dataclasses import dataclass, fields
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
+from asktell._transport.wording import in_python
 from asktell._values import Json
 
 T = TypeVar("T")
@@ -10,15 +11,18 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, slots=True)
 class Best:
-    """The best result so far."""
+    """The best result so far. With several objectives, it is a compromise from the front."""
 
     id: int
     value: float
+    """None where there are several objectives."""
     x: list[Any]
     params: dict[str, Any] | None
     """The values by name, for a named space."""
     feasible: bool
     """False only if no result so far is feasible."""
+    values: list[float] | None = None
+    """In a session with `objectives`, their values in order."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,17 +35,62 @@ class Recommendation:
     params: dict[str, Any] | None
     measurements: int
     standard_error: float | None
+    values: list[float] | None = None
 
 
-Point = TypeVar("Point", Best, Recommendation)
+@dataclass(frozen=True, slots=True)
+class SheetReport:
+    """What became of every row and column of a sheet. Print it to read it in sentences."""
+
+    rows: int
+    taken: int
+    taken_as: dict[str, int]
+    """How many rows are completed, failed, stopped and so on."""
+    left_out: list[Json]
+    """Each with its `reason`, `count` and `rows`."""
+    columns: list[Json]
+    """Those that were read, each with its `column`, `heading` and `use`."""
+    ignored_columns: list[Json]
+    matching_pending: int
+    """Imported rows that have the settings of a pending trial."""
+    preview: list[Json]
+    """The first rows, as they were read."""
+    sheet: str | None
+    header_row: int
+    summary: list[str]
+    warnings: list[str]
+
+    def __str__(self) -> str:
+        return in_python("\n".join([*self.summary, *self.warnings]))
 
 
-def read_point(kind: type[Point], document: Json | None) -> Point | None:
+Record = TypeVar("Record", Best, Recommendation, SheetReport)
+
+
+def read_record(kind: type[Record], document: Json | None) -> Record | None:
     """Fields that a newer service adds are passed over."""
     if document is None:
         return None
     values: list[Any] = [document.get(field.name) for field in fields(kind)]
     return kind(*values)
+
+
+class Imported(int):
+    """How many observations were imported."""
+
+    report: SheetReport | None = None
+    """For a sheet or a data frame."""
+    told: int = 0
+    """With `pending="tell"`: how many more rows went to pending trials."""
+
+    @classmethod
+    def of(cls, answer: Json) -> Self:
+        count = cls(answer["imported"])
+        count.report, count.told = (
+            read_record(SheetReport, answer.get("report")),
+            answer.get("told", 0),
+        )
+        return count
 
 
 class Batch(list[T]):
@@ -63,3 +112,5 @@ class Receipt(Generic[T]):
     """By trial id: `accepted`, `duplicate` or `superseded` (another result came first)."""
     trials: Batch[T]
     """The trials that `ask` asked for."""
+    report: SheetReport | None = None
+    """From `tell_file`."""

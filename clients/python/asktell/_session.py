@@ -5,9 +5,13 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from asktell import _results, _values
-from asktell._history import History
+from asktell._errors import AsktellError
+from asktell._files import Files
+from asktell._frames import with_named_points
+from asktell._insight import Insight
+from asktell._notebook import summary
 from asktell._operations import Awaiting, Blocking, operation
-from asktell._records import Batch, Best, Receipt, Recommendation, read_point
+from asktell._records import Batch, Best, Receipt, Recommendation, read_record
 from asktell._running.iteration import Iteration
 from asktell._session_api import SessionApi
 from asktell._trial import AsyncTrial, BaseTrial, Trial
@@ -21,17 +25,21 @@ if TYPE_CHECKING:
 T = TypeVar("T", bound=BaseTrial)
 
 
-class BaseSession(History, Generic[T]):
+class BaseSession(Files, Insight, Generic[T]):
     _trial_class: type[T]
 
     def __init__(self, connection: "Connection", info: Json) -> None:
         self._api = SessionApi(connection, info)
         self._loops: list[Iteration] = []
         self.id: str = info["id"]
-        self.name: str | None = info["name"]
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(id={self.id!r}, name={self.name!r})"
+
+    def _repr_html_(self) -> str:
+        with suppress(AsktellError):  # what was last seen is better than a traceback
+            self._current()
+        return summary.as_html(self._api)
 
     def __getstate__(self) -> Json:
         return {**self.__dict__, "_loops": []}
@@ -45,14 +53,24 @@ class BaseSession(History, Generic[T]):
         return self._api.info
 
     @property
+    def name(self) -> str | None:
+        name: str | None = self.info["name"]
+        return name
+
+    @property
+    def dashboard_url(self) -> str | None:
+        """Its page in the server's dashboard. None without a server."""
+        return summary.dashboard_url(self._api)
+
+    @property
     def best(self) -> Best | None:
         """None until an evaluation has succeeded."""
-        return read_point(Best, self._current()["best"])
+        return read_record(Best, self._current()["best"])
 
     @property
     def recommendation(self) -> Recommendation | None:
         """For a noisy session, the point that repeated measurements favour."""
-        return read_point(Recommendation, self._current()["recommendation"])
+        return read_record(Recommendation, self._current()["recommendation"])
 
     @property
     def status(self) -> str:
@@ -62,6 +80,16 @@ class BaseSession(History, Generic[T]):
     @property
     def finished(self) -> bool:
         return self.status == "finished"
+
+    @property
+    def finished_because(self) -> str | None:
+        """`budget`, `target`, `patience` or `exhausted`, once it is finished."""
+        return self._current().get("finished_because")
+
+    @property
+    def revision(self) -> int | None:
+        """It rises with every change of the settings."""
+        return self._current().get("revision")
 
     @property
     def evaluations(self) -> int:
@@ -85,12 +113,16 @@ class BaseSession(History, Generic[T]):
         worker: str | None = None,
         lease_seconds: float | None = None,
         resume: bool = False,
+        fixed: Mapping[str, Any] | None = None,
     ) -> Batch[T]:
         """Up to `count` trials, without waiting. Their leases are the caller's to keep.
 
-        With `resume`, the trials that `worker` already holds come first.
+        With `resume`, the trials that `worker` already holds come first. `fixed` holds some
+        parameters at given values while the search chooses the rest; with all of them, it is the
+        point to try next.
         """
         terms = given(worker=worker, lease_seconds=lease_seconds, resume=resume or None)
+        terms |= given(fixed=fixed, revision=self._api.revision)
         return self._batch(
             await self._api.exchange([], _values.whole(count, "count"), terms), worker
         )
@@ -103,22 +135,30 @@ class BaseSession(History, Generic[T]):
         ask: int = 0,
         worker: str | None = None,
         lease_seconds: float | None = None,
+        fixed: Mapping[str, Any] | None = None,
     ) -> Receipt[T]:
-        """Report many results at once, and ask for up to `ask` more trials in the same request.
+        """Give many results at once, and ask for up to `ask` more trials in the same request.
 
         Give `{trial or id: value}`, or a list of `{"id": ..., "value": ...}`. A value may be a
-        dict of `value` or `failed`, with `constraints`, `message` and `metadata`.
+        dict of `value` or `failed`, with `constraints`, `message`, `metadata`, and the `params`
+        or `x` that were really run. Several objectives take a sequence, or a dict by name.
         """
-        told = _results.results(results)
+        told = _results.results(results, self._api.objectives)
         if ask:
-            terms = given(worker=worker, lease_seconds=lease_seconds)
-            answer = await self._api.exchange(told, ask, terms)
-            for loop in self._loops:
-                loop.leases.open.difference_update(result["id"] for result in told)
+            terms = given(worker=worker, lease_seconds=lease_seconds, fixed=fixed)
+            answer = await self._api.exchange(told, ask, terms | given(revision=self._api.revision))
+            self._forget(result["id"] for result in told)
         else:
             answer = {**await self._tell(told), "trials": []}
         outcomes = {result["id"]: result["outcome"] for result in answer.get("results", ())}
         return Receipt(outcomes, self._batch(answer, worker))
+
+    @operation
+    async def report(self, trial: T | int, step: float, value: Any) -> bool:
+        """As `Trial.report`, for a trial that is known by its id."""
+        if stop := await self._api.report(trial, step, value, None):
+            self._forget([_values.trial_id(trial)])
+        return stop
 
     @operation
     async def heartbeat(
@@ -139,27 +179,43 @@ class BaseSession(History, Generic[T]):
         await self._api.change_leases("release", trials, {"worker": worker})
 
     @operation
+    async def update(self, /, **settings: Any) -> None:
+        """Replace settings, and keep every trial.
+
+        It takes those of `Client.create_session` but the seed, such as `space`, `rules`,
+        `algorithm`, `noisy`, `target`, `patience` and `name`. None removes a target, a patience
+        or the rules. Parameters are matched by name, and a new one gives `was`, the value that
+        earlier trials had. Trials that no longer fit are marked `outside`, and are never best.
+        """
+        space = settings.get("space") or self.info["space"]
+        await self._api.update(with_named_points(settings, space))
+        for loop in list(self._loops):
+            await loop.follow_change()
+
+    @operation
     async def pause(self) -> None:
         """Hand out no trials for now. Workers wait, and results are still taken."""
-        await self._update(paused=True)
+        await self._api.update({"paused": True})
 
     @operation
     async def resume(self) -> None:
         """End a pause."""
-        await self._update(paused=False)
+        await self._api.update({"paused": False})
 
     @operation
     async def set_budget(self, budget: int) -> None:
         """Raise the budget to this total. A session that had spent it goes on."""
-        await self._update(budget=budget)
+        await self._api.update({"budget": budget})
 
     @operation
     async def delete(self) -> None:
         """Delete the session with all its trials."""
         await self._api.connection.call("DELETE", self._api.path)
 
-    async def _update(self, **fields: Any) -> None:
-        self._api.info = await self._api.connection.call("PATCH", self._api.path, fields)
+    def _forget(self, ids: Iterable[int]) -> None:
+        closed = list(ids)
+        for loop in self._loops:
+            loop.leases.open.difference_update(closed)
 
     async def _tell(self, results: list[Json]) -> Json:
         for loop in list(self._loops):
@@ -168,7 +224,7 @@ class BaseSession(History, Generic[T]):
         return await self._api.exchange(results, 0, {})
 
     def _batch(self, answer: Json, worker: str | None) -> Batch[T]:
-        trials = [self._trial_class(self._api, t, worker, self._tell) for t in answer["trials"]]
+        trials = [self._trial_class(self._api, t, worker, self) for t in answer["trials"]]
         return Batch(trials, answer)
 
     def _begin(self, size: int) -> Iteration:
@@ -225,7 +281,11 @@ class Session(BaseSession[Trial], Blocking):
         """Evaluate `function` until the session is finished, and return the best result.
 
         It gets a dict for a named space and a list otherwise. It returns a number, or a dict of
-        `value`, `constraints` and `metadata`. An exception is recorded as a failed trial.
+        `value`, `constraints` and `metadata`. For several objectives it returns a sequence, or a
+        dict by their names. An exception is recorded as a failed trial.
+
+        With a second parameter named `trial`, it also gets the `Trial`, to `report` on. Once a
+        report says stop it should return, and what it returns then is not used.
 
         `workers` evaluations run at a time, in threads or on `executor`. `progress` shows a bar,
         by default in a terminal or notebook. `EvaluationError` ends the run if the first
@@ -240,7 +300,7 @@ class Session(BaseSession[Trial], Blocking):
         from asktell._running.optimize import optimize
         from asktell._running.pools import BlockingPool
 
-        pool = BlockingPool(function, self.info, workers, executor)
+        pool = BlockingPool(function, self._api, workers, executor)
         return self._run(optimize(self, pool, progress, max_failures, timeout))
 
 
@@ -279,5 +339,5 @@ class AsyncSession(BaseSession[AsyncTrial], Awaiting):
         from asktell._running.optimize import optimize
         from asktell._running.tasks import AsyncPool
 
-        pool = AsyncPool(function, self.info, workers, executor)
+        pool = AsyncPool(function, self._api, workers, executor)
         return await optimize(self, pool, progress, max_failures, timeout)

@@ -1,16 +1,24 @@
-"""One session's routes for workers, and what its answers last said."""
+"""One session's routes, and what their answers last said."""
 
 import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from asktell._errors import UnavailableError, log
-from asktell._values import Json, given, trial_id
+from asktell._errors import InvalidRequestError, UnavailableError, log
+from asktell._records import SheetReport, read_record
+from asktell._results import objective_names, result_fields
+from asktell._values import Json, given, number, trial_id
 
 if TYPE_CHECKING:
     from asktell._transport.connection import Connection
 
-_PROGRESS = ("status", "best", "recommendation", "evaluations", "observations")
+_PROGRESS = ("status", "best", "recommendation", "evaluations", "observations", "finished_because")
+_WHY_FINISHED = {
+    "budget": "its budget of {budget} is spent; session.set_budget(...) lets it go on",
+    "target": "it has reached its target; session.update(target=None) lets it go on",
+    "patience": "it has stopped improving; session.update(patience=None) lets it go on",
+    "exhausted": "every point of its space has been tried",
+}
 
 
 class SessionApi:
@@ -18,28 +26,37 @@ class SessionApi:
         self.connection = connection
         self.info = info
         self.path = f"/v1/sessions/{info['id']}"
+        self.revision: int | None = info.get("joined_revision", info.get("revision"))
+        """Of the settings that this program was written for. An older server has none."""
+        self.objectives = objective_names(info)
+
+    async def call(self, method: str, route: str, body: Any = None, **options: Any) -> Any:
+        return await self.connection.call(method, f"{self.path}/{route}", body, **options)
 
     async def refresh(self) -> Json:
         self.info = await self.connection.call("GET", self.path)
         return self.info
 
-    def warn_that_nothing_ran(self) -> None:
-        info = self.info
-        if info["evaluations"] >= info["budget"]:
-            why = f"its budget of {info['budget']} is spent; session.set_budget(...) lets it go on"
-        else:
-            why = "it has reached its target or run out of points"
-        title = info["name"] or info["id"]
-        log.warning("nothing ran, since the session %r is finished: %s", title, why)
+    async def update(self, fields: Json) -> None:
+        self.info = await self.connection.call("PATCH", self.path, fields)
+        if fields.keys() & {"space", "bounds", "objectives"}:
+            self.revision, self.objectives = self.info["revision"], objective_names(self.info)
 
     def note(self, answer: Json) -> None:
         """Keep the progress that an answer reports, unless a later one has overtaken it."""
         seen = self.info["evaluations"]
         if answer.get("evaluations", seen) >= seen:
             news = {name: answer[name] for name in _PROGRESS if name in answer}
-            if news["status"] == "waiting":
+            if news.get("status") == "waiting":
                 news["status"] = "running"
             self.info = {**self.info, **news}
+
+    def warn_that_nothing_ran(self) -> None:
+        info = self.info
+        spent = "budget" if info["evaluations"] >= info["budget"] else ""
+        why = _WHY_FINISHED.get(info.get("finished_because") or spent, "it needs no more trials")
+        title = info["name"] or info["id"]
+        log.warning("nothing ran, since the session %r is finished: %s", title, why.format(**info))
 
     async def exchange(self, results: list[Json], count: int, terms: Json, **options: Any) -> Json:
         """Tell the results and ask for `count` trials, in one request.
@@ -52,18 +69,53 @@ class SessionApi:
             route, body = "tell", {"results": results, "ask": count, **terms}
         options.setdefault("retry_for", math.inf)
         try:
-            answer: Json = await self.connection.call(
-                "POST", f"{self.path}/{route}", body, **options
-            )
+            answer: Json = await self.call("POST", route, body, **options)
         except UnavailableError as error:
             error.results = tuple(results)
             raise
         self.note(answer)
         return answer
 
+    async def report(self, trial: Any, step: Any, value: Any, worker: str | None) -> bool:
+        body = {"id": trial_id(trial), "step": number(step, "step"), **given(worker=worker)}
+        body |= result_fields({"value": value}, self.objectives)
+        return bool((await self.call("POST", "report", body, retry_for=math.inf))["stop"])
+
     async def change_leases(
         self, route: str, trials: Iterable[Any], terms: Json, **options: Any
     ) -> list[Json]:
         body = {"ids": [trial_id(trial) for trial in trials], **given(**terms)}
-        answer = await self.connection.call("POST", f"{self.path}/{route}", body, **options)
-        return list(answer["trials"])
+        return list((await self.call("POST", route, body, **options))["trials"])
+
+    async def change_trial(self, trial: Any, fields: Json) -> Json:
+        if not hasattr(number := trial_id(trial), "__index__"):
+            raise InvalidRequestError(f"trial: give a trial or its id, not {trial!r}")
+        changed: Json = await self.call("PATCH", f"trials/{int(number)}", fields)
+        await self.refresh()
+        return changed
+
+    async def trials(self, query: Json, limit: int | None = None) -> list[Json]:
+        return await self.connection.pages(f"{self.path}/trials", "trials", query, limit)
+
+    async def trials_with_settings(self, query: Json) -> tuple[Json, list[Json]]:
+        """Both of one revision, so that no value is put to the wrong parameter."""
+        while True:
+            revision, trials = self.info.get("revision"), await self.trials(query)
+            if (info := await self.refresh()).get("revision") == revision:
+                return info, trials
+
+    async def front(self, limit: int | None = None) -> list[Json]:
+        return await self.connection.pages(f"{self.path}/front", "trials", {}, limit)
+
+    async def upload(self, route: str, body: Json | bytes, query: Json) -> Json:
+        """Send results as JSON or as a sheet, and log what a sheet's report has to say."""
+        kind = "text/csv" if isinstance(body, bytes) else None
+        answer: Json = await self.call("POST", route, body, query=query, content_type=kind)
+        if not query.get("dry_run"):
+            self.note(answer)
+        if report := read_record(SheetReport, answer.get("report")):
+            if query.get("dry_run"):
+                log.warning("a dry run, so nothing was stored:\n%s", report)
+            elif report.left_out or report.ignored_columns or report.warnings:
+                log.warning("%s", report)
+        return answer

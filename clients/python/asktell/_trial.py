@@ -1,28 +1,38 @@
-"""One point to evaluate."""
+"""`Trial` and `AsyncTrial`: one point to evaluate."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from asktell._operations import Awaiting, Blocking, Steps, operation
+from asktell._errors import InvalidRequestError
+from asktell._operations import Awaiting, Blocking, operation
 from asktell._results import result_fields
 from asktell._session_api import SessionApi
-from asktell._values import Json, given
+from asktell._values import NOT_GIVEN, Json, given
 
-Tell = Callable[[list[Json]], Steps[Json]]
+if TYPE_CHECKING:
+    from asktell._session import BaseSession
 
 
 class BaseTrial:
-    def __init__(self, api: SessionApi, document: Json, worker: str | None, tell: Tell) -> None:
+    def __init__(
+        self,
+        api: SessionApi,
+        document: Json,
+        worker: str | None,
+        session: "BaseSession[Any] | None" = None,
+    ) -> None:
+        """With `session`, the loops over it hear what becomes of the trial."""
         self.id: int = document["id"]
         self.x: list[Any] = document["x"]
-        """The values in declared order."""
+        """The values in declared order, with None for an inactive parameter."""
         self.params: dict[str, Any] | None = document.get("params")
-        """The values by name, for a named space."""
-        self._expiry: str = document["lease_expires_at"]
-        self._api = api
-        self._worker = worker
-        self._tell = tell
+        """The active parameters' values by name, for a named space."""
+        self.stopped = False
+        """Whether it was told to stop, and has reported nothing since."""
+        self._api, self._document, self._worker, self._session = api, document, worker, session
+        self._stopped_at: float | None = None
+        self._told: Json | None = None
 
     def __repr__(self) -> str:
         point = f"params={self.params!r}" if self.params else f"x={self.x!r}"
@@ -31,19 +41,32 @@ class BaseTrial:
     @property
     def lease_expires_at(self) -> datetime:
         """When the lease that it was handed out with ends, by the service's clock."""
-        return datetime.fromisoformat(self._expiry)
+        return datetime.fromisoformat(self._document["lease_expires_at"])
 
     @operation
     async def tell(
-        self, value: Any, *, constraints: Any = None, metadata: Mapping[str, Any] | None = None
+        self,
+        value: Any = NOT_GIVEN,
+        *,
+        values: Any = None,
+        constraints: Any = None,
+        metadata: Mapping[str, Any] | None = None,
+        message: str | None = None,
+        params: Mapping[str, Any] | None = None,
+        x: Any = None,
     ) -> str:
-        """Report the value. None, NaN and ±infinity record a failed trial.
+        """Give the result. None, NaN and ±infinity record a failed trial.
+
+        Several objectives take a sequence in their order, or a dict by name. If the point that
+        was run is not the one that was handed out, give it as `x`, or some or all of `params`.
 
         Returns `accepted`, `duplicate` or `superseded` (another result came first and stands).
         """
-        return await self._send(
-            {"value": value, **given(constraints=constraints, metadata=metadata)}
-        )
+        if value is NOT_GIVEN and values is None:
+            raise InvalidRequestError("value: give the result, or call fail()")
+        fields = {} if value is NOT_GIVEN else {"value": value}
+        fields |= given(values=values, constraints=constraints, metadata=metadata, message=message)
+        return await self._tell(fields | given(params=params, x=x))
 
     @operation
     async def fail(
@@ -52,9 +75,22 @@ class BaseTrial:
         *,
         metadata: Mapping[str, Any] | None = None,
     ) -> str:
-        """Report that the evaluation gave no value. An exception is kept with its traceback."""
+        """Say that the evaluation gave no value. An exception is kept with its traceback."""
         text = describe(message) if isinstance(message, BaseException) else message
-        return await self._send({"failed": True, **given(message=text, metadata=metadata)})
+        return await self._tell({"failed": True, **given(message=text, metadata=metadata)})
+
+    @operation
+    async def report(self, step: float, value: Any) -> bool:
+        """Record an intermediate value, in a session with `early_stopping`.
+
+        True means stop: the trial is over, and needs no tell. A report also extends the lease.
+        """
+        stop = await self._api.report(self.id, step, value, self._worker)
+        if stop and self._stopped_at is None:
+            self._stopped_at = step
+            self._closed()
+        self.stopped = stop and step == self._stopped_at
+        return stop
 
     @operation
     async def heartbeat(self, *, lease_seconds: float | None = None) -> bool:
@@ -68,8 +104,24 @@ class BaseTrial:
         """Give the trial back unevaluated, for the next ask to get."""
         await self._api.change_leases("release", [self], {"worker": self._worker})
 
-    async def _send(self, fields: Json) -> str:
-        answer = await self._tell([{"id": self.id, **result_fields(fields)}])
+    @operation
+    async def skip(self, message: str | None = None) -> None:
+        """Drop the trial unevaluated. It is not handed out again, and costs no budget."""
+        await self._api.change_trial(self, {"excluded": True, **given(message=message)})
+        self._closed()
+
+    def _closed(self) -> None:
+        if self._session:
+            self._session._forget([self.id])
+
+    async def _tell(self, fields: Json) -> str:
+        fields = result_fields(fields, self._api.objectives)
+        results = [{"id": self.id, **fields}]
+        if self._session:
+            answer = await self._session._tell(results)
+        else:
+            answer = await self._api.exchange(results, 0, {})
+        self._told = fields
         return str(answer["results"][0]["outcome"])
 
 

@@ -12,6 +12,9 @@ from asktell._errors import InvalidRequestError
 
 Json = dict[str, Any]
 
+NOT_GIVEN: Any = object()
+"""The default of an argument for which None has a meaning."""
+
 
 def _plain(value: Any) -> Any:
     if hasattr(value, "tolist") and not isinstance(plain := value.tolist(), type(value)):
@@ -81,4 +84,5 @@ def number(value: Any, field: str) -> float:
 
 
 def trial_id(trial: Any) -> Any:
-    return getattr(trial, "id", trial)
+    """From a trial, the best result, an item of `Session.trials` or the id itself."""
+    return trial.get("id") if isinstance(trial, Mapping) else getattr(trial, "id", trial)

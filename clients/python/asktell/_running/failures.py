@@ -7,8 +7,11 @@ from asktell._values import Json
 
 
 def succeeded(result: Json) -> bool:
-    value = result.get("value")
-    return not result.get("failed") and value is not None and math.isfinite(float(value))
+    """A trial that was stopped early is no failure."""
+    values = result.get("values") or [result.get("value")]
+    numbers = values.values() if isinstance(values, dict) else values
+    finite = all(number is not None and math.isfinite(float(number)) for number in numbers)
+    return bool(result.get("stopped")) or (finite and not result.get("failed"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,4 +48,5 @@ class FailureCount:
 def failure_message(result: Json) -> str:
     if message := str(result.get("message") or "").strip():
         return message
-    return f"the value was {result['value']}" if "value" in result else "it gave no value"
+    value = result.get("values", result.get("value"))
+    return "it gave no value" if value is None else f"the value was {value}"

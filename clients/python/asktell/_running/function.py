@@ -1,4 +1,4 @@
-"""Mistakes in the function that `optimize` is given, found before they cost any budget."""
+"""The function that `optimize` is given: how to call it, and whether it can be called."""
 
 import inspect
 import re
@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from typing import Any
 
 from asktell._errors import FunctionError
+from asktell._trial import BaseTrial
 from asktell._values import Json
 
 Objective = Callable[..., Any]
@@ -14,28 +15,55 @@ Objective = Callable[..., Any]
 _BAD_CALL = re.compile(r"missing \d+ required|positional arguments? but|takes no arguments")
 
 
+class Stopped:
+    """Stands for what a function returned after a report had told it to stop."""
+
+
+def takes_trial(function: Objective, info: Json) -> bool:
+    """Whether a parameter after the first is named `trial`, and has no value of its own."""
+    try:
+        _, *others = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return False
+    return any(
+        p.name == "trial"
+        and (p.default is p.empty or (p.default is None and bool(info.get("early_stopping"))))
+        for p in others
+    )
+
+
+def call_with_trial(function: Objective, trial: BaseTrial, point: Any) -> Any:
+    """This runs where the function does, since only there is it known how the trial ended."""
+    return ending(trial, function(point, trial=trial))
+
+
+def ending(trial: BaseTrial, returned: Any) -> Any:
+    return trial._told or (Stopped() if trial.stopped else returned)
+
+
 def check_signature(function: Objective, info: Json) -> None:
     if not callable(function):
         raise FunctionError(f"function: give something to call, not {function!r}")
-    if fault := _binding_fault(function, follow_wrapped=False):
+    if fault := _binding_fault(function, info, follow_wrapped=False):
         raise wrong_signature(fault, info)
 
 
-def is_bad_call(function: Objective, error: BaseException) -> bool:
+def is_bad_call(function: Objective, info: Json, error: BaseException) -> bool:
     """Whether a decorator passed the point on to a function that cannot take it.
 
     The inner signature alone does not say, since a decorator may supply the other arguments.
     """
     if not isinstance(error, TypeError) or not _BAD_CALL.search(str(error)):
         return False
-    return _binding_fault(function, follow_wrapped=True) is not None
+    return _binding_fault(function, info, follow_wrapped=True) is not None
 
 
 def wrong_signature(fault: object, info: Json) -> FunctionError:
     kind, spread = ("a dict by name", "**point") if info["space"] else ("a list", "*point")
     return FunctionError(
         f"function: it is called with one argument, the point as {kind}, and cannot take that "
-        f"({fault}); for separate arguments, pass `lambda point: function({spread})`"
+        f"({fault}); for separate arguments, pass `lambda point: function({spread})`; "
+        "a second parameter named `trial` gets the trial"
     )
 
 
@@ -54,13 +82,13 @@ def check_sendable(function: Objective, executor: Executor) -> None:
         ) from None
 
 
-def _binding_fault(function: Objective, *, follow_wrapped: bool) -> TypeError | None:
+def _binding_fault(function: Objective, info: Json, *, follow_wrapped: bool) -> TypeError | None:
     try:
         signature = inspect.signature(function, follow_wrapped=follow_wrapped)
     except (TypeError, ValueError):  # some built-in functions have none
         return None
     try:
-        signature.bind(None)
+        signature.bind(None, **({"trial": None} if takes_trial(function, info) else {}))
     except TypeError as fault:
         return fault
     return None

@@ -57,9 +57,19 @@ class Iteration:
     async def end(self) -> None:
         """Trials that the caller has seen stay open: it may yet tell them."""
         self.ended, self._current = True, frozenset()
-        unseen = {trial_id for answer in self._ahead for trial_id in _ids(answer)}
-        await self.leases.release(unseen & self.leases.open)
+        await self._drop_unseen()
         self.leases.stop()
+
+    async def follow_change(self) -> None:
+        """The program has changed the settings itself, so the loop goes on under the new ones."""
+        self.leases.revision = self._api.revision
+        await self._drop_unseen()
+
+    async def _drop_unseen(self) -> None:
+        """Give back the trials that were fetched ahead."""
+        unseen = {trial_id for answer in self._ahead for trial_id in _ids(answer)}
+        self._ahead = []
+        await self.leases.release(unseen & self.leases.open)
 
     def _warn_of_own_trials(self) -> None:
         if self.leases.open and not self._warned:

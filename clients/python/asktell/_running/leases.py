@@ -3,6 +3,7 @@
 import os
 import socket
 from collections.abc import Callable
+from typing import NamedTuple
 
 from asktell._errors import AsktellError, log
 from asktell._running.listener import Listener
@@ -14,6 +15,14 @@ _LONGEST_BEAT_SECONDS = 300.0
 _CLEANUP_SECONDS = 3.0
 _stopped: set["Leases"] = set()
 """Those in this process that have stopped with trials still open."""
+
+
+class _Request(NamedTuple):
+    """All that a repeat needs to be the very same request."""
+
+    results: list[Json]
+    ask: int
+    terms: Json
 
 
 class Leases:
@@ -35,8 +44,10 @@ class Leases:
         self._api = api
         self._seconds = seconds
         self._listener = listener or Listener()
+        self.revision = api.revision
+        """Of the settings that the trials' evaluation was written for."""
         self._terms = given(worker=self.worker, lease_seconds=seconds)
-        self._unanswered: dict[str, tuple[list[Json], int]] = {}
+        self._unanswered: dict[str, _Request] = {}
         self._stop_beating: Callable[[], object] | None = None
 
     def start(self) -> None:
@@ -58,9 +69,9 @@ class Leases:
     async def exchange(self, results: list[Json], count: int) -> Json:
         """Tell the results, and take up to `count` more trials."""
         key = new_key()
-        self._unanswered[key] = list(results), count  # a repeat must be the very same request
+        self._unanswered[key] = request = self._request(results, count)
         try:
-            answer = await self._send(key, results, count)
+            answer = await self._send(key, request)
         except AsktellError:  # the caller hears of it; only an interruption leaves it to `finish`
             self._unanswered.pop(key, None)
             raise
@@ -76,8 +87,12 @@ class Leases:
                 other._api = self._api  # its own client may be of the other kind
                 await other.finish()
 
-    async def _send(self, key: str, results: list[Json], count: int, **options: float) -> Json:
-        answer = await self._api.exchange(results, count, self._terms, key=key, **options)
+    def _request(self, results: list[Json], count: int) -> _Request:
+        return _Request(list(results), count, self._terms | given(revision=self.revision))
+
+    async def _send(self, key: str, request: _Request, **options: float) -> Json:
+        results = request.results
+        answer = await self._api.exchange(*request, key=key, **options)
         self.open.difference_update(result["id"] for result in results)
         self.open.update(trial["id"] for trial in answer["trials"])
         self._unanswered.pop(key, None)
@@ -87,9 +102,9 @@ class Leases:
 
     def keep(self, results: list[Json]) -> None:
         """Leave results for `finish` to deliver, but for those of a request that it will repeat."""
-        sent = {result["id"] for earlier, _ in self._unanswered.values() for result in earlier}
+        sent = {result["id"] for earlier in self._unanswered.values() for result in earlier.results}
         if unsent := [result for result in results if result["id"] not in sent]:
-            self._unanswered[new_key()] = unsent, 0
+            self._unanswered[new_key()] = self._request(unsent, 0)
 
     async def release(self, ids: set[int]) -> None:
         """Failing is no matter, since the leases run out in any case."""
@@ -109,10 +124,11 @@ class Leases:
 
         A repeated request gets its first answer, which names the trials that it was handed.
         """
-        for key, (results, count) in list(self._unanswered.items()):
+        for key, request in list(self._unanswered.items()):
             try:
-                await self._send(key, results, count, retry_for=_CLEANUP_SECONDS)
+                await self._send(key, request, retry_for=_CLEANUP_SECONDS)
             except AsktellError as error:
+                results = request.results
                 self.open.difference_update(result["id"] for result in results)
                 if results:
                     self._listener.undelivered(results, error)

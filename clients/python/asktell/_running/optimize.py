@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from asktell._errors import EvaluationError, log
-from asktell._records import Best, read_point
+from asktell._records import Best, read_record
 from asktell._running.failures import FailureCount, failure_message, succeeded
 from asktell._running.listener import Listener
 from asktell._running.pools import Pool
@@ -35,7 +35,7 @@ async def optimize(
         await worker.run()
     finally:
         display.close()
-    best, failures = read_point(Best, session.info["best"]), worker.failures
+    best, failures = read_record(Best, session.info["best"]), worker.failures
     if not failures.runs and session.info["status"] == "finished":
         session._api.warn_that_nothing_ran()
     if failures.too_many or (failures.in_a_row and not best and max_failures):

@@ -5,26 +5,27 @@ import os
 import queue
 import reprlib
 import threading
-from abc import abstractmethod
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from functools import partial
 from typing import Any
 
-from asktell._errors import EvaluationError, FunctionError, InvalidRequestError
+from asktell._errors import EvaluationError, FunctionError, InvalidRequestError, UnavailableError
 from asktell._results import complete_result
 from asktell._running import function as checks
 from asktell._running.function import Objective
 from asktell._running.runner import Outcome, Runner
-from asktell._trial import BaseTrial, describe
-from asktell._values import Json, whole
+from asktell._session_api import SessionApi
+from asktell._trial import BaseTrial, Trial, describe
+from asktell._values import whole
 
 
 class Pool(Runner):
     """A runner that calls a Python function."""
 
     def __init__(
-        self, function: Objective, info: Json, workers: int | None, executor: Executor | None
+        self, function: Objective, api: SessionApi, workers: int | None, executor: Executor | None
     ) -> None:
-        checks.check_signature(function, info)
+        checks.check_signature(function, api.info)
         if executor is not None:
             if not hasattr(executor, "submit"):
                 reason = f"give a concurrent.futures one, not {executor!r}"
@@ -35,14 +36,16 @@ class Pool(Runner):
         self.slots = whole(workers, "workers")
         self.last_exception: Exception | None = None
         """Why the last failed evaluation failed."""
-        self._function, self._info = function, info
+        self._function, self._api, self._objectives = function, api, api.objectives
+        self._takes_trial = checks.takes_trial(function, api.info)
         self._threads = Threads(self.slots)
 
-    def start(self, trial: BaseTrial) -> Any:
-        return self._submit(trial.x if trial.params is None else trial.params)
-
-    @abstractmethod
-    def _submit(self, point: Any) -> Any: ...
+    def _callable_for(self, trial: BaseTrial, api: SessionApi) -> Objective:
+        """What to call with the point. Dask's workers need this package only for the trial."""
+        if not self._takes_trial:
+            return self._function
+        own = Trial(api, trial._document, trial._worker)
+        return partial(checks.call_with_trial, self._function, own)
 
     def outcome(self, future: Any) -> Outcome:
         if future.cancelled():
@@ -51,8 +54,10 @@ class Pool(Runner):
             returned = future.result()
         except Exception as error:
             return self._raised(error)
+        if isinstance(returned, checks.Stopped):
+            return Outcome(stopped=True)
         try:
-            return Outcome(complete_result(returned))
+            return Outcome(complete_result(returned, self._objectives))
         except InvalidRequestError as error:
             self.last_exception = error
             text = f"the function returned {reprlib.repr(returned)}: {error}"
@@ -67,17 +72,25 @@ class Pool(Runner):
             return _unevaluated(error.__cause__ or error)
         if isinstance(error, CancelledError):
             return _unevaluated(error)
+        if self._takes_trial and isinstance(error, UnavailableError):
+            return Outcome(error=error)
         self.last_exception = error
         failure = {"failed": True, "message": describe(error)}
         if isinstance(error, BrokenExecutor):  # this very point may have killed its process
             return Outcome(failure, error=_broken(error))
-        if checks.is_bad_call(self._function, error):
-            mistake = checks.wrong_signature(error, self._info)
+        if self._takes_trial and isinstance(error, InvalidRequestError):  # from its report
+            return Outcome(failure, mistake=error, plain_mistake=True)
+        if checks.is_bad_call(self._function, self._api.info, error):
+            mistake = checks.wrong_signature(error, self._api.info)
             return Outcome(failure, mistake=mistake, plain_mistake=True)
         return Outcome(failure)
 
     def close(self) -> None:
         self._threads.close()
+
+
+def point_of(trial: BaseTrial) -> Any:
+    return trial.x if trial.params is None else trial.params
 
 
 class SubmitError(Exception):
@@ -145,19 +158,20 @@ class BlockingPool(Pool):
     """With one worker and no executor, the function runs in the caller's own thread."""
 
     def __init__(
-        self, function: Objective, info: Json, workers: int | None, executor: Executor | None
+        self, function: Objective, api: SessionApi, workers: int | None, executor: Executor | None
     ) -> None:
         if inspect.iscoroutinefunction(function):
             raise FunctionError("function: a coroutine function needs an AsyncClient")
-        super().__init__(function, info, workers, executor)
+        super().__init__(function, api, workers, executor)
         self._executor = executor or (self._threads if self.slots > 1 else None)
         self._ended = threading.Event()
 
-    def _submit(self, point: Any) -> "Future[Any]":
+    def start(self, trial: BaseTrial) -> "Future[Any]":
+        function, point = self._callable_for(trial, self._api), point_of(trial)
         if self._executor:
-            future = submit(self._executor, self._function, point)
+            future = submit(self._executor, function, point)
         else:
-            _call(future := Future(), self._function, point)
+            _call(future := Future(), function, point)
         future.add_done_callback(lambda _: self._ended.set())
         return future
 

@@ -1,6 +1,7 @@
 """Runners on an asyncio event loop."""
 
 import asyncio
+import copy
 import inspect
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -8,11 +9,12 @@ from contextlib import suppress
 from typing import Any
 
 from asktell._operations import Steps
-from asktell._running.function import Objective
-from asktell._running.pools import Pool, submit
+from asktell._running.function import Objective, ending
+from asktell._running.pools import Pool, point_of, submit
 from asktell._running.runner import Outcome, Runner
+from asktell._session_api import SessionApi
+from asktell._transport.blocking import BlockingConnection
 from asktell._trial import AsyncTrial
-from asktell._values import Json
 
 
 class _Tasks:
@@ -59,25 +61,35 @@ class AsyncPool(Pool):
     """Coroutine functions run on the event loop; others in threads, or on the executor."""
 
     def __init__(
-        self, function: Objective, info: Json, workers: int | None, executor: Executor | None
+        self, function: Objective, api: SessionApi, workers: int | None, executor: Executor | None
     ) -> None:
-        super().__init__(function, info, workers, executor)
+        super().__init__(function, api, workers, executor)
         self._executor = executor or self._threads
         self._tasks = _Tasks()
+        self._blocking = copy.copy(api)
+        """For the trials of a plain function, which cannot await their reports."""
+        self._blocking.connection = self._connection = BlockingConnection.like(api.connection)
 
-    def _submit(self, point: Any) -> "asyncio.Task[Any]":
-        return self._tasks.start(self._evaluate(point))
+    def start(self, trial: AsyncTrial) -> "asyncio.Task[Any]":
+        return self._tasks.start(self._evaluate(trial))
+
+    def close(self) -> None:
+        super().close()
+        self._connection._run(self._connection.close())
 
     async def wait(self, seconds: float) -> None:
         await self._tasks.wait(seconds)
 
-    async def _evaluate(self, point: Any) -> Any:
+    async def _evaluate(self, trial: AsyncTrial) -> Any:
+        point = point_of(trial)
         if inspect.iscoroutinefunction(self._function):
+            if self._takes_trial:
+                return ending(trial, await self._function(point, trial=trial))
             return await self._function(point)
-        outcome = await self._in_executor(point)
+        outcome = await self._in_executor(self._callable_for(trial, self._blocking), point)
         return await outcome if inspect.isawaitable(outcome) else outcome
 
-    async def _in_executor(self, point: Any) -> Any:
+    async def _in_executor(self, function: Objective, point: Any) -> Any:
         """`asyncio.wrap_future` would never wake if the function raised StopIteration."""
         loop, done = asyncio.get_running_loop(), asyncio.Event()
 
@@ -85,7 +97,7 @@ class AsyncPool(Pool):
             with suppress(RuntimeError):  # the loop was closed meanwhile
                 loop.call_soon_threadsafe(done.set)
 
-        future = submit(self._executor, self._function, point)
+        future = submit(self._executor, function, point)
         future.add_done_callback(wake)
         try:
             await done.wait()

@@ -209,7 +209,8 @@ def _mend(results: list[Json], refusal: InvalidRequestError) -> list[Json] | Non
     mended = [dict(result) for result in results]
     for result in [mended[int(named[1])]] if named else mended:
         if named and named[2] != "metadata":
-            message = f"its result was refused: {refusal}; the value was {result.get('value')}"
+            value = result.get("values", result.get("value"))
+            message = f"its result was refused: {refusal}; the value was {value}"
             trial_id = result["id"]
             if result.keys() == {"id", "failed", "message"}:
                 return None

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from functools import cache
-from typing import IO, Any
+from typing import IO, Any, Self
 
 import httpx
 
@@ -17,6 +17,13 @@ _unfinished: set["BlockingConnection"] = set()
 
 
 class BlockingConnection(Connection, Blocking):
+    @classmethod
+    def like(cls, other: Connection) -> Self:
+        """A connection of this kind to the same service."""
+        twin = cls.__new__(cls)
+        twin.__dict__.update(other.__getstate__(), _given_transport=None)
+        return twin
+
     def _new_transport(self, **options: Any) -> httpx.BaseTransport:
         return httpx.HTTPTransport(**options)
 

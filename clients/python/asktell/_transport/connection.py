@@ -14,6 +14,7 @@ from asktell._errors import AccessError, AsktellError, InvalidRequestError, Serv
 from asktell._operations import Steps
 from asktell._transport import address, local
 from asktell._transport.retries import TRANSIENT, Retries, read_problem, summarize
+from asktell._transport.upload import Upload
 from asktell._transport.wording import in_python
 from asktell._values import Json, duration, encode, new_key
 from asktell._version import VERSION
@@ -119,8 +120,12 @@ class Connection(ABC):
                 await self._close_transport(transport)
 
     async def call(self, method: str, path: str, body: Any = None, **options: Any) -> Any:
-        """Send `body` as JSON, or as it is if it is bytes, and read the JSON answer."""
-        content = body if isinstance(body, bytes | None) else encode(body)
+        """Send `body` as JSON, or as it is if it is bytes or a file, and read the JSON answer."""
+        content: bytes | Upload | None
+        if hasattr(body, "seekable"):
+            content = Upload(body) if body.seekable() else body.read()
+        else:
+            content = body if isinstance(body, bytes | None) else encode(body)
         response = await self.fetch(method, path, content, **options)
         try:
             return None if response.status_code == 204 else json.loads(response.content)
@@ -148,7 +153,7 @@ class Connection(ABC):
         self,
         method: str,
         path: str,
-        content: bytes | None = None,
+        content: bytes | Upload | None = None,
         *,
         query: Mapping[str, Any] | None = None,
         content_type: str | None = None,
@@ -173,9 +178,11 @@ class Connection(ABC):
             method,
             url.copy_merge_params(query) if query else url,
             headers=headers,
-            content=content,
+            content=None if isinstance(content, Upload) else content,
             extensions={"timeout": limits},
         )
+        if isinstance(content, Upload):
+            request.stream, request.headers["Content-Length"] = content, str(content.size)
         return await self._deliver(request, self._retry_limit(retry_for), into)
 
     def _retry_limit(self, wanted: float) -> float:

@@ -2,11 +2,12 @@
 
 import os
 import re
-import tempfile
 from pathlib import Path
 from typing import Any
 
 from asktell._errors import InvalidRequestError, NotInstalledError
+
+TEMPORARY_NAME = "asktell-temporary.db"
 
 
 def database_address(database: Any) -> str:
@@ -37,9 +38,10 @@ def open_database(address: str) -> Any:
 def temporary_database() -> Path:
     """A file that lasts as long as this process."""
     import shutil
+    import tempfile
     from multiprocessing.util import Finalize
 
     folder = tempfile.mkdtemp(prefix="asktell-")
     # Unlike atexit, this also runs in the processes of a pool, and never in a forked child.
     Finalize(None, shutil.rmtree, (folder,), {"ignore_errors": True}, exitpriority=-100)
-    return Path(folder, "temporary.db")
+    return Path(folder, TEMPORARY_NAME)

@@ -1,0 +1,118 @@
+"""A session to and from files: CSV, workbooks and snapshots."""
+
+import os
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import IO, Literal
+
+from asktell._history import History, Order, Outside, State
+from asktell._operations import operation
+from asktell._records import Batch, Imported, Receipt, SheetReport, read_record
+from asktell._values import Json, given
+
+DecimalMark = Literal["point", "comma"]
+Source = str | os.PathLike[str] | bytes
+Target = str | os.PathLike[str] | IO[bytes]
+
+_MOST_IN_MEMORY = 4 * 1024 * 1024
+
+
+class Files(History):
+    @operation
+    async def import_csv(
+        self,
+        file: Source,
+        *,
+        value_column: str | None = None,
+        decimal: DecimalMark | None = None,
+        encoding: str | None = None,
+        sheet: str | None = None,
+        outside: Outside | None = None,
+        pending: Literal["leave", "tell"] | None = None,
+        dry_run: bool = False,
+    ) -> Imported:
+        """`observe` the rows of a CSV file, a table of text or an .xlsx workbook.
+
+        Give its path or its bytes. `value_column`, `decimal`, `encoding` and a workbook's `sheet`
+        are needed only where the file leaves them open. With `pending="tell"`, a row that has a
+        pending trial's settings is that trial's result.
+
+        What was left out or is doubtful is logged, and is in the answer's `report`. With
+        `dry_run`, the whole report is logged and nothing is stored.
+        """
+        query = given(value_column=value_column, decimal=decimal, encoding=encoding, sheet=sheet)
+        query |= given(outside=outside, pending=pending, dry_run=dry_run or None)
+        return await self._import(content_of(file), query)
+
+    @operation
+    async def tell_file(
+        self,
+        file: Source,
+        *,
+        value_column: str | None = None,
+        decimal: DecimalMark | None = None,
+        encoding: str | None = None,
+        sheet: str | None = None,
+        dry_run: bool = False,
+    ) -> Receipt[None]:
+        """Tell the rows of a sheet that has ids and values, and any settings that were edited.
+
+        The keywords are those of `import_csv`.
+        """
+        query = given(value_column=value_column, decimal=decimal, encoding=encoding, sheet=sheet)
+        query |= given(dry_run=dry_run or None)
+        answer = await self._api.upload("results", content_of(file), query)
+        outcomes = {result["id"]: result["outcome"] for result in answer["results"]}
+        if not dry_run:
+            self._forget(outcomes)
+        return Receipt(outcomes, Batch([], answer), read_record(SheetReport, answer["report"]))
+
+    @operation
+    async def export_csv(
+        self,
+        file: Target,
+        *,
+        state: State | None = None,
+        order: Order | None = None,
+        decimal: DecimalMark | None = None,
+        bom: bool = False,
+    ) -> None:
+        """Write the trials to a path or a binary file. With `bom`, Excel reads it as UTF-8.
+
+        Nothing is written unless all of it has arrived. A path that ends in .xlsx gets a workbook.
+        """
+        query = given(format="csv", decimal=decimal, bom=bom or None)
+        if isinstance(file, str | os.PathLike) and Path(file).suffix.lower() == ".xlsx":
+            query = {"format": "xlsx"}
+        await self._export(file, "trials", query | given(state=state, order=order))
+
+    @operation
+    async def export_xlsx(
+        self, file: Target, *, state: State | None = None, order: Order | None = None
+    ) -> None:
+        """As `export_csv`, for a workbook."""
+        await self._export(file, "trials", given(format="xlsx", state=state, order=order))
+
+    @operation
+    async def export_snapshot(self, file: Target) -> None:
+        """Write `snapshot` to a path or a binary file, without holding it in memory."""
+        await self._export(file, "snapshot", {})
+
+    async def _export(self, file: Target, route: str, query: Json) -> None:
+        import shutil
+        import tempfile
+
+        with tempfile.SpooledTemporaryFile(_MOST_IN_MEMORY) as spool:
+            path = f"{self._api.path}/{route}"
+            await self._api.connection.fetch("GET", path, query=query, into=spool)
+            spool.seek(0)
+            with _writing(file) as target:
+                shutil.copyfileobj(spool, target)
+
+
+def content_of(file: Source) -> bytes:
+    return file if isinstance(file, bytes) else Path(file).read_bytes()
+
+
+def _writing(file: Target) -> AbstractContextManager[IO[bytes]]:
+    return Path(file).open("wb") if isinstance(file, str | os.PathLike) else nullcontext(file)

@@ -1,0 +1,121 @@
+"""Trials to and from data frames."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from asktell._errors import NotInstalledError
+from asktell._results import objective_names
+from asktell._values import Json, encode
+
+if TYPE_CHECKING:
+    import pandas
+
+_LATER_COLUMNS = ["constraints", "message", "metadata", "worker", "observed", "asked_at", "told_at"]
+_MARKS = ["excluded", "outside"]
+"""Each is a column only if some trial has it."""
+
+
+def parameters_of(info: Json) -> list[Json]:
+    """A session's parameters. Those given as bounds are named x0, x1 and so on."""
+    return info["space"] or [
+        {"name": f"x{index}", "type": "float", "low": low, "high": high}
+        for index, (low, high) in enumerate(info["bounds"])
+    ]
+
+
+def to_frame(trials: list[Json], info: Json) -> "pandas.DataFrame":
+    try:
+        import pandas
+    except ImportError as error:
+        raise NotInstalledError("to_dataframe needs pandas: pip install pandas") from error
+
+    def column(name: str) -> list[Any]:
+        return [trial.get(name) for trial in trials]
+
+    def unused(name: str, prefix: str) -> str:
+        while name in columns or name in (*_LATER_COLUMNS, *_MARKS, "feasible", "reports"):
+            name = f"{prefix}.{name}"
+        return name
+
+    columns: Json = {"id": column("id"), "state": column("state")}
+    if len(objectives := objective_names(info)) < 2:
+        columns["value"] = pandas.Series(column("value"), dtype=float)
+    else:
+        for index, name in enumerate(objectives):
+            values = [row[index] if row else None for row in column("values")]
+            columns[unused(name, "values")] = pandas.Series(values, dtype=float)
+    columns["feasible"] = pandas.Series(column("feasible"), dtype="boolean")
+    for index, parameter in enumerate(parameters_of(info)):
+        # Left to itself, pandas would turn the choices [1, None] into 1.0 and NaN.
+        mixed = len(set(map(type, parameter.get("choices", ())))) > 1
+        values = [trial["x"][index] for trial in trials]
+        name = unused(parameter["name"], "params")
+        columns[name] = pandas.Series(values, dtype=object) if mixed else values
+    columns |= {name: column(name) for name in _LATER_COLUMNS}
+    for name in ("asked_at", "told_at"):
+        columns[name] = pandas.to_datetime(columns[name], utc=True, format="ISO8601")
+    columns |= {name: list(map(bool, column(name))) for name in _MARKS if any(column(name))}
+    if info.get("early_stopping"):
+        columns["reports"] = column("reports")
+    return pandas.DataFrame(columns)
+
+
+def is_frame(value: Any) -> bool:
+    return hasattr(value, "columns") and (hasattr(value, "itertuples") or hasattr(value, "rows"))
+
+
+def with_named_points(settings: Json, space: Any) -> Json:
+    """Points in a data frame go by their headings, if any of those names a parameter."""
+    if not isinstance(space, Mapping | list | tuple):
+        return settings
+    names = (
+        set(space)
+        if isinstance(space, Mapping)
+        else {p.get("name") for p in space if isinstance(p, Mapping)}
+    )
+    named = {}
+    for field in ("start_points", "candidates"):
+        if is_frame(frame := settings.get(field)) and names & set(frame.columns):
+            headings, rows = _table(frame)
+            named[field] = [dict(zip(headings, row, strict=True)) for row in rows]
+    return settings | named
+
+
+def _table(frame: Any) -> tuple[list[str], Iterable[Sequence[Any]]]:
+    """The headings and rows of a pandas or Polars frame, with None for what is missing."""
+    if hasattr(frame, "itertuples"):
+        if any(name is not None for name in frame.index.names):
+            frame = frame.reset_index(allow_duplicates=True)
+        rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+    else:
+        rows = frame.rows()
+    return [str(heading) for heading in frame.columns], rows
+
+
+def to_sheet(frame: Any, info: Json) -> bytes:
+    """The frame as CSV, with every digit of its numbers."""
+    headings, rows = _table(frame)
+    texts = {
+        prefix + parameter["name"]: {c for c in parameter["choices"] if isinstance(c, str)}
+        for parameter in parameters_of(info)
+        for prefix in ("", "params.")
+        if parameter.get("choices")
+    }
+    choices = [texts.get(heading, set()) for heading in headings]
+    writer = csv.writer(text := io.StringIO(), quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(headings)
+    writer.writerows(map(_cell, row, choices) for row in rows)
+    return text.getvalue().encode(errors="replace")
+
+
+def _cell(value: Any, choices: set[str]) -> Any:
+    """In quotation marks, a choice such as " a" or "1" is neither trimmed nor read as a number."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, bool | list | tuple | dict) or (
+        isinstance(value, str) and value in choices
+    ):
+        return encode(value).decode()
+    return None if isinstance(value, float) and math.isnan(value) else value

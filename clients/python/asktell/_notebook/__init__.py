@@ -1,0 +1,1 @@
+"""What a notebook shows: a session as HTML, and Plotly figures."""

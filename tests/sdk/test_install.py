@@ -1,0 +1,49 @@
+"""The one-line example, from the package as pip installs it."""
+
+import shutil
+import subprocess
+
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+
+from tests.sdk.helpers import ROOT, run_python
+from tests.support.needs import require
+
+EXAMPLE = """
+import os, sys
+os.chdir(sys.argv[1])
+import asktell
+
+result = asktell.minimize(lambda x: sum(v * v for v in x), bounds=[(-4, 5)] * 2, budget=15)
+print(result.best.value)
+for name in ("asktell", "asktell_app", "asktell_algorithms", "asktell_storage"):
+    assert sys.modules[name].__file__.startswith(sys.argv[1]), name
+"""
+
+
+def wheel(folder):
+    [path] = WheelBuilder(str(ROOT)).build(directory=str(folder), versions=["standard"])
+    return path
+
+
+def git_url(folder):
+    """Of the files as they are now, which need not be committed, less those that git ignores."""
+    require(shutil.which("git"), "git")
+    git = ["git", f"--git-dir={folder}/.git", "-c", "user.name=a", "-c", "user.email=a@localhost"]
+    parts = ["pyproject.toml", "README.md", "algorithms", "app", "storage", "clients/python"]
+    folder.mkdir()
+    for command in (["init"], ["add", *parts], ["commit", "--no-gpg-sign", "-m", "Add the source"]):
+        subprocess.run(
+            [*git, f"--work-tree={ROOT}", *command], cwd=ROOT, check=True, capture_output=True
+        )
+    return f"git+{folder.as_uri()}"
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_the_one_line_example_runs_outside_the_checkout(tmp_path, source):
+    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--no-compile", "--no-cache-dir"]
+    site = tmp_path / "site"
+    run_python("-m", "pip", "install", *offline, "--target", site, source(tmp_path / "source"))
+    done = run_python("-P", "-c", EXAMPLE, site, PYTHONPATH=str(site))
+    assert float(done.stdout) < 0.5
+    assert done.stderr == ""
