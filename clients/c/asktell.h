@@ -61,8 +61,9 @@ typedef struct {
 } asktell_client;
 
 typedef struct {
-    double *x;         /* Your array, to be filled in. Whole numbers and booleans are converted. */
-    size_t dimensions; /* Its length, which must be the session's number of parameters. */
+    double *x;         /* Your array, to be filled in. Whole numbers and booleans are converted,
+                        * and an inactive parameter is NaN. */
+    size_t dimensions; /* Its length: one for each parameter, or each item of a permutation. */
     uint32_t id;       /* Set with ASKTELL_OK and ASKTELL_WRONG_SPACE; otherwise 0. */
 } asktell_trial;
 

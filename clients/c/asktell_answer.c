@@ -5,6 +5,7 @@
 #define EXPONENT_BIAS 1023
 #define LEADING_ONE (UINT64_C(1) << FRACTION_BITS)
 #define SIGN (UINT64_C(1) << 63)
+#define NOT_A_NUMBER (UINT64_C(0x7ff8) << 48)
 
 typedef struct {
     uint64_t argument; /* The value or length in the last head read. */
@@ -109,12 +110,12 @@ static uint64_t bits_of_whole(uint64_t whole)
     return exponent + whole; /* the leading one carries into the exponent */
 }
 
-/* Reads any item. False if it is not one that a double holds exactly. */
-static bool get_number(reader *in, asktell_double *number)
+/* Reads the rest of any item. False if it is neither null nor one that a double holds exactly. */
+static bool finish_number(reader *in, asktell_double *number)
 {
-    uint8_t kind = get_head(in);
-    number->bits = in->argument;
-    if (in->first == CBOR_DOUBLE)
+    uint8_t kind = in->first & CBOR_KIND_BITS;
+    number->bits = in->first == CBOR_NULL ? NOT_A_NUMBER : in->argument;
+    if (in->first == CBOR_DOUBLE || in->first == CBOR_NULL)
         return true;
     if (in->first == CBOR_FALSE || in->first == CBOR_TRUE) {
         number->bits = in->first == CBOR_TRUE;
@@ -138,18 +139,22 @@ static uint32_t milliseconds(uint64_t seconds)
     return shift > 31 ? 0 : (one | (top & (one - 1))) * 1000 >> shift;
 }
 
+/* A permutation is a list within the point, and its items follow each other in the array. */
 static void get_point(reader *in)
 {
-    uint32_t index, length = expect(in, CBOR_ARRAY);
+    uint32_t items = expect(in, CBOR_ARRAY);
+    size_t index = 0;
     in->has_point = true;
-    in->wrong_space = length != in->trial->dimensions;
-    for (index = 0; index < length && !in->stream->broken; index++) {
+    for (; items && !in->stream->broken; items--) {
         asktell_double number;
-        if (!get_number(in, &number))
+        if (get_head(in) == CBOR_ARRAY)
+            items += small_argument(in);
+        else if (finish_number(in, &number) && index < in->trial->dimensions)
+            in->trial->x[index++] = number.value;
+        else
             in->wrong_space = true;
-        else if (!in->wrong_space)
-            in->trial->x[index] = number.value;
     }
+    in->wrong_space |= index != in->trial->dimensions;
 }
 
 /* The list holds the one trial that was asked for or named, or none. */
@@ -187,7 +192,7 @@ static asktell_status get_status(reader *in)
 static void get_field(reader *in)
 {
     asktell_client *client = in->stream->client;
-    asktell_double seconds;
+    asktell_double number;
     get_word(in);
     if (client->http_status != 200) {
         if (word_is(in, "detail"))
@@ -198,10 +203,10 @@ static void get_field(reader *in)
         in->status = get_status(in);
     } else if (word_is(in, "trials")) {
         get_trials(in);
-    } else if (!word_is(in, "retry_after")) {
-        skip_item(in);
-    } else if (get_number(in, &seconds)) {
-        client->wait_ms = milliseconds(seconds.bits);
+    } else {
+        get_head(in);
+        if (finish_number(in, &number) && word_is(in, "retry_after"))
+            client->wait_ms = milliseconds(number.bits);
     }
 }
 

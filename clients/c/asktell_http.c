@@ -156,6 +156,7 @@ bool asktell_get_headers(asktell_stream *stream)
 {
     bool cbor;
     flush(stream);
+    stream->broken = false; /* a server may refuse, and hang up, before the request has ended */
     do
         cbor = get_head(stream);
     while (stream->client->http_status < 200 && !stream->broken);

@@ -4,6 +4,7 @@
  *
  * It notes waits instead of sleeping, and stops waiting after the number that `patience` sets.
  */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,6 +20,13 @@ static bool note_wait(void *context, asktell_status why, uint32_t milliseconds)
         return false;
     printf("%s[\"%s\", %u]", waits++ ? ", " : "", asktell_status_text(why), milliseconds);
     return true;
+}
+
+/* As over a radio link. */
+static bool send_slowly(void *context, const uint8_t *data, size_t size)
+{
+    asktell_transport usual = asktell_posix_transport(context);
+    return usual.wait(context, ASKTELL_OK, 10) && usual.send(context, data, size);
 }
 
 static char *word(void)
@@ -57,7 +65,10 @@ static asktell_status obey(const char *command, asktell_client *client, asktell_
         uint32_t id = whole();
         return asktell_heartbeat(client, id, whole());
     }
-    patience = whole();
+    if (!strcmp(command, "slow"))
+        client->transport.send = send_slowly;
+    else
+        patience = whole();
     return ASKTELL_OK;
 }
 
@@ -67,7 +78,7 @@ static void report(asktell_status status, const asktell_client *client, const as
     printf("\"status\": \"%s\", \"http_status\": %u, \"wait_ms\": %u, \"id\": %u, \"x\": [",
            asktell_status_text(status), client->http_status, client->wait_ms, trial->id);
     for (size_t index = 0; index < trial->dimensions; index++)
-        printf("%s%.17e", index ? ", " : "", trial->x[index]);
+        printf(isnan(trial->x[index]) ? "%snull" : "%s%.17e", index ? ", " : "", trial->x[index]);
     printf("], \"detail\": \"%s\", \"error\": \"%s\"}\n", client->detail,
            posix->error ? posix->error : "");
     fflush(stdout);

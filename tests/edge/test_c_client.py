@@ -95,7 +95,7 @@ def test_a_heartbeat_extends_the_lease_until_the_trial_has_passed_on(http, conne
 
 @pytest.mark.parametrize(
     ("last", "dimensions"),
-    [({"low": 0, "high": 1}, 1), ({"low": 0, "high": 1}, 3), ({"choices": ["a", None]}, 2)],
+    [({"low": 0, "high": 1}, 1), ({"low": 0, "high": 1}, 3), ({"choices": ["a", "b"]}, 2)],
 )
 def test_a_point_that_does_not_fit_the_array_is_reported(http, connect, last, dimensions):
     session = Session(http, space=[{"name": "a", "low": 0, "high": 1}, {"name": "b", **last}])
@@ -136,12 +136,16 @@ def test_the_posix_transport_names_a_closed_port_and_gives_up_on_a_silent_one(co
     assert "timed out" in silent.error
 
 
-def test_a_worker_token_works_through_nginx(tmp_path, connect):
+def test_a_worker_token_works_through_nginx_and_a_401_is_heard_while_sending(tmp_path, connect):
     with Server(tmp_path / "asktell.db", auth="required") as server:
         with server.client(server.make_token()) as http, nginx(tmp_path, server.url) as host:
             session = Session(http, name="wing-2", budget=6)
             stranger = connect("wing-2", host, prefix="/lab")("ask")
             assert (stranger.http_status, stranger.detail[:14]) == (401, "Authorization:")
+            slow = connect("wing-2", f"127.0.0.1:{server.port}")
+            slow("slow")
+            early = slow("tell", 1, 1.0, "long" * 4000)
+            assert (early.status, early.http_status, early.waits) == ("refused", 401, [])
             token = server.make_token(role="worker", session=session.id)
             device = connect("wing-2", host, prefix="/lab", token=token)
             trial = device("ask")
