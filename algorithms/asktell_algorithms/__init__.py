@@ -1,6 +1,8 @@
 """asktell's search algorithms, usable with no server through `Optimizer`."""
 
 from asktell_algorithms.core.validation import InputError
-from asktell_algorithms.optimizer import Best, Optimizer, Recommendation, Trial
+from asktell_algorithms.optimizer import Optimizer
+from asktell_algorithms.search.best import Best, Recommendation
+from asktell_algorithms.search.listing import RecordedTrial, Trial
 
-__all__ = ["Best", "InputError", "Optimizer", "Recommendation", "Trial"]
+__all__ = ["Best", "InputError", "Optimizer", "Recommendation", "RecordedTrial", "Trial"]

@@ -1,75 +1,58 @@
 """The search of the service, in process and with no database."""
 
+import copy
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, Self
 
 import numpy as np
 
-from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.validation import InputError, shown
+from asktell_algorithms.search import corrections, recording, revising, saving, stopping
+from asktell_algorithms.search.best import Best, Recommendation
 from asktell_algorithms.search.counters import Counters
-from asktell_algorithms.search.driver import Driver
-from asktell_algorithms.search.loop import Search, Told
-from asktell_algorithms.search.outcome import Outcome, constraint_matrix
-from asktell_algorithms.search.settings import Plan, SearchSettings
-from asktell_algorithms.search.store import Known, MemoryStore, point_keys
-
-_Reading = tuple[float | None, list[float] | None]
-
-
-@dataclass(slots=True)
-class Trial:
-    id: int
-    x: list[Any]
-    params: dict[str, Any] | None = None
-
-
-@dataclass(frozen=True)
-class Best:
-    id: int
-    x: list[Any]
-    params: dict[str, Any] | None
-    value: float
-    feasible: bool
-
-
-@dataclass(frozen=True)
-class Recommendation:
-    x: list[Any]
-    params: dict[str, Any] | None
-    value: float
-    measurements: int
-    standard_error: float | None
+from asktell_algorithms.search.history import TrialRecord
+from asktell_algorithms.search.listing import RecordedTrial, Trial, listed
+from asktell_algorithms.search.loop import Search
+from asktell_algorithms.search.memory_history import MemoryHistory
+from asktell_algorithms.search.outcome import Observation, Outcome, Reading, reading_arrays
+from asktell_algorithms.search.plan import Plan
+from asktell_algorithms.search.progress import FinishReason, finished_because, recommendation_of
+from asktell_algorithms.search.rows import Told
+from asktell_algorithms.search.settings import SearchSettings
+from asktell_algorithms.search.standings import best_first
+from asktell_algorithms.search.store import MemoryStore
 
 
 class Optimizer:
     """Hands out the same points as a session of the service with the same settings.
 
-    The keywords are the fields of a create request that concern the search: `bounds` or `space`,
-    `budget`, `algorithm`, `direction`, `seed`, `target`, `synchronous`, `noisy`, `distinct` and
-    `start_points`. Bad input raises `InputError`, a `ValueError`, and changes nothing.
+    The keywords are the fields of a create request that concern the search, such as `bounds` or
+    `space`, `budget`, `algorithm`, `direction` or `objectives`, and `seed`. Bad input raises
+    `InputError`, a `ValueError`, and changes nothing.
     """
 
     def __init__(self, **settings: Any) -> None:
-        self._plan = Plan(SearchSettings.parse(settings))
-        self._counters = Counters(self._plan.settings.budget)
-        self._store = MemoryStore()
-        self._driver = Driver(self._plan, self._counters, self._store)
-        self._search = Search(self._plan, self._counters, self._store, self._driver)
-        self._open: dict[int, Floats] = {}  # a pending trial's numbers, then its cargo
+        plan = _make_plan(settings, ())
+        self._store, self._history = MemoryStore(), MemoryHistory()
+        self._search = Search(plan, Counters(plan.settings.budget), self._store, self._history)
 
-    def ask(self, count: int = 1) -> list[Trial]:
-        """Up to `count` trials. None come while pending results are needed, or once finished."""
+    def ask(self, count: int = 1, *, fixed: Mapping[str, Any] | None = None) -> list[Trial]:
+        """Up to `count` trials. None come while pending results are needed, or once finished.
+
+        `fixed` holds some parameters at given values, and the search chooses the rest.
+        """
         if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
             raise InputError("count", f"give a whole number of at least 1, not {shown(count)}")
-        space = self._plan.space
-        handout = self._search.ask(int(count))
+        if fixed is not None and not isinstance(fixed, Mapping):
+            raise InputError("fixed", f"give values by parameter name, not {shown(fixed)}")
+        plan = self._search.plan
+        space = plan.space
+        handout = self._search.ask(int(count), space.holding(fixed, "fixed") if fixed else None)
+        self._history.add_pending(plan.revision, handout.numbers, handout.proposals, handout.keys)
         ids = range(handout.first_id, handout.first_id + len(handout.numbers))
-        self._open.update(zip(ids, np.hstack([handout.numbers, handout.cargo]), strict=True))
-        if self._plan.distinct:
-            self._store.known.update(dict.fromkeys(point_keys(handout.numbers), Known(True)))
         points = space.values(handout.numbers)
         if space.named:
             return list(map(Trial, ids, points, map(space.params, points)))
@@ -78,115 +61,202 @@ class Optimizer:
     def tell(self, results: Mapping[int, Any]) -> None:
         """Take results by trial id.
 
-        A result is a number, None for a failed trial, or a mapping with `value` and
-        `constraints`. A second result for a trial is ignored, as the first one stands.
+        A result is a number, None for a failed trial, the values of several objectives, or a
+        mapping with the fields of a result, such as `value`, `constraints` and the `params` that
+        were really run. A second result for a trial is ignored, as the first one stands.
         """
         if not isinstance(results, Mapping):
             raise InputError("results", "give a mapping from trial id to value")
-        ids, readings = [], []
+        search, history = self._search, self._history
+        objectives, revision = search.plan.objectives, search.plan.revision
+        ids, others, readings = [], [], list[Reading]()
         for trial_id, given in results.items():
-            if isinstance(given, float) and math.isfinite(given):
-                reading: _Reading = given, None
-            else:
-                reading = _read(given, f"results[{trial_id}]")
-            if trial_id in self._open:
+            plain = isinstance(given, float) and math.isfinite(given) and not objectives.several
+            outcome = None if plain else self._outcome(given, f"results[{trial_id}]")
+            ordinary = history.is_ordinary(trial_id, revision, outcome)
+            if not (ordinary and recording.is_ordinary(search, trial_id, outcome)):
+                known, where = self._known(trial_id, "results"), f"results[{trial_id}]"
+                others.append((known, outcome or Outcome(value=given), where))
+            elif outcome is None:
                 ids.append(trial_id)
-                readings.append(reading)
-            elif trial_id not in range(1, self._counters.last_id + 1):
-                raise InputError("results", f"no trial has the id {shown(trial_id)}")
+                readings.append(([given], None))
+            else:
+                ids.append(trial_id)
+                readings.append(outcome.reading(objectives, f"results[{trial_id}]"))
+        changes = recording.judge(search, others, None)[0] if others else []
         if ids:
-            rows = np.array([self._open.pop(trial_id) for trial_id in ids])
-            split = len(self._plan.space.names)
-            told = Told(np.array(ids, dtype=np.int64), rows[:, :split], *_arrays(readings))
-            self._remember(told.numbers, readings)
-            self._search.tell(told, rows[:, split:])
+            told_ids = np.array(ids, dtype=np.int64)
+            numbers = history.ordinary_numbers(told_ids, revision)
+            told = Told(told_ids, numbers, *reading_arrays(readings, objectives))
+            history.note_results(told, readings)
+            search.tell(told, np.array([history.proposals.pop(trial_id) for trial_id in ids]))
+        if changes:
+            recording.settle(search, changes)
 
-    def observe(self, observations: Iterable[Mapping[str, Any]]) -> None:
+    def observe(
+        self,
+        observations: Iterable[Mapping[str, Any]],
+        *,
+        outside: Literal["refuse", "keep"] = "refuse",
+    ) -> None:
         """Take results measured elsewhere: each has `x` or `params`, and `value`.
 
-        They steer the search and count for `best`, but not for the budget.
+        They steer the search and count for `best`, but not for the budget. With `outside="keep"`,
+        those beyond the ranges or rules are kept too, though never as the best.
         """
-        points, readings = [], []
-        for index, observation in enumerate(observations):
-            where, fields = f"observations[{index}]", dict(observation)
-            point = fields.pop("x" if "x" in fields else "params", None)
-            points.append(self._plan.space.read(point, f"{where}.x"))
-            readings.append(_read(fields, where))
-        if points:
-            numbers = np.array(points)
-            self._search.observe(numbers, *_arrays(readings))
-            self._remember(numbers, readings)
+        if outside not in ("refuse", "keep"):
+            raise InputError("outside", f"give 'refuse' or 'keep', not {shown(outside)}")
+        read = [
+            Observation.parse(_with_point(observation), f"observations[{index}]")
+            for index, observation in enumerate(observations)
+        ]
+        recording.observe(self._search, read, keep_outside=outside == "keep")
 
-    def _remember(self, numbers: Floats, readings: list[_Reading]) -> None:
-        if self._plan.distinct:
-            for key, reading in zip(point_keys(numbers), readings, strict=True):
-                self._store.known[key] = Known(False, *reading)
+    def report(self, id: int, step: float, value: Any) -> bool:
+        """Record a value on the way to a trial's result. True means that the trial should stop.
+
+        It needs `early_stopping`. A trial that was told to stop needs no tell.
+        """
+        given = stopping.StepReport.parse({"step": step, **self._fields(value)})
+        return stopping.report(self._search, self._record(id), given, None).state != "pending"
+
+    def correct(self, id: int, **fields: Any) -> RecordedTrial:
+        """Change a trial's `value`, `values`, `failed`, `constraints`, `params`, `x`, `message`,
+        `metadata` or `excluded`. Its earlier version is kept, and the search learns anew."""
+        correction = corrections.Correction.parse(_with_point(fields))
+        return self._shown([corrections.correct(self._search, self._record(id), correction)])[0]
+
+    def exclude(self, id: int) -> RecordedTrial:
+        """Keep a result without using it. A pending trial is skipped, and costs no budget."""
+        return self.correct(id, excluded=True)
+
+    def include(self, id: int) -> RecordedTrial:
+        """Undo `exclude`."""
+        return self.correct(id, excluded=False)
+
+    def update(self, **settings: Any) -> None:
+        """Replace settings, such as `space`, `algorithm` or `noisy`. Every trial is kept."""
+        change = revising.SettingsChange.parse(settings)
+        revising.revise(self._search, change, _make_plan, force=False)
+
+    def trials(self, order: Literal["oldest", "newest", "best"] = "oldest") -> list[RecordedTrial]:
+        """All trials and observations."""
+        plan, ids = self._search.plan, list(range(1, self._search.counters.last_id + 1))
+        if order == "best":
+            ids = best_first(plan, self._history.summary(plan.objectives.count)).tolist()
+        elif order not in ("oldest", "newest"):
+            raise InputError("order", f"give 'oldest', 'newest' or 'best', not {shown(order)}")
+        return self._shown(self._history.records(ids[::-1] if order == "newest" else ids))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the settings, the trials and the search's state to a file."""
+        saving.save(self._search, self._store, Path(path))
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> Self:
+        """An optimizer that goes on exactly as the saved one would have."""
+        optimizer = cls.__new__(cls)
+        optimizer._search, optimizer._store, optimizer._history = saving.load(Path(path))
+        return optimizer
 
     @property
     def finished(self) -> bool:
         return self._search.finished
 
     @property
+    def finished_because(self) -> FinishReason | None:
+        return finished_because(self._search.plan, self._search.counters)
+
+    @property
     def evaluations(self) -> int:
-        return self._counters.evaluations
+        return self._search.counters.evaluations
 
     @property
     def pending(self) -> int:
-        return self._counters.pending
+        return self._search.counters.pending
+
+    @property
+    def steps(self) -> float:
+        """With early stopping, the steps that all trials have spent."""
+        return self._search.counters.steps
 
     @property
     def seed(self) -> int:
-        return self._plan.seed
+        return self._search.plan.seed
+
+    @property
+    def revision(self) -> int:
+        """It starts at 1, and rises with each change of the settings."""
+        return self._search.plan.revision
 
     @property
     def budget(self) -> int:
         """It can be raised, also after the search has finished."""
-        return self._counters.budget
+        return self._search.counters.budget
 
     @budget.setter
     def budget(self, budget: int) -> None:
-        if not isinstance(budget, int | np.integer) or budget < self._counters.budget:
-            raise InputError("budget", f"give a whole number of at least {self._counters.budget}")
-        self._counters.budget = int(budget)
+        if not isinstance(budget, int | np.integer) or budget < self.budget:
+            raise InputError("budget", f"give a whole number of at least {self.budget}")
+        self._search.counters.budget = int(budget)
 
     @property
     def best(self) -> Best | None:
         """None until a trial succeeds. It is infeasible only if every result is."""
-        return best_of(self._plan, self._counters)
+        best = self._search.counters.best
+        return best and Best.load(self._search.plan, best.saved())  # a copy, for the caller to keep
+
+    @property
+    def front(self) -> list[RecordedTrial]:
+        """The feasible trials that no other dominates."""
+        return self._shown(self._history.records(self._search.standings.front_ids().tolist()))
 
     @property
     def recommendation(self) -> Recommendation | None:
         """With `noisy=True`, the point that repeated measurements favour."""
-        return recommendation_of(self._plan, self._counters)
+        return copy.deepcopy(recommendation_of(self._search.plan, self._search.counters))
 
     @property
     def state(self) -> dict[str, Any]:
         """The algorithm's state by name, in unit-cube coordinates. Do not change it."""
-        return self._driver.describe()
+        return self._search.driver.describe()
+
+    def _known(self, trial_id: Any, field: str) -> int:
+        if trial_id not in range(1, self._search.counters.last_id + 1):
+            raise InputError(field, f"no trial has the id {shown(trial_id)}")
+        return int(trial_id)
+
+    def _record(self, trial_id: Any) -> TrialRecord:
+        return self._history.records([self._known(trial_id, "id")])[0]
+
+    def _shown(self, records: Sequence[TrialRecord]) -> list[RecordedTrial]:
+        return [RecordedTrial(**view) for view in copy.deepcopy(listed(self._search.plan, records))]
+
+    def _outcome(self, given: Any, where: str) -> Outcome:
+        return Outcome.parse(_with_point(self._fields(given)), where)
+
+    def _fields(self, given: Any) -> Mapping[str, Any]:
+        """A result's fields, from whichever form it was given in."""
+        names = self._search.plan.objectives.names
+        if isinstance(given, Mapping):
+            by_objective = names and not given.keys() & (Outcome.model_fields.keys() - set(names))
+            return {"values": given} if by_objective else given
+        several = names and (isinstance(given, list | tuple) or np.ndim(given) == 1)
+        return {"values" if several else "value": given}
 
 
-def best_of(plan: Plan, counters: Counters) -> Best | None:
-    if (best := counters.best) is None:
-        return None
-    [x] = plan.space.values(np.array([best.numbers]))
-    return Best(best.id, x, plan.space.params(x), best.value, best.violation == 0)
+def _make_plan(settings: dict[str, Any], earlier: Sequence[str]) -> Plan:
+    return Plan(SearchSettings.parse(settings), earlier)
 
 
-def recommendation_of(plan: Plan, counters: Counters) -> Recommendation | None:
-    if (found := counters.recommendation) is None:
-        # The algorithm hears of no result until its first generation is complete.
-        best = best_of(plan, counters) if plan.settings.noisy else None
-        return None if best is None else Recommendation(best.x, best.params, best.value, 1, None)
-    [x] = plan.space.values(np.array([found.numbers]))
-    return Recommendation(
-        x, plan.space.params(x), found.value, found.measurements, found.standard_error
-    )
-
-
-def _read(given: Any, where: str) -> _Reading:
-    return Outcome.parse(given if isinstance(given, Mapping) else {"value": given}, where).reading()
-
-
-def _arrays(readings: list[_Reading]) -> tuple[Floats, Floats]:
-    values, constraints = zip(*readings, strict=True)
-    return np.array(values, dtype=np.float64), constraint_matrix(constraints)
+def _with_point(fields: Any) -> Any:
+    """In Python, either of `x` and `params` may be an array or a mapping."""
+    if not hasattr(fields, "keys"):
+        return fields
+    rest = {name: value for name, value in dict(fields).items() if name not in ("x", "params")}
+    for point in (fields[name] for name in ("x", "params") if fields.get(name) is not None):
+        if isinstance(point, Mapping):
+            rest["params"] = point
+        else:
+            rest["x"] = list(point) if getattr(point, "ndim", 0) == 1 else point
+    return rest

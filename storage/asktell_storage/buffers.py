@@ -1,4 +1,4 @@
-"""A search's state, queued points and gathered results."""
+"""A search's state, queued points, gathered results, front and rungs."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from sqlalchemy import bindparam, delete, insert, select, update
 
 from asktell_storage.database import Transaction
 from asktell_storage.statements import Statement
-from asktell_storage.tables import gathered, queue, states
+from asktell_storage.tables import blocks, gathered, queue, states
 
 _OWNER = bindparam("owner", type_=states.c.session.type)
 _STATE = Statement(select(states.c.data).where(states.c.session == _OWNER))
@@ -25,6 +25,14 @@ _TAKE_GATHERED = Statement(
     .where(gathered.c.session == _OWNER)
     .returning(gathered.c.position, gathered.c.width, gathered.c.data)
 )
+_OWN_BLOCKS = blocks.c.session == _OWNER, blocks.c.name == bindparam("label")
+_BLOCKS = Statement(select(blocks.c.data).where(*_OWN_BLOCKS).order_by(blocks.c.position))
+_ADD_BLOCK = Statement(insert(blocks))
+_REPLACE_BLOCK = Statement(
+    update(blocks).where(*_OWN_BLOCKS, blocks.c.position == bindparam("place")), "data"
+)
+_CUT_BLOCKS = Statement(delete(blocks).where(*_OWN_BLOCKS, blocks.c.position >= bindparam("place")))
+_BLOCK_BYTES = 16 * 1024
 
 
 def load_state(tx: Transaction, session: int) -> bytes | None:
@@ -73,3 +81,22 @@ def read_gathered(tx: Transaction, session: int) -> list[tuple[int, bytes]]:
 
 def take_gathered(tx: Transaction, session: int) -> list[tuple[int, bytes]]:
     return [(width, data) for _, width, data in sorted(_TAKE_GATHERED.rows(tx, owner=session))]
+
+
+def load_blocks(tx: Transaction, session: int, name: str) -> bytes:
+    return b"".join(data for (data,) in _BLOCKS.rows(tx, owner=session, label=name))
+
+
+def save_blocks(tx: Transaction, session: int, name: str, data: bytes, old: bytes | None) -> None:
+    """Write the blocks that differ from `old`, which is what was loaded, if anything was."""
+    before, after = (
+        [whole[start : start + _BLOCK_BYTES] for start in range(0, len(whole), _BLOCK_BYTES)]
+        for whole in (old or b"", data)
+    )
+    if old is None or len(after) < len(before):
+        _CUT_BLOCKS.run(tx, owner=session, label=name, place=len(before) and len(after))
+    pairs = enumerate(zip(before, after, strict=False))
+    if changed := [{"place": place, "data": new} for place, (was, new) in pairs if was != new]:
+        _REPLACE_BLOCK.run_each(tx, changed, owner=session, label=name)
+    if added := [{"position": i, "data": after[i]} for i in range(len(before), len(after))]:
+        _ADD_BLOCK.run_each(tx, added, session=session, name=name)

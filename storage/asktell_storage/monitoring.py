@@ -23,6 +23,7 @@ class ResultColumns(NamedTuple):
     workers: Sequence[str | None] = ()
     """The empty string for an observation, which no worker evaluated."""
     told_at: Sequence[float | None] = ()
+    unused: Sequence[bool] = ()
 
 
 class LeaseRow(NamedTuple):
@@ -41,6 +42,7 @@ _RESULTS = select(
     case((~_c.feasible, _c.constraint_values)),
     case((_c.observed, ""), else_=_c.worker),
     _c.told_at,
+    _c.excluded | _c.outside,
 ).where(_OWNED)
 _RESULTS_AFTER = (
     _RESULTS.where(_c.id > bindparam("after")).order_by(_c.id).limit(bindparam("limit"))

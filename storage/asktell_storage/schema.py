@@ -8,7 +8,7 @@ from asktell_storage.database import Database, Transaction, lock
 from asktell_storage.errors import StorageError
 
 VERSION_TABLE = "asktell_schema_version"
-REVISION = "0001"
+REVISION = "0002"
 """The newest migration. Knowing it spares most starts the import of Alembic."""
 
 MIGRATIONS = Path(__file__).parent / "migrations"

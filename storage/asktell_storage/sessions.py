@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import bindparam, delete, insert, select, update
@@ -9,7 +10,7 @@ from sqlalchemy import bindparam, delete, insert, select, update
 from asktell_storage.database import Transaction
 from asktell_storage.dialects import Now
 from asktell_storage.statements import Statement
-from asktell_storage.tables import replies, sessions, settings
+from asktell_storage.tables import replies, revisions, sessions
 
 SESSION_ID = re.compile(r"s_[0-9a-f]{16}")
 """No name may have this form."""
@@ -26,6 +27,8 @@ class SessionRow:
     next_expiry: float | None
     created_at: float
     updated_at: float
+    revision: int
+    revision_key: str | None
     now: float
     """The database's clock when the row was read."""
 
@@ -40,7 +43,6 @@ _FIND = {key: Statement(query) for key, query in _NAMED.items()}
 _LOCK = {key: Statement(query.with_for_update(key_share=True)) for key, query in _NAMED.items()}
 _CHANGING = ("paused", "counters", "next_expiry", "updated_at")
 _SAVE = Statement(update(sessions).where(_c.pk == bindparam("session")), *_CHANGING)
-_SETTINGS = select(settings.c.document).where(settings.c.session == bindparam("session"))
 
 
 def find(tx: Transaction, project: str, reference: str, *, lock: bool = False) -> SessionRow | None:
@@ -54,13 +56,29 @@ def page(tx: Transaction, project: str, before: int | None, limit: int) -> list[
     """A project's sessions, newest first."""
     query = _SELECT.where(_c.project == project).order_by(_c.pk.desc()).limit(limit)
     if before is not None:
-        query = query.where(_c.pk < bindparam("before", before, type_=settings.c.session.type))
+        query = query.where(_c.pk < bindparam("before", before, type_=revisions.c.session.type))
     return [SessionRow(*row) for row in tx.execute(query)]
 
 
+def formerly_named(tx: Transaction, project: str, name: str) -> list[tuple[SessionRow, list[int]]]:
+    """The sessions that have had this name, each with the revisions that had it. Newest first."""
+    query = _SELECT.add_columns(revisions.c.revision).join_from(sessions, revisions)
+    query = query.where(revisions.c.name == name, _c.project == project)
+    found: dict[int, tuple[SessionRow, list[int]]] = {}
+    for *row, revision in tx.execute(query.order_by(_c.pk.desc(), revisions.c.revision.desc())):
+        found.setdefault(row[0], (SessionRow(*row), []))[1].append(revision)
+    return list(found.values())
+
+
 def add(
-    tx: Transaction, project: str, name: str | None, document: str, counters: str
+    tx: Transaction,
+    project: str,
+    name: str | None,
+    document: str,
+    counters: str,
+    earlier: Sequence[str] = (),
 ) -> SessionRow:
+    """`earlier` holds the settings of the revisions before `document`'s."""
     statement = insert(sessions).values(
         id=f"s_{secrets.token_hex(8)}",
         project=project,
@@ -69,19 +87,36 @@ def add(
         counters=counters,
         created_at=Now(),
         updated_at=Now(),
+        revision=len(earlier) + 1,
     )
     row = SessionRow(*tx.execute(statement.returning(sessions, Now())).one())
-    tx.execute(insert(settings), {"session": row.pk, "document": document})
+    for number, text in enumerate([*earlier, document], 1):
+        _keep_revision(tx, row, number, text)
     return row
+
+
+def add_revision(tx: Transaction, row: SessionRow, name: str | None, document: str) -> None:
+    row.name, row.revision, row.revision_key = name, row.revision + 1, secrets.token_hex(16)
+    changed = {"name": name, "revision": row.revision, "revision_key": row.revision_key}
+    tx.execute(update(sessions).where(_c.pk == row.pk).values(changed))
+    _keep_revision(tx, row, row.revision, document)
+
+
+def _keep_revision(tx: Transaction, row: SessionRow, number: int, document: str) -> None:
+    values = {"session": row.pk, "revision": number, "name": row.name, "document": document}
+    tx.execute(insert(revisions), values)
 
 
 def save(tx: Transaction, row: SessionRow) -> None:
     _SAVE.run(tx, session=row.pk, **{name: getattr(row, name) for name in _CHANGING})
 
 
-def settings_document(tx: Transaction, session: int) -> str | None:
-    """None if the session has just been deleted."""
-    return tx.scalar(_SETTINGS, {"session": session})
+def settings_documents(tx: Transaction, row: SessionRow) -> list[str]:
+    """Of each revision up to the row's. Empty if the session has just been deleted."""
+    mine = revisions.c.session == row.pk, revisions.c.revision <= row.revision
+    return list(
+        tx.scalars(select(revisions.c.document).where(*mine).order_by(revisions.c.revision))
+    )
 
 
 def remove(tx: Transaction, row: SessionRow) -> None:

@@ -17,6 +17,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
     text,
 )
 
@@ -47,12 +48,24 @@ sessions = Table(
     Column("next_expiry", Double),  # no lease of this session runs out earlier
     Column("created_at", Double, nullable=False),
     Column("updated_at", Double, nullable=False),
+    Column("revision", Integer, nullable=False, server_default="1"),
+    # Drawn anew with each change of the settings. A cache is keyed by it and not by the number,
+    # which a transaction that is rolled back leaves to the next change.
+    Column("revision_key", Text),
     UniqueConstraint("id", name="asktell_sessions_id"),
     UniqueConstraint("name", "project", name="asktell_sessions_name"),
     sqlite_autoincrement=True,
 )
 
-settings = Table("asktell_settings", metadata, _session(), Column("document", Text, nullable=False))
+revisions = Table(
+    "asktell_revisions",
+    metadata,
+    _session(),
+    Column("revision", Integer, primary_key=True),
+    Column("name", Text),
+    Column("document", Text, nullable=False),
+    Index("asktell_revisions_names", "name"),
+)
 
 states = Table("asktell_states", metadata, _session(), Column("data", LargeBinary, nullable=False))
 
@@ -73,6 +86,16 @@ gathered = Table(
     Column("data", LargeBinary, nullable=False),
 )
 
+# The front and the rungs, cut into pieces so that a small change is a small write.
+blocks = Table(
+    "asktell_blocks",
+    metadata,
+    _session(),
+    Column("name", Text, primary_key=True),
+    Column("position", Integer, primary_key=True),
+    Column("data", LargeBinary, nullable=False),
+)
+
 trials = Table(
     "asktell_trials",
     metadata,
@@ -82,8 +105,8 @@ trials = Table(
     Column("observed", Boolean, nullable=False),
     Column("point", LargeBinary, nullable=False),
     Column("point_key", BigInteger),  # set where points must be distinct
-    Column("cargo", LargeBinary),  # set while pending
-    Column("value", Double),
+    Column("cargo", LargeBinary, key="proposal"),  # set while pending
+    Column("value", Double),  # of the first objective
     Column("feasible", Boolean),
     Column("constraint_values", LargeBinary),
     Column("notes", Text),  # JSON, in which any character can be stored
@@ -93,6 +116,12 @@ trials = Table(
     Column("lapses", Integer, nullable=False),
     Column("asked_at", Double),
     Column("told_at", Double),
+    Column("revision", Integer, nullable=False, server_default="1"),  # whose space `point` is in
+    Column("excluded", Boolean, nullable=False, server_default=false()),
+    Column("outside", Boolean, nullable=False, server_default=false()),
+    Column("other_values", LargeBinary),
+    Column("reports", LargeBinary),
+    Column("edits", Text),  # JSON: the point asked for, and earlier versions
     _sparse_index("asktell_trials_leases", "session", "lease_expires_at"),
     _sparse_index("asktell_trials_points", "session", "point_key"),
 )

@@ -10,7 +10,7 @@ from asktell_storage.database import Transaction
 from asktell_storage.statements import Lookup, Statement
 from asktell_storage.tables import trials
 
-TrialState = Literal["pending", "completed", "failed"]
+TrialState = Literal["pending", "completed", "failed", "stopped", "skipped"]
 
 GIVEN_BACK = 0.0
 """The `lease_expires_at` of a pending trial that its worker released."""
@@ -22,7 +22,7 @@ class TrialRow(NamedTuple):
     observed: bool
     point: bytes
     point_key: int | None
-    cargo: bytes | None
+    proposal: bytes | None
     value: float | None
     feasible: bool | None
     constraint_values: bytes | None
@@ -34,6 +34,12 @@ class TrialRow(NamedTuple):
     asked_at: float | None
     told_at: float | None
     """None while pending, and for a trial that failed only because its leases lapsed."""
+    revision: int
+    excluded: bool
+    outside: bool
+    other_values: bytes | None
+    reports: bytes | None
+    edits: str | None
 
 
 _c = trials.c

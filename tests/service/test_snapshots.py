@@ -91,7 +91,7 @@ def enlarge_arrays(header):
     ("damage", "words"),
     [
         (lambda s: s.pop("format"), ["format"]),
-        (lambda s: s.update(version=2, more=1), ["version", "newer"]),
+        (lambda s: s.update(version=3, more=1), ["version", "newer"]),
         (lambda s: s["settings"].update(budget=0), ["settings.budget"]),
         (lambda s: s["settings"]["space"].pop(), ["queue"]),
         (lambda s: s["progress"].update(budget=3), ["progress.budget"]),

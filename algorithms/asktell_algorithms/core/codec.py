@@ -12,13 +12,15 @@ later release adds keeps its starting value.
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
 
 FORMAT = 1
+"""Of these bytes. Changes to the leaves themselves are the business of `search.upgrades`."""
 
 _ARRAY_TYPES = {"f": "<f8", "i": "<i8", "b": "|b1"}
 _SCALAR_TYPES: dict[type, tuple[type, ...]] = {
@@ -39,10 +41,47 @@ def named_values(state: Any) -> dict[str, Any]:
 
 
 def dump(state: Any, rng: np.random.Generator) -> bytes:
+    return _write(named_values(state), rng.bit_generator.state)
+
+
+def load(saved: bytes, state: Any, rng: np.random.Generator) -> None:
+    """Overwrite a freshly started `state`, and `rng`, with what `dump` wrote."""
+    with _naming_damage():
+        leaves, rng.bit_generator.state = _read(saved)
+        places = {name: (owner, field) for name, owner, field in _leaves(state, "")}
+        for name, value in leaves.items():
+            template = _plain(getattr(*places[name]))
+            if isinstance(template, np.ndarray):
+                fits = (value.dtype.kind, value.ndim) == (template.dtype.kind, template.ndim)
+            else:
+                fits = type(value) in _SCALAR_TYPES[type(template)]
+            if not fits:
+                raise StateError(f"{name!r} in the search state has the wrong type or shape")
+            setattr(*places[name], value)
+
+
+def rewrite(saved: bytes, change: Callable[[dict[str, Any]], dict[str, Any]]) -> bytes:
+    """A saved state whose leaves, by dotted name, have gone through `change`."""
+    with _naming_damage():
+        leaves, rng_state = _read(saved)
+        return _write(change(leaves), rng_state)
+
+
+@contextmanager
+def _naming_damage() -> Iterator[None]:
+    try:
+        yield
+    except StateError:
+        raise
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError) as e:
+        raise StateError(f"the search state is damaged ({e!r})") from e
+
+
+def _write(leaves: dict[str, Any], rng_state: Mapping[str, Any]) -> bytes:
     scalars: dict[str, Any] = {}
     arrays: dict[str, Any] = {}
     data = []
-    for name, value in named_values(state).items():
+    for name, value in leaves.items():
         if isinstance(value, np.ndarray):
             # Memory order is kept, since it can change the last bit of a matrix product.
             order: Any = "F" if np.isfortran(value) else "C"
@@ -50,27 +89,12 @@ def dump(state: Any, rng: np.random.Generator) -> bytes:
             data.append(value.astype(_ARRAY_TYPES[value.dtype.kind], copy=False).tobytes(order))
         else:
             scalars[name] = _plain(value)
-    header = {
-        "format": FORMAT,
-        "rng": rng.bit_generator.state,
-        "scalars": scalars,
-        "arrays": arrays,
-    }
+    header = {"format": FORMAT, "rng": rng_state, "scalars": scalars, "arrays": arrays}
     text = json.dumps(header, separators=(",", ":")).encode()
     return b"".join([len(text).to_bytes(4, "little"), text, *data])
 
 
-def load(saved: bytes, state: Any, rng: np.random.Generator) -> None:
-    """Overwrite a freshly started `state`, and `rng`, with what `dump` wrote."""
-    try:
-        _load(saved, state, rng)
-    except StateError:
-        raise
-    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError) as e:
-        raise StateError(f"the search state is damaged ({e!r})") from e
-
-
-def _load(saved: bytes, state: Any, rng: np.random.Generator) -> None:
+def _read(saved: bytes) -> tuple[dict[str, Any], Any]:
     offset = 4 + int.from_bytes(saved[:4], "little")
     header = json.loads(saved[4:offset])
     if header["format"] != FORMAT:
@@ -78,21 +102,16 @@ def _load(saved: bytes, state: Any, rng: np.random.Generator) -> None:
             f"the search state has format {header['format']!r} and this release reads {FORMAT}; "
             "upgrade asktell"
         )
-    rng.bit_generator.state = header["rng"]
-    places = {name: (owner, field) for name, owner, field in _leaves(state, "")}
-    for name, value in header["scalars"].items():
-        if type(value) not in _SCALAR_TYPES[type(_plain(getattr(*places[name])))]:
-            raise StateError(f"{name!r} in the search state has the wrong type")
-        setattr(*places[name], value)
+    leaves = dict(header["scalars"])
     for name, (kind, order, shape) in header["arrays"].items():
-        template = getattr(*places[name])
-        if kind != template.dtype.kind or len(shape) != template.ndim or min(shape, default=0) < 0:
+        if min(shape, default=0) < 0:
             raise StateError(f"{name!r} in the search state has the wrong type or shape")
         flat = np.frombuffer(saved, _ARRAY_TYPES[kind], math.prod(shape), offset)
         offset += flat.nbytes
-        setattr(*places[name], flat.copy().reshape(shape, order=order))
+        leaves[name] = flat.copy().reshape(shape, order=order)
     if offset != len(saved):
         raise StateError("the search state is longer than its header says")
+    return leaves, header["rng"]
 
 
 def _plain(value: Any) -> Any:

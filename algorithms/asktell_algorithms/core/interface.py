@@ -96,6 +96,8 @@ class Estimate:
     objective: float
     measurements: int
     standard_error: float | None
+    objectives: Floats | None = None
+    """With several objectives: the mean of each. The other fields are about the first."""
 
 
 class Algorithm(ABC, Generic[State]):

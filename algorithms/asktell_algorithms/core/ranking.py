@@ -1,4 +1,7 @@
-"""The one order of results: feasible by value, then infeasible by violation, then failed.
+"""The one order of results: feasible, stopped early, infeasible, failed.
+
+Feasible results go by value, stopped ones by the step reached and then by value, and infeasible
+ones by violation.
 
 Algorithms see that order as a single finite number, the fitness, in which lower is better.
 Sums, differences and squares of fitnesses never overflow.
@@ -19,6 +22,8 @@ FAILED = 1e140
 _EXACT_VALUES = 1e60
 _EXACT_VIOLATIONS = 1e25
 _VIOLATION_SCALE = 1e100
+_STOPPED_SCALE = 1e71
+_STOPPED_LEVELS = 900
 
 
 def violation_of(constraints: Floats) -> Floats:
@@ -30,13 +35,21 @@ def violation_of(constraints: Floats) -> Floats:
     return np.minimum(total, sys.float_info.max)
 
 
-def fitness_of(objective: Floats, constraints: Floats) -> Floats:
-    """`objective` is the value to minimise, NaN for a failed trial."""
+def fitness_of(objective: Floats, constraints: Floats, reached: Floats | None = None) -> Floats:
+    """`objective` is the value to minimise, NaN for a failed trial.
+
+    `reached` is below 1 for a trial that was stopped early.
+    """
     fitness = _compress(objective, _EXACT_VALUES)
     if constraints.shape[1]:
         violation = violation_of(constraints)
         ranked = _compress(np.maximum(violation, 1 / _EXACT_VIOLATIONS), _EXACT_VIOLATIONS)
         fitness = np.where(violation > 0, _VIOLATION_SCALE * ranked, fitness)
+    if reached is not None:
+        level = np.rint(_STOPPED_LEVELS * (1 - reached**0.25))  # finer for the early steps
+        within = np.sign(objective) * np.log1p(np.abs(objective)) / 1500  # within ±0.48
+        stopped = (reached < 1) & (fitness < INFEASIBLE)
+        fitness = np.where(stopped, _STOPPED_SCALE * (2 + level + within), fitness)
     return np.where(np.isnan(objective), FAILED, fitness)
 
 

@@ -1,40 +1,47 @@
 """The small part of a search, which every ask and tell reads and writes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Self
 
+from pydantic_core import from_json, to_json
 
-@dataclass(slots=True)
-class Incumbent:
-    """The best result so far."""
-
-    id: int
-    numbers: list[float]
-    value: float
-    violation: float
-
-
-@dataclass(slots=True)
-class Favourite:
-    """The point that repeated measurements favour."""
-
-    numbers: list[float]
-    value: float
-    measurements: int
-    standard_error: float | None
+from asktell_algorithms.search.best import Best, Recommendation
+from asktell_algorithms.search.plan import Plan
+from asktell_algorithms.search.rows import RowLayout
 
 
 @dataclass(slots=True)
 class Counters:
     budget: int
     evaluations: int = 0
-    """Results told, failed ones included."""
+    """Trials that have ended, failed and stopped ones included."""
     failures: int = 0
+    stopped: int = 0
     pending: int = 0
+    skipped: int = 0
     observations: int = 0
+    excluded: int = 0
+    outside: int = 0
+    front_size: int = 0
+    steps: float = 0.0
+    """Spent by all trials, where they report steps."""
     last_id: int = 0
     """Trials and observations are numbered together, from 1 and without gaps."""
+    improved_at: int = 0
+    """The evaluations at the last improvement."""
+    changed_at: int = 0
+    """The evaluations at the last change of the search's settings, which renews its patience."""
+    rebuilds: int = 0
+    rebuilt_at: int = 0
+    """The last id at the last rebuild. Trials up to it come from a state that is gone."""
+    rewrites: int = 0
+    """How often trials that had ended were changed. It tells a cache of them that it is stale."""
+    version: int = RowLayout.VERSION
+    """Of the saved state and rows."""
     starts_used: int = 0
     queued: int = 0
+    recheck_queue: bool = False
+    """Whether queued points may repeat ones that were handed out with held parameters."""
     gathered: int = 0
     quorum: int = 0
     """One generation's worth: the size of the first batch proposed since the last absorb."""
@@ -47,5 +54,27 @@ class Counters:
     """Recent repeated proposals; see `distinct`."""
     sweep: int = 0
     """Where the scan for unused points of a discrete space goes on."""
-    best: Incumbent | None = None
-    recommendation: Favourite | None = None
+    best: Best | None = None
+    recommendation: Recommendation | None = None
+
+    @classmethod
+    def load(cls, text: str | bytes, plan: Plan) -> Self:
+        saved = from_json(text)
+        if best := saved.get("best"):
+            saved["best"] = Best.load(plan, best)
+        if recommendation := saved.get("recommendation"):
+            saved["recommendation"] = Recommendation.load(plan, recommendation)
+        saved.setdefault("version", 1)
+        return cls(**saved)
+
+    def dump(self) -> str:
+        """As JSON, without the counters that are zero."""
+        saved = {name: value for name in _NAMES if (value := getattr(self, name))}
+        if self.best:
+            saved["best"] = self.best.saved()
+        if self.recommendation:
+            saved["recommendation"] = self.recommendation.saved()
+        return to_json(saved, inf_nan_mode="null").decode()
+
+
+_NAMES = [field.name for field in fields(Counters)]

@@ -12,8 +12,9 @@ import numpy as np
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.problem import level_widths
 from asktell_algorithms.search.counters import Counters
-from asktell_algorithms.search.store import Known, Store, point_keys
-from asktell_algorithms.space.space import Space
+from asktell_algorithms.search.history import History, point_keys
+from asktell_algorithms.search.outcome import Reading
+from asktell_algorithms.space.decoder import Decoder
 
 _PATIENCE = 60
 _FORGIVEN_PER_NEW_POINT = 2
@@ -24,30 +25,30 @@ _SWEEP_BLOCK = 1024
 class DuplicateFilter:
     """Sorts the proposals of one ask."""
 
-    def __init__(self, space: Space, counters: Counters, store: Store) -> None:
+    def __init__(self, space: Decoder, counters: Counters, history: History) -> None:
         self._space = space
         self._counters = counters
-        self._store = store
-        self._taken: set[int] = set()  # by this ask, and so not yet on the store
+        self._history = history
+        self._taken: set[int] = set()  # by this ask, and so not yet in the history
+        self.exhausted = False
+        """Whether a scan found no more unused points."""
 
     def claim(self, numbers: Floats) -> list[int]:
         """Take those of these points that are unused, and return their rows."""
         keys = point_keys(numbers)
-        known = self._store.recall(keys)
+        known = self._history.recall(keys)
         return [row for row, key in enumerate(keys) if key not in known and self._take(key)]
 
     def reserve(self, numbers: Floats) -> None:
         """Note points that this ask hands out from the queue."""
         self._taken.update(point_keys(numbers))
 
-    def split(
-        self, unit: Floats, rng: np.random.Generator
-    ) -> tuple[list[int], list[tuple[int, Known]]]:
+    def split(self, unit: Floats, rng: np.random.Generator) -> tuple[list[int], dict[int, Reading]]:
         """The rows to evaluate, and the rows answered from the record. Moves rows of `unit`."""
         counters = self._counters
         keys = point_keys(self._space.decode(unit))
-        known = self._store.recall(keys)
-        fresh, answered, stuck = [], [], []
+        known = self._history.recall(keys)
+        fresh, answered, stuck = [], {}, []
         for row, key in enumerate(keys):
             if key not in known and self._take(key):
                 fresh.append(row)
@@ -55,8 +56,8 @@ class DuplicateFilter:
                 stuck.append(row)
             else:
                 counters.repeats += 1
-                if key in known and not known[key].pending:
-                    answered.append((row, known[key]))
+                if reading := known.get(key):
+                    answered[row] = reading
         if stuck:
             fresh = sorted(fresh + self._move(unit, stuck, rng))
         counters.repeats = max(0, counters.repeats - _FORGIVEN_PER_NEW_POINT * len(fresh))
@@ -72,7 +73,7 @@ class DuplicateFilter:
         nearby = np.stack([self._neighbours(unit[rows], radius, rng) for radius in _RADII], axis=1)
         flat = nearby.reshape(-1, unit.shape[1])
         keys = point_keys(self._space.decode(flat))
-        known = self._store.recall(keys)
+        known = self._history.recall(keys)
         moved, left = [], []
         for index, row in enumerate(rows):
             for place in range(index * len(_RADII), (index + 1) * len(_RADII)):
@@ -83,6 +84,8 @@ class DuplicateFilter:
             else:
                 left.append(row)
         if self._space.size is None:
+            if left:  # near a corner of the rules, most neighbours are projected onto it
+                unit[left] = self._space.spread(self._neighbours(unit[left], 1.0, rng), rng)
             return moved + left  # a range only a few doubles wide: a repeat is all there is
         for row, numbers in zip(left, self._sweep(len(left), self._space.size), strict=False):
             unit[row] = self._space.encode(numbers[np.newaxis])[0]
@@ -108,7 +111,7 @@ class DuplicateFilter:
         while len(found) < count and scanned < size:
             block = self._space.listed(counters.sweep, min(size, _SWEEP_BLOCK))
             keys = point_keys(block)
-            known = self._store.recall(keys)
+            known = self._history.recall(keys)
             for numbers, key in zip(block, keys, strict=True):
                 if len(found) == count:
                     break
@@ -116,4 +119,5 @@ class DuplicateFilter:
                 counters.sweep = (counters.sweep + 1) % size
                 if key not in known and self._take(key):
                     found.append(numbers)
+        self.exhausted = len(found) < count
         return found

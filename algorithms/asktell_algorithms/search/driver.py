@@ -1,20 +1,33 @@
 """An algorithm together with its state, which is loaded only when a call needs it."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from asktell_algorithms.core import codec
+from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.blas import OneThread
 from asktell_algorithms.core.interface import Batch, Results, Run
-from asktell_algorithms.search.counters import Counters, Favourite
-from asktell_algorithms.search.settings import Plan
+from asktell_algorithms.search.best import Recommendation
+from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.plan import Plan
+from asktell_algorithms.search.progress import trial_budget
 from asktell_algorithms.search.store import Store
 
 
 class AlgorithmError(RuntimeError):
-    """An algorithm broke its contract."""
+    """An algorithm raised an error or broke its contract, or its saved state is damaged."""
+
+
+class _AlgorithmCall(OneThread):
+    """Tells the algorithm's errors from those of the store, which pass as they are."""
+
+    def __exit__(self, *raised: object) -> None:
+        super().__exit__()
+        if isinstance(error := raised[1], Exception):
+            raise AlgorithmError(f"the algorithm raised {error!r}") from error
 
 
 class Driver:
@@ -26,17 +39,28 @@ class Driver:
 
     @cached_property
     def _live(self) -> tuple[Any, np.random.Generator]:
-        return self.revive(self._store.saved_state(), self.plan.seed)
+        try:
+            return self._started(self.plan.seed, self._store.saved_state())
+        except codec.StateError as error:
+            raise AlgorithmError(str(error)) from error
 
-    def revive(self, saved: bytes | None, seed: int) -> tuple[Any, np.random.Generator]:
+    def _started(
+        self, seed: int | list[int], saved: bytes | None
+    ) -> tuple[Any, np.random.Generator]:
         rng = np.random.Generator(np.random.PCG64(seed))
         state = self.plan.algorithm.start(rng)
         if saved is not None:
             codec.load(saved, state, rng)
         return state, rng
 
+    def restart(self, saved: bytes | None = None) -> None:
+        """Go on from another saved state, or else from a new one."""
+        self._live = self._started([self.plan.seed, self.counters.rebuilds], saved)
+        self.changed = True
+
     @property
     def rng(self) -> np.random.Generator:
+        self.changed = True
         return self._live[1]
 
     def dump(self) -> bytes:
@@ -45,44 +69,49 @@ class Driver:
     def describe(self) -> dict[str, Any]:
         return self.plan.algorithm.describe(self._live[0])
 
-    def propose(self, pending: int) -> Batch:
-        with OneThread():
-            batch = self.plan.algorithm.propose(self._live[0], self._run(pending))
+    def propose(self, pending: int, fixed: Floats | None = None) -> Batch:
+        run = self._run(pending, fixed)
+        with _AlgorithmCall():
+            batch = self.plan.algorithm.propose(self._live[0], run)
         if len(batch) and not (batch.points.min() >= 0 and batch.points.max() <= 1):
             raise AlgorithmError(f"{self.plan.recipe.name} proposed a point outside the cube")
         if not len(batch) and not pending:
             raise AlgorithmError(f"{self.plan.recipe.name} waits, with no result outstanding")
         return batch
 
-    def propose_at_least(self, count: int) -> list[Batch]:
+    def propose_at_least(self, count: int, fixed: Floats | None = None) -> list[Batch]:
         """Generations until there are `count` points, or the algorithm needs results first."""
         batches, size = [], 0
-        while size < count and len(batch := self.propose(self.counters.pending + size)):
+        while size < count and len(batch := self.propose(self.counters.pending + size, fixed)):
             batches.append(batch)
             size += len(batch)
         return batches
 
     def absorb(self, results: Results) -> None:
-        with OneThread():
-            self.plan.algorithm.absorb(self._live[0], results, self._run(self.counters.pending))
-            self._note_recommendation()
+        self._show(self.plan.algorithm.absorb, results)
 
     def observe(self, results: Results) -> None:
-        with OneThread():
-            self.plan.algorithm.observe(self._live[0], results, self._run(self.counters.pending))
+        self._show(self.plan.algorithm.observe, results)
+
+    def _show(self, method: Callable[[Any, Results, Run], None], results: Results) -> None:
+        run = self._run(self.counters.pending)
+        with _AlgorithmCall():
+            method(self._live[0], results, run)
             self._note_recommendation()
 
-    def _run(self, pending: int) -> Run:
-        self.changed = True
-        return Run(self.rng, self.counters.budget, self.counters.evaluations, pending)
+    def _run(self, pending: int, fixed: Floats | None = None) -> Run:
+        counters = self.counters
+        budget = max(trial_budget(self.plan, counters), counters.evaluations)
+        return Run(self.rng, budget, counters.evaluations, pending, fixed)
 
     def _note_recommendation(self) -> None:
         plan = self.plan
-        estimate = plan.algorithm.recommend(self._live[0]) if plan.settings.noisy else None
-        if estimate is not None:
-            self.counters.recommendation = Favourite(
+        if plan.settings.noisy and (estimate := plan.algorithm.recommend(self._live[0])):
+            means = estimate.objective if estimate.objectives is None else estimate.objectives
+            self.counters.recommendation = Recommendation.of(
+                plan,
                 plan.space.decode(estimate.point[np.newaxis])[0].tolist(),
-                plan.sign * float(estimate.objective),
+                (plan.objectives.signs * means).tolist(),
                 int(estimate.measurements),
                 None if estimate.standard_error is None else float(estimate.standard_error),
             )

@@ -9,22 +9,29 @@ In lockstep (a synchronous session or a sequential algorithm) `ask` proposes onl
 outstanding, and results are absorbed in trial order.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from asktell_algorithms.core.arrays import Floats, Ints, widened
-from asktell_algorithms.core.interface import Results
-from asktell_algorithms.core.ranking import fitness_of, violation_of
-from asktell_algorithms.search.counters import Counters, Incumbent
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.interface import Batch, Results
+from asktell_algorithms.core.validation import InputError
+from asktell_algorithms.search.counters import Counters
 from asktell_algorithms.search.distinct import DuplicateFilter
-from asktell_algorithms.search.driver import Driver
-from asktell_algorithms.search.outcome import constraint_matrix
-from asktell_algorithms.search.settings import Plan
-from asktell_algorithms.search.store import Known, Store, point_keys
+from asktell_algorithms.search.driver import AlgorithmError, Driver
+from asktell_algorithms.search.history import History, point_keys
+from asktell_algorithms.search.outcome import reading_arrays
+from asktell_algorithms.search.plan import Plan
+from asktell_algorithms.search.progress import finished_because, room
+from asktell_algorithms.search.rebuilding import results_to_relearn
+from asktell_algorithms.search.rows import Told, stacked
+from asktell_algorithms.search.standings import Standings
+from asktell_algorithms.search.store import Store
+from asktell_algorithms.space.held import HeldSpace
 
-# A point travels with its cargo: [1 if the algorithm proposed it, else 0; unit point; ticket].
-# A gathered row is [trial id; objective; cargo; constraints].
+_OPENING = 50
+"""Evaluations during which a proposal that breaks a rule is drawn again, and not projected."""
 
 
 @dataclass(slots=True)
@@ -33,224 +40,253 @@ class Handout:
 
     first_id: int
     numbers: Floats
-    cargo: Floats
-
-
-@dataclass(slots=True)
-class Told:
-    """Results as users gave them."""
-
-    ids: Ints
-    numbers: Floats
-    values: Floats
-    """NaN for a failed trial."""
-    constraints: Floats
-
-
-def is_finished(plan: Plan, counters: Counters) -> bool:
-    best, target = counters.best, plan.settings.target
-    if (
-        best
-        and target is not None
-        and not best.violation
-        and plan.sign * (best.value - target) <= 0
-    ):
-        return True
-    return counters.pending == 0 and _room(plan, counters) <= 0
-
-
-def _room(plan: Plan, counters: Counters) -> int:
-    """How many more new trials the budget and the space allow."""
-    room = counters.budget - counters.evaluations - counters.pending
-    if plan.distinct and plan.space.size is not None:
-        return min(room, plan.space.size - counters.known_points)
-    return room
-
-
-def note_best(plan: Plan, counters: Counters, told: Told) -> None:
-    """Keep the best result: the smallest violation, then the best value, then the first id."""
-    sign, best = plan.sign, counters.best
-    if best and not best.violation and not (sign * told.values <= sign * best.value).any():
-        return
-    violation = np.where(np.isnan(told.values), np.inf, violation_of(told.constraints))
-    row = np.lexsort((told.ids, sign * told.values, violation))[0]
-    rank = (float(violation[row]), sign * float(told.values[row]), int(told.ids[row]))
-    if rank[0] < np.inf and (best is None or rank < (best.violation, sign * best.value, best.id)):
-        numbers = told.numbers[row].tolist()
-        counters.best = Incumbent(rank[2], numbers, float(told.values[row]), rank[0])
-
-
-def cargo_width(plan: Plan) -> int:
-    return 1 + plan.space.dimension + plan.algorithm.ticket_width
+    proposals: Floats
+    keys: list[int]
+    """Empty unless points must be distinct."""
 
 
 class Search:
-    def __init__(self, plan: Plan, counters: Counters, store: Store, driver: Driver) -> None:
-        self.plan = plan
-        self.counters = counters
-        self._store = store
-        self._driver = driver
-        self._width = cargo_width(plan)
-        self._point = slice(1, 1 + plan.space.dimension)
+    """Results are put into the history before the search is told of them.
+
+    With `on_error`, an algorithm's error is reported to it and the state is rebuilt. Without,
+    the error is raised.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        counters: Counters,
+        store: Store,
+        history: History,
+        on_error: Callable[[AlgorithmError], None] | None = None,
+    ) -> None:
+        self.plan, self.counters, self.store, self.history = plan, counters, store, history
+        self.driver = Driver(plan, counters, store)
+        self._on_error = on_error
+
+    def adopt(self, plan: Plan) -> None:
+        """Go on under other settings. Unless they give the same algorithm, `rebuild` next."""
+        self.plan = self.driver.plan = plan
+
+    @property
+    def standings(self) -> Standings:
+        return Standings(self.plan, self.counters, self.store, self.history)
 
     @property
     def finished(self) -> bool:
-        return is_finished(self.plan, self.counters)
+        return finished_because(self.plan, self.counters) is not None
 
-    def ask(self, count: int) -> Handout:
-        """Up to `count` new trials."""
+    def ask(self, count: int, held: HeldSpace | None = None) -> Handout:
+        """Up to `count` new trials, for the caller to add to the history."""
         plan, counters = self.plan, self.counters
-        count = 0 if self.finished else min(count, _room(plan, counters))
-        goal = counters.pending + count
-        duplicates = DuplicateFilter(plan.space, counters, self._store) if plan.distinct else None
-        numbers, cargo = [plan.start_points[:0]], [np.empty((0, self._width))]
+        count = 0 if self.finished else min(count, room(plan, counters))
+        goal, first_id = counters.pending + count, counters.last_id + 1
+        duplicates = None
+        if plan.distinct:
+            duplicates = DuplicateFilter(held or plan.space, counters, self.history)
+        parts = [(plan.start_points[:0], np.empty((0, plan.layout.proposal_width)))]
         while wanted := goal - counters.pending:
-            if counters.starts_used < len(plan.start_points):
-                numbers.append(self._next_start_points(wanted, duplicates))
-                cargo.append(self._foreign_cargo(numbers[-1]))
+            if held and held.complete:
+                parts.append(self._named_point(wanted, held, duplicates))
+            elif not held and counters.starts_used < len(plan.start_points):
+                parts.append(self._next_start_points(wanted, duplicates))
             elif counters.queued:
-                cargo.append(self._store.dequeue(min(wanted, counters.queued)))
-                counters.queued -= len(cargo[-1])
-                numbers.append(plan.space.decode(cargo[-1][:, self._point]))
-                if duplicates:
-                    duplicates.reserve(numbers[-1])
-            elif self._refill(wanted, duplicates):
+                parts.append(self._dequeue(wanted, held, duplicates))
+            elif duplicates and duplicates.exhausted:
+                if held and counters.last_id < first_id:
+                    raise InputError("fixed", "every point with these values has been tried")
+                break
+            elif self._refill(wanted, held, duplicates):
                 continue
             else:
                 break
-            counters.pending += len(numbers[-1])
-        handout = Handout(counters.last_id + 1, np.concatenate(numbers), np.concatenate(cargo))
-        counters.last_id += len(handout.numbers)
-        if duplicates:
-            counters.known_points += len(handout.numbers)
-        return handout
+            counters.pending += len(parts[-1][0])
+            counters.last_id += len(parts[-1][0])
+        numbers, proposals = map(np.concatenate, zip(*parts, strict=True))
+        if duplicates and not (held and held.complete):
+            counters.known_points += len(numbers)
+        return Handout(first_id, numbers, proposals, point_keys(numbers) if duplicates else [])
 
-    def tell(self, told: Told, cargo: Floats) -> None:
-        """Take the results of pending trials, each with the cargo it was handed out with."""
+    def tell(self, told: Told, proposals: Floats) -> None:
+        """Take the results of trials handed out since the last rebuild, with their proposals."""
         counters = self.counters
-        counters.pending -= len(cargo)
-        counters.evaluations += len(cargo)
-        counters.failures += int(np.isnan(told.values).sum())
-        note_best(self.plan, self.counters, told)
-        rows = self._rows(told.ids, told.values, cargo, told.constraints)
-        if not self.plan.lockstep and not cargo[:, 0].all():
-            self._steer(rows[cargo[:, 0] == 0])  # start points do not wait for a generation
-            rows = rows[cargo[:, 0] != 0]
+        counters.pending -= len(proposals)
+        counters.evaluations += len(proposals)
+        counters.failures += int(np.isnan(told.values[:, 0]).sum())
+        self.learn(told, proposals)
+
+    def learn(self, told: Told, proposals: Floats) -> None:
+        """Take in the usable results of trials that have just been counted as evaluations."""
+        counters, layout = self.counters, self.plan.layout
+        if (improving := self.standings.note(told)) is not None:
+            counters.improved_at = counters.evaluations - int((told.ids > improving).sum())
+        rows = layout.gathered(told, self.plan.objectives.signs, proposals)
+        if not self.plan.lockstep and not (proposed := layout.is_proposed(proposals)).all():
+            if not self._steer(rows[~proposed]):  # such points do not wait for a generation
+                return
+            rows = rows[proposed]
         self._gather(rows)
         self._absorb_if_due()
 
-    def observe(self, numbers: Floats, values: Floats, constraints: Floats) -> int:
-        """Take results measured elsewhere, and return the first one's id."""
+    def observe(self, told: Told) -> None:
+        """Take in usable results that no pending trial was waiting for."""
+        if self.standings.note(told) is not None:
+            self.counters.improved_at = self.counters.evaluations
+        signs = self.plan.objectives.signs
+        self._steer(self.plan.layout.gathered(told, signs, self.unproposed(told.numbers)))
+
+    def rebuild(self) -> None:
+        """Start the algorithm afresh under the present settings, and show it the valid history."""
+        plan, counters = self.plan, self.counters
+        counters.rebuilds += 1
+        counters.rebuilt_at, counters.recommendation = counters.last_id, None
+        self.drop_queue()
+        self.store.take_gathered()
+        counters.gathered = counters.repeats = counters.sweep = 0
+        self.driver.restart()
+        if told := results_to_relearn(plan, self.history):
+            rows = plan.layout.gathered(told, plan.objectives.signs, self.unproposed(told.numbers))
+            try:
+                self.driver.observe(plan.layout.results(rows))
+            except AlgorithmError as error:
+                self._report(error)
+                self.driver.restart()
+
+    def unproposed(self, numbers: Floats) -> Floats:
+        return self.plan.layout.unproposed(self.plan.space.encode(numbers))
+
+    def drop_queue(self) -> None:
         counters = self.counters
-        first_id = counters.last_id + 1
-        counters.last_id += len(numbers)
-        counters.observations += len(numbers)
-        if self.plan.distinct:
-            keys = set(point_keys(numbers))
-            counters.known_points += len(keys) - len(self._store.recall(list(keys)))
-        self._take_foreign(Told(first_id + np.arange(len(numbers)), numbers, values, constraints))
-        return first_id
+        if counters.queued:
+            self.store.clear_queue()
+        counters.queued, counters.proposed = 0, False
 
-    def amend(self, told: Told) -> None:
-        """Take late results of trials that were already counted as failed."""
-        self.counters.failures -= int(np.isfinite(told.values).sum())
-        self._take_foreign(told)
+    def _named_point(
+        self, count: int, held: HeldSpace, duplicates: DuplicateFilter | None
+    ) -> tuple[Floats, Floats]:
+        """A point that the user named in full is handed out even if it is a repeat."""
+        numbers = held.decode(np.zeros((1, held.dimension))).repeat(count, axis=0)
+        if duplicates:
+            self.counters.known_points += len(duplicates.claim(numbers[:1]))
+            self.counters.recheck_queue = True
+        return numbers, self.unproposed(numbers)
 
-    def _take_foreign(self, told: Told) -> None:
-        note_best(self.plan, self.counters, told)
-        cargo = self._foreign_cargo(told.numbers)
-        self._steer(self._rows(told.ids, told.values, cargo, told.constraints))
-
-    def _next_start_points(self, count: int, duplicates: DuplicateFilter | None) -> Floats:
+    def _next_start_points(
+        self, count: int, duplicates: DuplicateFilter | None
+    ) -> tuple[Floats, Floats]:
         used = self.counters.starts_used
         numbers = self.plan.start_points[used : used + count]
         self.counters.starts_used += len(numbers)
-        return numbers[duplicates.claim(numbers)] if duplicates else numbers
+        if duplicates:
+            numbers = numbers[duplicates.claim(numbers)]
+        return numbers, self.unproposed(numbers)
 
-    def _foreign_cargo(self, numbers: Floats) -> Floats:
-        cargo = np.zeros((len(numbers), self._width))
-        cargo[:, self._point] = self.plan.space.encode(numbers)
-        return cargo
+    def _dequeue(
+        self, wanted: int, held: HeldSpace | None, duplicates: DuplicateFilter | None
+    ) -> tuple[Floats, Floats]:
+        """Held values are put in here, so that the rest of the queue stays as it was proposed."""
+        counters, layout, space = self.counters, self.plan.layout, held or self.plan.space
+        proposals = np.array(self.store.dequeue(min(wanted, counters.queued)))
+        counters.queued -= len(proposals)
+        if held:
+            np.copyto(layout.points(proposals), held.fixed, where=~np.isnan(held.fixed))
+            counters.recheck_queue = True
+        if duplicates and counters.recheck_queue:
+            proposals = self._without_repeats(proposals, duplicates)
+        numbers = space.decode(layout.points(proposals))
+        if held:
+            layout.points(proposals)[:] = held.encode(numbers)
+        if duplicates:
+            duplicates.reserve(numbers)
+        return numbers, proposals
 
-    def _refill(self, wanted: int, duplicates: DuplicateFilter | None) -> bool:
+    def _refill(
+        self, wanted: int, held: HeldSpace | None, duplicates: DuplicateFilter | None
+    ) -> bool:
         """Propose into the empty queue. False means that outstanding results must come first."""
         plan, counters = self.plan, self.counters
         if plan.lockstep and counters.pending:
             return False
-        self._absorb_if_due()
-        batches = self._driver.propose_at_least(1 if plan.lockstep else wanted)
+        self._absorb_if_due(at_once=plan.lockstep and held is not None)
+        batches = self._propose(1 if plan.lockstep else wanted, held.fixed if held else None)
         if not batches:
             return False
         if not counters.proposed:
             counters.proposed, counters.quorum = True, len(batches[0])
-        cargo = np.concatenate(
-            [
-                np.hstack([np.ones((len(batch), 1)), batch.points, batch.tickets])
-                for batch in batches
-            ]
-        )
-        if duplicates:
-            fresh, answered = duplicates.split(cargo[:, self._point], self._driver.rng)
-            self._gather_answered(cargo, answered)
-            cargo = cargo[fresh]
-        self._store.enqueue(cargo)
-        counters.queued = len(cargo)
+        proposals = np.concatenate([plan.layout.proposals(batch) for batch in batches])
+        if plan.spreads_first_points and counters.evaluations <= min(
+            counters.budget // 10, _OPENING
+        ):
+            points = plan.layout.points(proposals)
+            points[:] = (held or plan.space).spread(points, self.driver.rng)
+        counters.recheck_queue = held is not None
+        if duplicates and not held:
+            proposals = self._without_repeats(proposals, duplicates)
+        self.store.enqueue(proposals)
+        counters.queued = len(proposals)
         return True
 
-    def _gather_answered(self, cargo: Floats, answered: list[tuple[int, Known]]) -> None:
+    def _propose(self, count: int, fixed: Floats | None) -> list[Batch]:
+        """An algorithm that fails again once rebuilt is replaced by a random point."""
+        for _ in range(2):
+            try:
+                return self.driver.propose_at_least(count, fixed)
+            except AlgorithmError as error:
+                self._report(error)
+                self.rebuild()
+        layout = self.plan.layout
+        points = self.driver.rng.random((count, layout.dimension))
+        return [Batch(points, np.zeros((count, layout.ticket_width)))]
+
+    def _without_repeats(self, proposals: Floats, duplicates: DuplicateFilter) -> Floats:
+        """Repeats of told points are answered from the history, and the others are dropped."""
+        layout, objectives = self.plan.layout, self.plan.objectives
+        fresh, answered = duplicates.split(layout.points(proposals), self.driver.rng)
         if answered:
-            values = np.array([known.value for _, known in answered], dtype=np.float64)
-            constraints = constraint_matrix([known.constraints for _, known in answered])
-            ids = np.zeros(len(answered), dtype=np.int64)
-            self._gather(self._rows(ids, values, cargo[[row for row, _ in answered]], constraints))
-
-    def _rows(self, ids: Ints, values: Floats, cargo: Floats, constraints: Floats) -> Floats:
-        return np.column_stack([ids, self.plan.sign * values, cargo, constraints])
-
-    def _results(self, rows: Floats) -> Results:
-        ticket, end = 2 + self._point.stop, 2 + self._width
-        objective, constraints = rows[:, 1].copy(), rows[:, end:].copy()
-        fitness = fitness_of(objective, constraints)
-        points, tickets = rows[:, 3:ticket].copy(), rows[:, ticket:end].copy()
-        return Results(points, tickets, fitness, objective, constraints)
+            repeats = proposals[list(answered)]
+            ids = np.zeros(len(repeats), dtype=np.int64)
+            told = Told(ids, repeats[:0], *reading_arrays(list(answered.values()), objectives))
+            self._gather(layout.gathered(told, objectives.signs, repeats))
+        return proposals[fresh]
 
     def _gather(self, rows: Floats) -> None:
         if len(rows):
-            self._store.gather(rows)
+            self.store.gather(rows)
             self.counters.gathered += len(rows)
 
-    def _absorb_if_due(self) -> None:
-        plan, counters = self.plan, self.counters
-        idle = not (
-            counters.pending or counters.queued or counters.starts_used < len(plan.start_points)
-        )
-        if not counters.gathered or not (
-            idle or (not plan.lockstep and counters.gathered >= counters.quorum)
-        ):
+    def _absorb_if_due(self, *, at_once: bool = False) -> None:
+        plan, counters, layout = self.plan, self.counters, self.plan.layout
+        starts_left = counters.starts_used < len(plan.start_points)
+        idle = at_once or not (counters.pending or counters.queued or starts_left)
+        full = not plan.lockstep and counters.gathered >= counters.quorum
+        if not counters.gathered or not (idle or full):
             return
-        rows = _stack_padded(self._store.take_gathered())
+        rows = stacked(self.store.take_gathered())
         counters.gathered = 0
         if plan.lockstep:
-            rows = rows[np.argsort(rows[:, 0], kind="stable")]
-        if not rows[:, 2].all():
-            self._driver.observe(self._results(rows[rows[:, 2] == 0]))
-            rows = rows[rows[:, 2] != 0]
-        if len(rows):
-            self._driver.absorb(self._results(rows))
+            rows = rows[np.argsort(layout.ids(rows), kind="stable")]
+        if not (proposed := layout.is_proposed(layout.proposals_in(rows))).all():
+            if not self._steer(rows[~proposed]):
+                return
+            rows = rows[proposed]
+        if len(rows) and self._show(self.driver.absorb, rows):
             counters.generations += 1
-        self._drop_queue()
 
-    def _steer(self, rows: Floats) -> None:
-        self._driver.observe(self._results(rows))
-        self._drop_queue()
+    def _steer(self, rows: Floats) -> bool:
+        return self._show(self.driver.observe, rows)
 
-    def _drop_queue(self) -> None:
-        if self.counters.queued:
-            self._store.clear_queue()
-        self.counters.queued, self.counters.proposed = 0, False
+    def _show(self, method: Callable[[Results], None], rows: Floats) -> bool:
+        """False if the algorithm failed, and has learnt all results so far from the history."""
+        try:
+            method(self.plan.layout.results(rows))
+        except AlgorithmError as error:
+            self._report(error)
+            self.rebuild()
+            return False
+        self.drop_queue()
+        return True
 
-
-def _stack_padded(chunks: list[Floats]) -> Floats:
-    """Stack rows that carry different numbers of constraints."""
-    width = max(chunk.shape[1] for chunk in chunks)
-    return np.concatenate([widened(chunk, width, np.nan) for chunk in chunks])
+    def _report(self, error: AlgorithmError) -> None:
+        if self._on_error is None:
+            raise error
+        self._on_error(error)

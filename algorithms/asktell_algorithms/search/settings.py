@@ -1,25 +1,78 @@
-"""The settings of a search, and what is worked out from them once."""
+"""The settings of a search, as users give them."""
 
-import secrets
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.validation import NOT_BOOLEAN, InputError, Model, Number
-from asktell_algorithms.registry import AlgorithmChoice, resolve
-from asktell_algorithms.space.parameters import LARGEST_WHOLE, Parameter, check_range
-from asktell_algorithms.space.space import Space
-from asktell_algorithms.wrappers.noise import Noisy
+from asktell_algorithms.registry import AlgorithmChoice
+from asktell_algorithms.search.objectives import MOST_OBJECTIVES, Direction, Objective
+from asktell_algorithms.space.parameters import LARGEST_WHOLE
+from asktell_algorithms.space.settings import SpaceSettings
+
+_MOST_RUNGS = 20
+_DEFAULT_RUNGS = 3
 
 Budget = Annotated[int, Field(ge=1, le=LARGEST_WHOLE), NOT_BOOLEAN]
 Seed = Annotated[int, Field(ge=0, lt=2**63), NOT_BOOLEAN]
-Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
+Steps = Annotated[float, Field(gt=0, le=1e15, allow_inf_nan=False), NOT_BOOLEAN]
 
 
-class SearchSettings(Model):
+class EarlyStopping(Model):
+    """Trials report values on their way, and poor ones are told to stop."""
+
+    null_is_default = ("reduction_factor", "rule")
+
+    max_steps: Steps
+    """The step at which a trial is complete."""
+    min_steps: Steps | None = None
+    """No trial is stopped before this step. By default a 27th of `max_steps`, and at least 1."""
+    step_budget: Steps | None = None
+    """Start no more trials once so many steps have been spent in all."""
+    reduction_factor: Annotated[Number, Field(ge=1.5, le=100)] = 3.0
+    """About one in so many trials goes on at each rung, and the rungs lie this factor apart."""
+    rule: Literal["halving", "none"] = "halving"
+    """Asynchronous successive halving, or `none` to record reports and stop nothing."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.min_steps is not None and self.min_steps > self.max_steps:
+            raise InputError("min_steps", f"it is above max_steps ({self.max_steps:g})")
+        if len(self.rungs) > _MOST_RUNGS:
+            raise InputError("min_steps", f"it gives over {_MOST_RUNGS} rungs; raise it")
+        return self
+
+    @property
+    def first_rung(self) -> float:
+        if self.min_steps is not None:
+            return self.min_steps
+        share = self.max_steps / self.reduction_factor**_DEFAULT_RUNGS
+        return max(share, 1.0) if self.max_steps > 1 else share
+
+    @property
+    def rungs(self) -> list[float]:
+        """The steps at which trials are compared."""
+        steps = (self.first_rung * self.reduction_factor**i for i in range(_MOST_RUNGS + 1))
+        return [step for step in steps if step < self.max_steps * (1 - 1e-9)]
+
+
+def _check_objectives(objectives: list[Objective]) -> list[Objective]:
+    for index, objective in enumerate(objectives):
+        if any(other.name == objective.name for other in objectives[:index]):
+            raise InputError(f"[{index}].name", f"{objective.name!r} is used twice")
+    return objectives
+
+
+ObjectiveList = Annotated[
+    list[Objective],
+    Field(min_length=1, max_length=MOST_OBJECTIVES),
+    AfterValidator(_check_objectives),
+]
+
+
+class SearchSettings(SpaceSettings):
     null_is_default: ClassVar[tuple[str, ...]] = (
+        *SpaceSettings.null_is_default,
         "algorithm",
         "direction",
         "synchronous",
@@ -27,14 +80,10 @@ class SearchSettings(Model):
         "start_points",
     )
 
-    bounds: list[Pair] | None = Field(None, min_length=1, fail_fast=True)
-    """A `[low, high]` pair for each parameter. Give this or `space`."""
-    space: list[Parameter] | None = Field(None, min_length=1, fail_fast=True)
-    """Named and typed parameters. Give this or `bounds`."""
     budget: Budget
-    """Evaluations across all workers. Failed ones count."""
+    """Evaluations across all workers. Failed and stopped ones count."""
     algorithm: AlgorithmChoice = Field(default_factory=AlgorithmChoice)
-    direction: Literal["minimize", "maximize"] = "minimize"
+    direction: Direction = "minimize"
     seed: Seed | None = None
     """Drawn and reported if absent."""
     target: Number | None = None
@@ -47,71 +96,28 @@ class SearchSettings(Model):
     """Never hand out a point twice. By default true for `auto`, unless `noisy`."""
     start_points: list[Any] = Field(default_factory=list)
     """Points to evaluate first, once each: lists of values, or objects by parameter name."""
+    patience: Budget | None = None
+    """Finish after so many evaluations with no improvement."""
+    objectives: ObjectiveList | None = None
+    """Named objectives, each with its direction. It takes the place of `direction`."""
+    early_stopping: EarlyStopping | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.bounds is None) == (self.space is None):
-            raise InputError("bounds", "give either bounds or space")
-        for index, (low, high) in enumerate(self.bounds or ()):
-            try:
-                check_range(low, high)
-            except InputError as error:
-                reason = f"{error.reason} (parameter 'x{index}')"
-                raise InputError(f"bounds[{index}]", reason) from None
-        names = set()
-        for index, parameter in enumerate(self.space or ()):
-            if parameter.name in names:
-                raise InputError(f"space[{index}].name", f"{parameter.name!r} is used twice")
-            names.add(parameter.name)
         if self.noisy and self.distinct:
             raise InputError("distinct", "a noisy session must repeat points; leave it out")
         if len(self.start_points) > self.budget:
             raise InputError("start_points", f"there are more than the budget of {self.budget}")
+        if self.objectives:
+            if "direction" in self.model_fields_set and self.direction != self.lone_direction:
+                raise InputError("direction", "give it in each of the objectives, and not here")
+            if len(self.objectives) > 1 and self.target is not None:
+                raise InputError("target", "it needs a single objective; use patience or a budget")
         return self
 
-
-class Plan:
-    """Everything that follows from the settings. It never changes, so it may be shared."""
-
-    def __init__(self, settings: SearchSettings) -> None:
-        parameters = settings.space or [
-            Parameter.model_construct(name=f"x{index}", low=low, high=high)
-            for index, (low, high) in enumerate(settings.bounds or ())
-        ]
-        self.space = Space(parameters, named=settings.space is not None)
-        if self.space.dimension == 0:
-            field = "space" if settings.space else "bounds"
-            raise InputError(field, "every parameter is fixed, so there is nothing to search")
-        self.recipe = resolve(settings.algorithm)
-        self.sign = 1.0 if settings.direction == "minimize" else -1.0
-        self.seed = secrets.randbits(32) if settings.seed is None else settings.seed
-        self.distinct = (
-            self.recipe.entry.distinct and not settings.noisy
-            if settings.distinct is None
-            else settings.distinct
-        )
-        self.start_points = np.array(
-            [self.space.read(p, f"start_points[{i}]") for i, p in enumerate(settings.start_points)]
-        ).reshape(-1, len(parameters))
-        problem = Problem(
-            dimension=self.space.dimension,
-            budget=settings.budget,
-            levels=self.space.levels,
-            categorical=self.space.categorical,
-            snap=self.space.snap,
-            start_points=self.space.encode(self.start_points),
-            noisy=settings.noisy,
-        )
-        self.algorithm = self.recipe.build(problem)
-        if settings.noisy:
-            self.algorithm = Noisy(self.algorithm, problem)
-        self.lockstep = settings.synchronous or self.algorithm.sequential
-        self.settings = settings.model_copy(
-            update={
-                "algorithm": self.recipe.choice(),
-                "seed": self.seed,
-                "distinct": self.distinct,
-                "start_points": self.space.values(self.start_points),
-            }
-        )
-        """The settings with every default filled in. They give this same plan again."""
+    @property
+    def lone_direction(self) -> Direction:
+        """The direction of a single objective. With several, it is the field's default."""
+        if not self.objectives:
+            return self.direction
+        return self.objectives[0].direction if len(self.objectives) == 1 else "minimize"

@@ -59,7 +59,8 @@ def import_in_parts(client: "Client", info: Json, data: bytes, query: Json) -> J
 def _checked(client: "Client", info: Json, data: bytes, query: Json) -> "Import":
     import numpy as np
 
-    from asktell_algorithms.search.settings import Plan, SearchSettings
+    from asktell_algorithms.search.plan import Plan
+    from asktell_algorithms.search.settings import SearchSettings
     from asktell_app.config import Config
     from asktell_app.contract.spreadsheets import ImportQuery
     from asktell_app.files.results import Reading

@@ -5,11 +5,12 @@ from typing import Annotated, Any, Literal, NotRequired
 from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
+from asktell_algorithms.search.progress import FinishReason
+from asktell_algorithms.search.recording import TellOutcome
 from asktell_storage.trials import TrialState
 
 Status = Literal["running", "paused", "finished"]
 AskStatus = Literal["running", "waiting", "paused", "finished"]
-TellOutcome = Literal["accepted", "duplicate", "superseded"]
 Time = Annotated[str, Field(json_schema_extra={"format": "date-time"})]
 
 documented = with_config(use_attribute_docstrings=True, defer_build=True)
@@ -24,17 +25,26 @@ class Point(TypedDict):
 
 
 @documented
-class Best(Point):
+class Valued(Point):
+    value: float | None
+    """Null where there is none, and with several objectives."""
+    values: NotRequired[list[float] | None]
+    """Where the session has `objectives`: one for each, in their order."""
+
+
+@documented
+class Best(Valued):
+    """With several objectives, the trial of the front whose weakest objective is least weak."""
+
     id: int
-    value: float
     feasible: bool
     """False only if no result so far is feasible."""
 
 
 @documented
-class Recommendation(Point):
-    value: float
-    """The mean of the point's measurements."""
+class Recommendation(Valued):
+    """Its values are the means of its measurements."""
+
     measurements: int
     standard_error: float | None
 
@@ -44,12 +54,25 @@ class Session(TypedDict):
     id: str
     name: str | None
     status: Status
+    finished_because: FinishReason | None
+    revision: int
+    """It starts at 1, and rises with each change of the settings."""
+    joined_revision: NotRequired[int]
+    """In the answer to a create request that has the settings of an earlier revision."""
     bounds: list[list[float]] | None
     space: list[dict[str, Any]] | None
+    rules: NotRequired[list[dict[str, Any]]]
+    candidates: NotRequired[list[Any]]
+    """Left out if there are over 1,000. The session's `settings` have them all."""
+    candidate_count: NotRequired[int]
     budget: int
     algorithm: dict[str, Any]
     """Its name, options and wrappers, with every default filled in."""
-    direction: Literal["minimize", "maximize"]
+    direction: Literal["minimize", "maximize"] | None
+    """Null with several objectives."""
+    objectives: list[dict[str, Any]] | None
+    early_stopping: dict[str, Any] | None
+    patience: int | None
     seed: int
     target: float | None
     synchronous: bool
@@ -58,10 +81,19 @@ class Session(TypedDict):
     lease_seconds: float
     start_points: list[list[Any]]
     evaluations: int
-    """Results told so far, failed ones included."""
+    """Trials that have ended, failed and stopped ones included."""
     failures: int
+    stopped: int
     pending: int
+    skipped: int
     observations: int
+    excluded: int
+    outside: int
+    """Trials and observations that do not fit the present space."""
+    front_size: NotRequired[int]
+    """With several objectives."""
+    steps: NotRequired[float]
+    """With early stopping: the steps that all trials have spent."""
     best: Best | None
     recommendation: Recommendation | None
     """For a noisy session, the point that repeated measurements favour."""
@@ -89,11 +121,16 @@ class AskAnswer(TypedDict):
     """With trials: how long their leases last, for workers whose clock is not to be trusted."""
     retry_after: NotRequired[float]
     """When waiting or paused: seconds until another ask is worthwhile."""
+    revision: NotRequired[int]
+    """The session's revision, once its settings have been changed."""
 
 
+@documented
 class ResultOutcome(TypedDict):
     id: int
     outcome: TellOutcome
+    outside: NotRequired[bool]
+    """True if its point does not fit the present space, so that it is kept but never the best."""
 
 
 @documented
@@ -107,6 +144,19 @@ class TellAnswer(TypedDict):
     """Present when `ask` was given."""
     lease_seconds: NotRequired[float]
     retry_after: NotRequired[float]
+    ask_refused: NotRequired[str]
+    """Why the ask was refused. The results are recorded all the same."""
+    finished_because: NotRequired[FinishReason]
+    revision: NotRequired[int]
+
+
+@documented
+class ReportAnswer(TypedDict):
+    stop: bool
+    """True if the trial is no longer pending, so that there is no need to go on or to tell."""
+    state: TrialState
+    lease_expires_at: Time | None
+    """Null if the caller does not hold the trial any more."""
 
 
 @documented
@@ -122,12 +172,44 @@ class LeasesAnswer(TypedDict):
 
 
 @documented
-class Trial(Point):
+class TrialVersion(Valued):
+    """A trial as it was before a correction."""
+
+    state: TrialState
+    constraints: list[float] | None
+    message: str | None
+    metadata: NotRequired[dict[str, Any] | None]
+    """Present if the correction changed it."""
+    dropped: NotRequired[dict[str, Any]]
+    excluded: bool
+    replaced_at: Time
+
+
+class Report(TypedDict):
+    step: float
+    value: float | None
+    values: NotRequired[list[float | None]]
+
+
+@documented
+class Trial(Valued):
     id: int
     state: TrialState
     observed: bool
-    """True if it was imported, not handed out."""
-    value: float | None
+    """True if it costs no budget: it was imported, or told after it had been skipped."""
+    excluded: bool
+    outside: bool
+    """True if it does not fit the present space. It is then never the best."""
+    revision: int
+    """The revision of the settings that its point was given under."""
+    asked_x: list[Any] | None
+    """The point that was handed out, if another one was run."""
+    revisions: list[TrialVersion]
+    """Its earlier versions, the oldest first."""
+    dropped: NotRequired[dict[str, Any]]
+    """Its values of parameters and objectives that the session no longer has."""
+    reports: NotRequired[list[Report]]
+    """With early stopping: its intermediate values."""
     feasible: bool | None
     constraints: list[float] | None
     message: str | None
@@ -148,6 +230,8 @@ class TrialPage(TypedDict):
 @documented
 class ObservationsAnswer(TypedDict):
     imported: int
+    outside: int
+    """How many of them do not fit the space."""
     observations: int
     """All that the session now has."""
     status: Status

@@ -5,13 +5,15 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from asktell_algorithms.core.validation import NOT_BOOLEAN, InputError, Model
-from asktell_algorithms.search.outcome import Outcome
-from asktell_algorithms.search.settings import Budget, SearchSettings
+from asktell_algorithms.search.corrections import Correction
+from asktell_algorithms.search.outcome import Observation, Outcome
+from asktell_algorithms.search.revising import SettingsChange
+from asktell_algorithms.search.settings import SearchSettings
+from asktell_algorithms.search.stopping import StepReport
 from asktell_algorithms.space.parameters import LARGEST_WHOLE, Label
 from asktell_storage.sessions import SESSION_ID
 from asktell_storage.trials import TrialState
 
-_LONGEST_MESSAGE = 8000
 _TEN_YEARS = 10 * 365 * 24 * 3600
 
 
@@ -21,14 +23,6 @@ def _usable_in_a_path(name: str) -> str:
     if name in (".", ".."):
         raise ValueError("a URL cannot hold this name; choose another")
     return name
-
-
-def _shortened(message: str) -> str:
-    """A long message is no reason to refuse a result. A traceback's end says the most."""
-    if len(message) <= _LONGEST_MESSAGE:
-        return message
-    head = message[:1000] + "\n[...]\n"
-    return head + message[len(head) - _LONGEST_MESSAGE :]
 
 
 SessionName = Annotated[Label, AfterValidator(_usable_in_a_path)]
@@ -46,11 +40,20 @@ class CreateRequest(SearchSettings):
     """How long a worker may hold a trial before it is handed out again."""
 
 
-class UpdateRequest(Model):
-    budget: Budget | None = None
-    """A budget at least as large as the present one."""
+class UpdateRequest(SettingsChange):
+    """Each field that is given replaces that setting, and has the form of a create request's."""
+
     paused: bool | None = None
     """A paused session hands out nothing, and still takes results."""
+    name: SessionName | None = None
+    lease_seconds: LeaseSeconds | None = None
+
+
+class CorrectRequest(Model):
+    """What an idempotency key stands for."""
+
+    id: int
+    correction: Correction
 
 
 class LeaseTerms(Model):
@@ -62,6 +65,13 @@ class LeaseTerms(Model):
     """Overrides the session's lease for these trials."""
     resume: bool = False
     """First return the trials that `worker` already holds."""
+    wait: Annotated[float, Field(ge=0, allow_inf_nan=False), NOT_BOOLEAN] | None = None
+    """With no trial to give, hold the answer until there is one, for up to this many seconds."""
+    fixed: dict[str, Any] | None = None
+    """Parameters to hold at these values in the trials handed out. The search chooses the rest."""
+    revision: Positive | None = None
+    """The revision of the settings that the worker knows. If parameters or objectives have been
+    added, dropped or moved since, it is refused new trials, and its results are still taken."""
 
     @model_validator(mode="after")
     def _check_resume(self) -> Self:
@@ -75,14 +85,9 @@ class AskRequest(LeaseTerms):
     """The most trials to hand out."""
 
 
-class Report(Outcome):
-    message: Annotated[str, AfterValidator(_shortened)] | None = None
-    """Free text, such as why it failed. Beyond 8,000 characters the middle is cut."""
-    metadata: dict[str, Any] | None = None
-    """A small object that is kept with the trial."""
+class Result(Outcome):
+    """A trial's result. `params` (some or all) or `x` give the point that was really run."""
 
-
-class Result(Report):
     id: Natural
 
 
@@ -103,31 +108,31 @@ class HeartbeatRequest(ReleaseRequest):
     """The new lease, from now. By default each trial's own."""
 
 
-class Observation(Report):
-    x: list[Any] | None = None
-    """The values in declared order. Give this or `params`."""
-    params: dict[str, Any] | None = None
-    """The values by parameter name."""
-
-    @model_validator(mode="after")
-    def _check_point(self) -> Self:
-        if self.x is None and self.params is None:
-            raise InputError("x", "give x or params")
-        return self
+class ReportRequest(StepReport):
+    id: Natural
+    worker: Label | None = None
+    """If given, the report is ignored once the trial has passed to another worker."""
+    revision: Positive | None = None
+    """The revision of the settings that the worker knows."""
 
 
 class ObservationsRequest(Model):
     observations: list[Observation] = Field(fail_fast=True)
 
 
-class SessionsQuery(Model):
+class PageQuery(Model):
     after: Natural | None = None
     """The `next` of the previous page."""
     limit: Positive = 100
     """The most items to return. A large page may end early, with `next` set."""
 
 
-class TrialsQuery(SessionsQuery):
+class TrialsQuery(PageQuery):
     state: TrialState | None = None
-    order: Literal["oldest", "newest"] = "oldest"
+    order: Literal["oldest", "newest", "best"] = "oldest"
     """Which trials come first."""
+
+
+class SettingsQuery(Model):
+    revision: Positive | None = None
+    """By default the present one."""

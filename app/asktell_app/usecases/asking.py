@@ -1,10 +1,16 @@
 """Handing out trials: a resuming worker's own first, then lapsed ones, then new ones."""
 
-from typing import Any
+from collections.abc import Sequence
+from contextlib import nullcontext, suppress
+from typing import Any, cast
 
-from asktell_algorithms.search.store import point_keys
+from asktell_algorithms.core.validation import InputError
+from asktell_algorithms.search import listing
+from asktell_algorithms.search.plan import Plan
+from asktell_algorithms.space.held import HeldSpace
 from asktell_app.contract import answers
 from asktell_app.contract.requests import AskRequest, LeaseTerms
+from asktell_app.errors import ConflictError
 from asktell_app.usecases import leases, views
 from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.records import pack_rows
@@ -12,6 +18,7 @@ from asktell_storage import trials
 
 _SHORTEST_WAIT = 0.05
 _LONGEST_WAIT = 5.0
+_NAMES_SHOWN = 5
 
 
 def ask(session: OpenSession, request: AskRequest) -> answers.AskAnswer:
@@ -21,47 +28,77 @@ def ask(session: OpenSession, request: AskRequest) -> answers.AskAnswer:
 
 def hand_out(session: OpenSession, count: int, terms: LeaseTerms) -> answers.AskAnswer:
     row, plan = session.row, session.plan
-    if views.status(row, plan, session.counters) == "running":
+    running = views.status(row, plan, session.counters) == "running"
+    if running and terms.revision and terms.revision != plan.revision:
+        _refuse_outdated(plan, terms.revision)
+    held = plan.space.holding(terms.fixed, "fixed") if terms.fixed else None
+    revision: dict[str, Any] = {"revision": plan.revision} if plan.revision > 1 else {}
+    answer: dict[str, Any] = {"status": "running", "trials": [], **revision}
+    if running:
         seconds = terms.lease_seconds or session.definition.lease_seconds
         lease = leases.lease_columns(session, terms.worker, seconds)
-        again = leases.take_over(session, count, terms, lease)
-        points = list(zip([trial.id for trial in again], views.points_of(plan, again), strict=True))
-        points += _new_trials(session, count - len(points), lease)
+        points = leases.take_over(session, count, terms, lease)
+        # If the fixed values leave no new point, the trials taken over are still worth having.
+        with suppress(InputError) if points else nullcontext():
+            points += _new_trials(session, count - len(points), held, lease)
         if points:
             session.note_lease(lease["lease_expires_at"])
             until = views.timestamp(lease["lease_expires_at"])
-            leased: list[answers.LeasedTrial] = [
-                {"id": trial_id, **views.point(plan, x), "lease_expires_at": until}
+            answer["lease_seconds"] = seconds
+            answer["trials"] = [
+                {"id": trial_id, **listing.point(plan, x), "lease_expires_at": until}
                 for trial_id, x in points
             ]
-            return {"status": "running", "trials": leased, "lease_seconds": seconds}
-    status = views.status(row, plan, session.counters)
-    if status == "finished":
-        return {"status": status, "trials": []}
-    return {
-        "status": "paused" if status == "paused" else "waiting",
-        "trials": [],
-        "retry_after": _retry_after(session),
-    }
+            return cast(answers.AskAnswer, answer)
+    if session.search.finished:
+        answer["status"] = "finished"
+    else:
+        answer["status"] = "paused" if row.paused else "waiting"
+        answer["retry_after"] = _retry_after(session)
+    return cast(answers.AskAnswer, answer)
+
+
+def _refuse_outdated(plan: Plan, revision: int) -> None:
+    """A worker that knows other parameters would put values to the wrong ones."""
+    known = plan.at(revision)
+    if not known.same_parameters:
+        change = _difference("parameters", known.space.names, plan.space.names)
+    elif not known.objectives.match(plan.objectives):
+        change = _difference("objectives", known.objectives.names, plan.objectives.names)
+    else:
+        return
+    raise ConflictError(
+        f"revision: this worker knows revision {revision} of the session, and {change} since. "
+        f"Bring it up to date with the settings of revision {plan.revision}"
+    )
+
+
+def _difference(kind: str, old: list[str], new: list[str]) -> str:
+    parts = []
+    for verb, names, others in (("added", new, set(old)), ("dropped", old, set(new))):
+        if found := [repr(name) for name in names if name not in others]:
+            more = ", ..." * (len(found) > _NAMES_SHOWN)
+            parts.append(f"{verb}: {', '.join(found[:_NAMES_SHOWN])}{more}")
+    return f"its {kind} have changed ({'; '.join(parts) or 'in another order'})"
 
 
 def _new_trials(
-    session: OpenSession, count: int, lease: dict[str, Any]
+    session: OpenSession, count: int, held: HeldSpace | None, lease: dict[str, Any]
 ) -> list[tuple[int, list[Any]]]:
-    handout = session.search.ask(count)
+    plan, handout = session.plan, session.search.ask(count, held)
     numbers = handout.numbers
     ids = range(handout.first_id, handout.first_id + len(numbers))
-    keys = point_keys(numbers) if session.plan.distinct else [None] * len(ids)
-    shared = {"state": "pending", "observed": False, "lapses": 0, **lease}
+    keys: Sequence[int | None] = handout.keys or [None] * len(ids)
+    shared = {"state": "pending", "observed": False, "lapses": 0, "revision": plan.revision}
     rows = [
-        {"id": trial_id, "point": point, "point_key": key, "cargo": cargo, **shared}
-        for trial_id, point, key, cargo in zip(
-            ids, pack_rows(numbers), keys, pack_rows(handout.cargo), strict=True
+        {"id": trial_id, "point": point, "point_key": key, "proposal": proposal, **shared, **lease}
+        for trial_id, point, key, proposal in zip(
+            ids, pack_rows(numbers), keys, pack_rows(handout.proposals), strict=True
         )
     ]
     trials.add(session.tx, session.row.pk, rows)
     session.events["trial_handed_out"] += len(rows)
-    return list(zip(ids, session.plan.space.values(numbers), strict=True))
+    return list(zip(ids, plan.space.values(numbers), strict=True))
 
 
 def _retry_after(session: OpenSession) -> float:

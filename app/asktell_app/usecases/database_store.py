@@ -1,12 +1,10 @@
 """The search's store, kept in tables. Writes wait for `flush`, as many are undone before it."""
 
-from collections.abc import Sequence
-
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.search.counters import Counters
-from asktell_algorithms.search.store import Known, MemoryStore
-from asktell_app.usecases.records import pack, pack_rows, unpack, unpack_list, unpack_rows
-from asktell_storage import buffers, trials
+from asktell_algorithms.search.store import MemoryStore, TableName
+from asktell_app.usecases.records import pack, pack_rows, unpack, unpack_rows
+from asktell_storage import buffers
 from asktell_storage.database import Transaction
 
 
@@ -17,6 +15,7 @@ class DatabaseStore:
         self._counters = counters
         self._stored_queue = counters.queued
         self._stored_gathered = counters.gathered
+        self._stored_tables: dict[TableName, bytes] = {}
         self._unwritten = MemoryStore()
 
     def saved_state(self) -> bytes | None:
@@ -45,14 +44,15 @@ class DatabaseStore:
         self._stored_gathered = 0
         return [unpack(data, width) for width, data in stored] + self._unwritten.take_gathered()
 
-    def recall(self, keys: Sequence[int]) -> dict[int, Known]:
-        return {
-            row.point_key: Known(
-                row.state == "pending", row.value, unpack_list(row.constraint_values)
-            )
-            for row in trials.by_point_key(self._tx, self._session, keys)
-            if row.point_key is not None
-        }
+    def table(self, name: TableName, width: int) -> Floats:
+        if name not in self._unwritten.tables and name not in self._stored_tables:
+            self._stored_tables[name] = buffers.load_blocks(self._tx, self._session, name)
+        if name in self._unwritten.tables:
+            return self._unwritten.table(name, width)
+        return unpack(self._stored_tables[name], width)
+
+    def keep_table(self, name: TableName, rows: Floats) -> None:
+        self._unwritten.keep_table(name, rows)
 
     def flush(self) -> None:
         if queued := self._counters.queued - self._stored_queue:
@@ -60,3 +60,8 @@ class DatabaseStore:
         if chunks := self._unwritten.take_gathered():
             packed = [(chunk.shape[1], pack(chunk)) for chunk in chunks]
             buffers.gather(self._tx, self._session, self._stored_gathered, packed)
+        for name, rows in self._unwritten.tables.items():
+            old, self._stored_tables[name] = self._stored_tables.get(name), pack(rows)
+            buffers.save_blocks(self._tx, self._session, name, self._stored_tables[name], old)
+        self._unwritten.tables.clear()
+        self._stored_queue, self._stored_gathered = self._counters.queued, self._counters.gathered

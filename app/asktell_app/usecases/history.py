@@ -1,16 +1,33 @@
 """Reading a session's trials."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
 
-from asktell_algorithms.search.settings import Plan
+import numpy as np
+
+from asktell_algorithms.core.arrays import Ints
+from asktell_algorithms.core.validation import InputError
+from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.history import STATES
+from asktell_algorithms.search.plan import Plan
+from asktell_algorithms.search.standings import Standings, best_first
 from asktell_app.contract import answers
-from asktell_app.contract.requests import TrialsQuery
+from asktell_app.contract.requests import PageQuery, TrialsQuery
+from asktell_app.errors import ConflictError, NotFoundError
 from asktell_app.usecases import views
+from asktell_app.usecases.database_history import DatabaseHistory
+from asktell_app.usecases.database_store import DatabaseStore
 from asktell_app.usecases.service import Caller, Service
 from asktell_storage import trials
+from asktell_storage.database import Transaction
+from asktell_storage.sessions import SessionRow
+from asktell_storage.trials import TrialRow
 
 _CHUNK = 500
 _CHUNK_NUMBERS = 100_000
+
+Chunks = Iterator[tuple[list[answers.Trial], int]]
 
 
 def locate(service: Service, caller: Caller, reference: str) -> tuple[str, Plan]:
@@ -20,33 +37,112 @@ def locate(service: Service, caller: Caller, reference: str) -> tuple[str, Plan]
     return row.id, definition.plan
 
 
+def one_row(history: DatabaseHistory, trial_id: int) -> TrialRow:
+    if (row := history.rows([trial_id]).get(trial_id)) is None:
+        raise NotFoundError(f"this session has no trial with the id {trial_id}")
+    return row
+
+
+def one(service: Service, caller: Caller, reference: str, trial_id: int) -> answers.Trial:
+    with service.database.read(consistent=True) as tx:
+        row, definition = service.find(tx, caller, reference)
+        return views.trials(definition.plan, [one_row(DatabaseHistory(tx, row), trial_id)])[0]
+
+
 def chunks(
     service: Service, caller: Caller, reference: str, query: TrialsQuery, most: int | None = None
-) -> Iterator[tuple[list[answers.Trial], int]]:
+) -> Chunks:
     """All the trials that `query` selects, or the first `most`, each chunk with its rough size.
 
     Each chunk is read in a transaction of its own, so a slow reader holds nothing. Ids never
     change, so no trial is skipped or repeated while workers go on.
     """
-    after = query.after
+    if query.order == "best":
+        return _listed(service, caller, reference, partial(_ranked, query=query), most)
+    after, newest_first = query.after, query.order == "newest"
+
+    def read(tx: Transaction, session: int, limit: int) -> list[TrialRow]:
+        nonlocal after
+        rows = trials.page(tx, session, after, limit, query.state, newest_first=newest_first)
+        after = rows[-1].id if rows else after
+        return rows
+
+    return _chunks(service, caller, reference, read, most)
+
+
+def _ranked(tx: Transaction, row: SessionRow, plan: Plan, query: TrialsQuery) -> Ints:
+    summary = DatabaseHistory(tx, row).summary(plan.objectives.count)
+    ids = best_first(plan, summary)
+    if query.after:
+        if query.after > len(ids):
+            raise InputError("after", f"this session has no trial with the id {query.after}")
+        ids = ids[np.flatnonzero(ids == query.after)[0] + 1 :]
+    return ids[summary.states[ids - 1] == STATES.index(query.state)] if query.state else ids
+
+
+def _listed(
+    service: Service,
+    caller: Caller,
+    reference: str,
+    choose: Callable[[Transaction, SessionRow, Plan], Ints],
+    most: int | None,
+) -> Chunks:
+    """The trials whose ids `choose` gives, in its order."""
+    with service.database.read(consistent=True) as tx:
+        row, definition = service.find(tx, caller, reference)
+        left = iter(choose(tx, row, definition.plan))
+
+    def read(tx: Transaction, session: int, limit: int) -> list[TrialRow]:
+        ids = list(map(int, islice(left, limit)))
+        return list(map(trials.by_id(tx, session, ids).__getitem__, ids))
+
+    return _chunks(service, caller, row.id, read, most)
+
+
+def _chunks(
+    service: Service,
+    caller: Caller,
+    reference: str,
+    read: Callable[[Transaction, int, int], list[TrialRow]],
+    most: int | None,
+) -> Chunks:
+    first = None
     while most is None or most > 0:
-        with service.database.read() as tx:
+        with service.database.read(consistent=True) as tx:
             row, definition = service.find(tx, caller, reference)
             plan, reference = definition.plan, row.id
-            limit = min(_CHUNK, 1 + _CHUNK_NUMBERS // len(plan.space.names), most or _CHUNK)
-            newest_first = query.order == "newest"
-            rows = trials.page(tx, row.pk, after, limit, query.state, newest_first=newest_first)
-        size = sum(len(r.point) + len(r.notes or "") + len(r.constraint_values or "") for r in rows)
+            limit = min(_CHUNK, 1 + _CHUNK_NUMBERS // plan.space.width, most or _CHUNK)
+            rows = read(tx, row.pk, limit)
+        first = first or plan
+        if first.space.names != plan.space.names or not first.objectives.match(plan.objectives):
+            raise ConflictError("the session's columns changed while it was read; read it again")
+        size = sum(len(part) for r in rows for part in r if isinstance(part, bytes | str))
         yield views.trials(plan, rows), size
         if len(rows) < limit:
             return
-        after, most = rows[-1].id, most and most - limit
+        most = most and most - limit
 
 
 def page(service: Service, caller: Caller, reference: str, query: TrialsQuery) -> answers.TrialPage:
-    limit, room = min(query.limit, service.config.max_points), service.config.max_body_bytes // 4
+    limit = min(query.limit, service.config.max_points)
+    return _page(service, chunks(service, caller, reference, query, limit + 1), limit)
+
+
+def front(service: Service, caller: Caller, reference: str, query: PageQuery) -> answers.TrialPage:
+    def choose(tx: Transaction, row: SessionRow, plan: Plan) -> Ints:
+        counters = Counters.load(row.counters, plan)
+        store, history = DatabaseStore(tx, row.pk, counters), DatabaseHistory(tx, row)
+        ids = Standings(plan, counters, store, history).front_ids()
+        return ids[ids > (query.after or 0)]
+
+    limit = min(query.limit, service.config.max_points)
+    return _page(service, _listed(service, caller, reference, choose, limit + 1), limit)
+
+
+def _page(service: Service, source: Chunks, limit: int) -> answers.TrialPage:
+    room = service.config.max_body_bytes // 4
     found: list[answers.Trial] = []
-    for chunk, size in chunks(service, caller, reference, query, limit + 1):
+    for chunk, size in source:
         found += chunk
         room -= size
         if room < 0 and len(found) > 1:

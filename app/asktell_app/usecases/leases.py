@@ -5,28 +5,28 @@ that there may be some.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from asktell_algorithms.core.validation import InputError
-from asktell_algorithms.search.loop import Told
+from asktell_algorithms.search import recording
+from asktell_algorithms.search.corrections import is_current, skipped
 from asktell_app.contract import answers
 from asktell_app.contract.requests import HeartbeatRequest, LeaseTerms, ReleaseRequest
 from asktell_app.usecases import views
 from asktell_app.usecases.open_session import OpenSession
-from asktell_app.usecases.records import strict_json, unpack_rows
+from asktell_app.usecases.records import record_of
 from asktell_storage import trials
 from asktell_storage.trials import GIVEN_BACK, TrialRow
 
 _MOST_LAPSES = 3
-NO_LEASE = {"cargo": None, "lease_expires_at": None}
-_ABANDONED = {
-    **NO_LEASE,
-    "state": "failed",
-    "lapses": _MOST_LAPSES,
-    "notes": strict_json({"message": f"its lease ran out {_MOST_LAPSES} times"}).decode(),
-}
+_SEARCHED_FOR_FIXED = 200
+"""How many more lapsed trials an ask with `fixed` looks through, for those that have its values."""
+
+Handed = list[tuple[int, list[Any]]]
+"""Trials' ids and values."""
 
 
 def lease_columns(session: OpenSession, worker: str | None, seconds: float) -> dict[str, Any]:
@@ -42,94 +42,124 @@ def lease_columns(session: OpenSession, worker: str | None, seconds: float) -> d
 def named_trials(session: OpenSession, ids: Sequence[int], field: str) -> dict[int, TrialRow]:
     """The trials that a request names. `field` is their path, with {} for the index."""
     session.service.check_points(session.plan, len(ids), field.partition("[")[0])
-    rows = trials.by_id(session.tx, session.row.pk, ids) if ids else {}
+    rows = session.history.rows(ids) if ids else {}
     for index, trial_id in enumerate(ids):
-        if trial_id not in rows or rows[trial_id].observed:
+        if trial_id not in rows or rows[trial_id].asked_at is None:
             reason = f"this session has handed out no trial with the id {trial_id}"
             raise InputError(field.format(index), reason)
     return rows
 
 
-def take_over(
-    session: OpenSession, count: int, terms: LeaseTerms, lease: dict[str, Any]
-) -> list[TrialRow]:
+def take_over(session: OpenSession, count: int, terms: LeaseTerms, lease: dict[str, Any]) -> Handed:
     """Give a new lease to up to `count` pending trials: the worker's own, then lapsed ones."""
     tx, row = session.tx, session.row
     if not session.counters.pending:
         row.next_expiry = None
         return []
-    taken = []
+    taken: Handed = []
     if terms.resume and terms.worker:
-        taken = sorted(trials.held_by(tx, row.pk, terms.worker, count))
-        trials.change(tx, row.pk, {trial.id: lease for trial in taken})
+        taken = _points(session, _current(session, trials.held_by(tx, row.pk, terms.worker, count)))
+        session.history.change({trial_id: lease for trial_id, _ in taken})
         session.events["trial_resumed"] += len(taken)
     if row.next_expiry is None or row.next_expiry > row.now:
         return taken
     _fail_abandoned(session)
-    lapsed = sorted(trials.expired(tx, row.pk, row.now, count - len(taken)))
-    changes = {
-        trial.id: {**lease, "lapses": trial.lapses + (trial.lease_expires_at != GIVEN_BACK)}
-        for trial in lapsed
-    }
-    trials.change(tx, row.pk, changes)
+    lapsed = _lapsed(session, count - len(taken), terms.fixed or {})
+    session.history.change(
+        {
+            trial.id: {**lease, "lapses": trial.lapses + (trial.lease_expires_at != GIVEN_BACK)}
+            for trial in lapsed
+        }
+    )
     session.events["trial_handed_out_again"] += len(lapsed)
     row.next_expiry = trials.next_expiry(tx, row.pk)
-    return taken + lapsed
+    return taken + _points(session, lapsed)
+
+
+def _lapsed(session: OpenSession, count: int, fixed: dict[str, Any]) -> list[TrialRow]:
+    row, limit = session.row, count + _SEARCHED_FOR_FIXED * bool(fixed)
+    while True:
+        found = trials.expired(session.tx, row.pk, row.now, limit)
+        if len(lapsed := _current(session, found)) == len(found):
+            break
+    if fixed:
+        places = [session.plan.space.names.index(name) for name in fixed]
+        points = (x for _, x in _points(session, lapsed))
+        lapsed = [
+            trial
+            for trial, x in zip(lapsed, points, strict=True)
+            if [x[place] for place in places] == list(fixed.values())
+        ]
+    return lapsed[:count]
+
+
+def _current(session: OpenSession, rows: list[TrialRow]) -> list[TrialRow]:
+    """By id. Those that a change of the space has outdated are skipped instead."""
+    plan = session.plan
+    earlier = (record_of(row) for row in rows if row.revision != plan.revision)
+    outdated = {record.id: record for record in earlier if not is_current(plan, record)}
+    if outdated:
+        recording.write(session.search, [(old, skipped(old)) for old in outdated.values()])
+        session.events["trial_outdated"] += len(outdated)
+    return sorted(row for row in rows if row.id not in outdated)
+
+
+def _points(session: OpenSession, rows: list[TrialRow]) -> Handed:
+    at = session.plan.at
+    return [(r.id, at(r.revision).values(np.frombuffer(r.point, "<f8")[None])[0]) for r in rows]
 
 
 def _fail_abandoned(session: OpenSession) -> None:
     tx, row = session.tx, session.row
     limit = session.service.most_points(session.plan)
+    message = f"its lease ran out {_MOST_LAPSES} times"
     while doomed := trials.abandoned(tx, row.pk, row.now, _MOST_LAPSES - 1, limit):
-        trials.change(tx, row.pk, {trial.id: _ABANDONED for trial in doomed})
-        told = Told(
-            np.array([trial.id for trial in doomed]),
-            unpack_rows([trial.point for trial in doomed]),
-            np.full(len(doomed), np.nan),
-            np.empty((len(doomed), 0)),
-        )
-        session.search.tell(told, unpack_rows([trial.cargo for trial in doomed]))
+        session.history.change({trial.id: {"lapses": _MOST_LAPSES} for trial in doomed})
+        changes = [
+            (old, replace(old, state="failed", proposal=None, message=message))
+            for old in map(record_of, doomed)
+        ]
+        recording.settle(session.search, changes)
         session.events["trial_abandoned"] += len(doomed)
 
 
 def heartbeat(session: OpenSession, request: HeartbeatRequest) -> answers.LeasesAnswer:
     rows = named_trials(session, request.ids, "ids[{}]")
-    changes = {}
-    for trial in _held(rows, request.worker):
-        seconds = request.lease_seconds or trial.lease_seconds or session.definition.lease_seconds
-        expiry = session.row.now + seconds
-        changes[trial.id] = {"lease_seconds": seconds, "lease_expires_at": expiry}
-    session.events["lease_extended"] += len(changes)
-    return _apply(session, request.ids, rows, changes)
+    held = [trial for trial in rows.values() if is_held(trial, request.worker)]
+    session.events["lease_extended"] += len(held)
+    return _answer(request.ids, rows, extend(session, held, request.lease_seconds))
+
+
+def extend(session: OpenSession, held: list[TrialRow], seconds: float | None) -> dict[int, float]:
+    """Renew leases, by default each for its own length. Returns when they run out."""
+    usual, now = session.definition.lease_seconds, session.row.now
+    lengths = {trial.id: seconds or trial.lease_seconds or usual for trial in held}
+    session.history.change(
+        {i: {"lease_seconds": s, "lease_expires_at": now + s} for i, s in lengths.items()}
+    )
+    if lengths:
+        session.note_lease(now + min(lengths.values()))
+    return {trial_id: now + length for trial_id, length in lengths.items()}
 
 
 def release(session: OpenSession, request: ReleaseRequest) -> answers.LeasesAnswer:
     rows = named_trials(session, request.ids, "ids[{}]")
-    given_back = {"worker": None, "lease_expires_at": GIVEN_BACK}
-    changes = {trial.id: given_back for trial in _held(rows, request.worker)}
-    session.events["lease_released"] += len(changes)
-    return _apply(session, request.ids, rows, changes)
+    held = [trial.id for trial in rows.values() if is_held(trial, request.worker)]
+    session.history.change({i: {"worker": None, "lease_expires_at": GIVEN_BACK} for i in held})
+    if held:
+        session.note_lease(GIVEN_BACK)
+    session.events["lease_released"] += len(held)
+    return _answer(request.ids, rows, {})
 
 
-def _held(rows: dict[int, TrialRow], worker: str | None) -> list[TrialRow]:
-    return [
-        trial
-        for trial in rows.values()
-        if trial.lease_expires_at not in (None, GIVEN_BACK)
-        and (worker is None or trial.worker in (None, worker))
-    ]
+def is_held(trial: TrialRow, worker: str | None) -> bool:
+    leased = trial.lease_expires_at not in (None, GIVEN_BACK)
+    return leased and (worker is None or trial.worker in (None, worker))
 
 
-def _apply(
-    session: OpenSession,
-    ids: Sequence[int],
-    rows: dict[int, TrialRow],
-    changes: dict[int, dict[str, Any]],
+def _answer(
+    ids: Sequence[int], rows: dict[int, TrialRow], expiries: dict[int, float]
 ) -> answers.LeasesAnswer:
-    trials.change(session.tx, session.row.pk, changes)
-    expiries = {trial_id: change["lease_expires_at"] for trial_id, change in changes.items()}
-    if expiries:
-        session.note_lease(min(expiries.values()))
     return {
         "trials": [
             {

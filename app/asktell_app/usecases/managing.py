@@ -1,15 +1,21 @@
 """Looking at, changing and deleting whole sessions."""
 
-from asktell_algorithms.core.validation import InputError
-from asktell_algorithms.search.driver import Driver
+from collections.abc import Sequence
+from typing import Any
+
+from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.plan import Plan
+from asktell_algorithms.search.revising import revise
+from asktell_algorithms.search.upgrades import upgraded_driver
 from asktell_app.contract import answers
-from asktell_app.contract.requests import SessionsQuery, UpdateRequest
-from asktell_app.usecases import views
-from asktell_app.usecases.database_store import DatabaseStore
+from asktell_app.contract.requests import PageQuery, SettingsQuery, UpdateRequest
+from asktell_app.errors import ConflictError
+from asktell_app.usecases import creating, views
+from asktell_app.usecases.database_history import DatabaseHistory
+from asktell_app.usecases.idempotency import Reply
 from asktell_app.usecases.open_session import OpenSession
-from asktell_app.usecases.records import COUNTERS
-from asktell_app.usecases.service import Caller, Service
-from asktell_storage import sessions
+from asktell_app.usecases.service import Caller, Definition, Service
+from asktell_storage import buffers, sessions
 
 _MOST_SESSIONS = 1000
 
@@ -17,10 +23,10 @@ _MOST_SESSIONS = 1000
 def show(service: Service, caller: Caller, reference: str) -> answers.Session:
     with service.database.read() as tx:
         row, definition = service.find(tx, caller, reference)
-    return views.session(row, definition, COUNTERS.validate_json(row.counters))
+    return views.session(row, definition)
 
 
-def listing(service: Service, caller: Caller, query: SessionsQuery) -> answers.SessionPage:
+def listing(service: Service, caller: Caller, query: PageQuery) -> answers.SessionPage:
     limit, size = min(query.limit, _MOST_SESSIONS), 0
     page: answers.SessionPage = {"sessions": [], "next": None}
     with service.database.read() as tx:
@@ -30,24 +36,40 @@ def listing(service: Service, caller: Caller, query: SessionsQuery) -> answers.S
                 page["next"] = rows[index - 1].pk
                 break
             if definition := service.definition(tx, row):
-                counters = COUNTERS.validate_json(row.counters)
-                page["sessions"].append(views.session(row, definition, counters))
-                size += len(definition.document) + len(row.counters)
+                page["sessions"].append(views.session(row, definition))
+                size += len(definition.plan.document) + len(row.counters)
     return page
 
 
+def settings(service: Service, caller: Caller, reference: str, query: SettingsQuery) -> Reply:
+    with service.database.read() as tx:
+        plan = service.find(tx, caller, reference)[1].plan
+    revision = plan.at(query.revision or plan.revision).number
+    return Reply((*plan.earlier, plan.document)[revision - 1].encode())
+
+
 def update(session: OpenSession, request: UpdateRequest) -> answers.Session:
-    row, counters = session.row, session.counters
-    if request.budget is not None:
-        if request.budget < counters.budget:
-            reason = f"it is {counters.budget} and can only be raised; to stop early, set paused"
-            raise InputError("budget", reason)
-        counters.budget = request.budget
+    service, row, before = session.service, session.row, session.plan
+    renamed = "name" in request.model_fields_set and request.name != row.name
+    if renamed:
+        creating.lock_names(session.tx, Caller(row.project))
+        if request.name and sessions.find(session.tx, row.project, request.name):
+            raise ConflictError(f"name: a session {request.name!r} exists; choose another name")
+
+    def make_plan(fields: dict[str, Any], earlier: Sequence[str]) -> Plan:
+        fields.pop("name", None)
+        return creating.make_plan(service, creating.read_settings(service.config, fields), earlier)
+
+    revise(session.search, request, make_plan, force=renamed)
+    if session.plan is not before:
+        session.definition = Definition(session.plan)
+        name = request.name if renamed else row.name
+        sessions.add_revision(session.tx, row, name, session.plan.document)
     if request.paused is not None:
         row.paused = request.paused
     session.events["session_updated"] += 1
     row.updated_at = row.now
-    return views.session(row, session.definition, counters)
+    return views.session(row, session.definition, session.counters)
 
 
 def delete(service: Service, caller: Caller, reference: str) -> None:
@@ -59,8 +81,9 @@ def delete(service: Service, caller: Caller, reference: str) -> None:
 def search_state(service: Service, caller: Caller, reference: str) -> answers.StateAnswer:
     with service.database.read(consistent=True) as tx:
         row, definition = service.find(tx, caller, reference)
-        plan, counters = definition.plan, COUNTERS.validate_json(row.counters)
-        state = Driver(plan, counters, DatabaseStore(tx, row.pk, counters)).describe()
+        plan, counters = definition.plan, Counters.load(row.counters, definition.plan)
+        saved, history = buffers.load_state(tx, row.pk), DatabaseHistory(tx, row)
+        state = upgraded_driver(plan, counters, saved, history).describe()
     return {
         "algorithm": plan.recipe.name,
         "generations": counters.generations,

@@ -2,11 +2,14 @@
 
 from collections import Counter
 
+from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.driver import AlgorithmError
 from asktell_algorithms.search.loop import Search
-from asktell_app.usecases.courtesy import Courtesy
+from asktell_algorithms.search.plan import Plan
+from asktell_algorithms.search.upgrades import upgrade
+from asktell_app.telemetry import log
+from asktell_app.usecases.database_history import DatabaseHistory
 from asktell_app.usecases.database_store import DatabaseStore
-from asktell_app.usecases.guarded_driver import GuardedDriver
-from asktell_app.usecases.records import COUNTERS
 from asktell_app.usecases.service import Definition, Service
 from asktell_storage import buffers, sessions
 from asktell_storage.database import Transaction
@@ -14,7 +17,7 @@ from asktell_storage.sessions import SessionRow
 
 
 class OpenSession:
-    """A locked session and its search."""
+    """A fault in its algorithm costs no result: it is logged, and the state is rebuilt."""
 
     def __init__(
         self, service: Service, tx: Transaction, row: SessionRow, definition: Definition
@@ -23,27 +26,37 @@ class OpenSession:
         self.tx = tx
         self.row = row
         self.definition = definition
-        self.plan = definition.plan
-        self.counters = COUNTERS.validate_json(row.counters)
+        self.counters = Counters.load(row.counters, definition.plan)
         self.events: Counter[str] = Counter()
-        """What happened, for the metrics. The session is saved only if something did."""
+        """What happened, for the metrics."""
+        self.history = DatabaseHistory(tx, row)
         self._store = DatabaseStore(tx, row.pk, self.counters)
-        courtesy = Courtesy(tx, definition)
-        self._driver = GuardedDriver(self.plan, self.counters, self._store, self.events, courtesy)
-        self.search = Search(self.plan, self.counters, self._store, self._driver)
+        self.search = Search(
+            definition.plan, self.counters, self._store, self.history, self._note_error
+        )
+        upgrade(self.search)
+
+    @property
+    def plan(self) -> Plan:
+        return self.search.plan
 
     def note_lease(self, expires_at: float) -> None:
         earliest = self.row.next_expiry
         self.row.next_expiry = expires_at if earliest is None else min(earliest, expires_at)
 
     def save(self) -> None:
-        counters = COUNTERS.dump_json(self.counters).decode()
+        """Writes nothing if nothing happened."""
+        counters, driver = self.counters.dump(), self.search.driver
         if self.events.total():
             self.row.updated_at = self.row.now
-        elif counters == self.row.counters and not self._driver.changed:
+        elif counters == self.row.counters and not driver.changed:
             return
         self._store.flush()
-        if self._driver.changed:
-            buffers.save_state(self.tx, self.row.pk, self._driver.dump())
+        if driver.changed:
+            buffers.save_state(self.tx, self.row.pk, driver.dump())
         self.row.counters = counters
         sessions.save(self.tx, self.row)
+
+    def _note_error(self, error: AlgorithmError) -> None:
+        log.error("%s failed and was restarted", self.plan.recipe.name, exc_info=error)
+        self.events["algorithm_restarted"] += 1

@@ -1,19 +1,16 @@
-"""How the search's numbers and a result's parts are written into rows, and read back."""
+"""How the search's numbers and a trial's parts are written into rows, and read back."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from pydantic import TypeAdapter
-from pydantic_core import to_json
+from pydantic_core import from_json, to_json
 
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.validation import InputError
-from asktell_algorithms.search.counters import Counters
-from asktell_algorithms.search.outcome import constraint_matrix
-from asktell_app.contract.requests import Report
-
-COUNTERS = TypeAdapter(Counters)
+from asktell_algorithms.search.history import TrialRecord, TrialState
+from asktell_algorithms.search.outcome import Fields, Reading
+from asktell_storage.trials import TrialRow
 
 
 def strict_json(value: Any) -> bytes:
@@ -46,25 +43,73 @@ def unpack_list(data: bytes | None) -> list[float] | None:
     return None if data is None else np.frombuffer(data, dtype="<f8").tolist()
 
 
-def result_columns(report: Report, most_metadata: int, where: str) -> dict[str, Any]:
+def check_metadata(given: Fields, most: int, where: str) -> None:
+    if given.metadata is not None and (size := len(strict_json(given.metadata))) > most:
+        reason = f"{size} bytes of JSON are over the limit of {most}; shorten it"
+        raise InputError("metadata", reason).under(where)
+
+
+def result_columns(
+    state: TrialState, reading: Reading, message: str | None, metadata: dict[str, Any] | None
+) -> dict[str, Any]:
     """The columns of a trial that hold its result."""
-    value, constraints = report.reading()
-    notes = None
-    if report.message is not None or report.metadata is not None:
-        if (size := len(strict_json(report.metadata))) > most_metadata:
-            reason = f"{size} bytes of JSON are over the limit of {most_metadata}; shorten it"
-            raise InputError(f"{where}.metadata", reason)
-        notes = strict_json({"message": report.message, "metadata": report.metadata}).decode()
+    (values, constraints), notes = reading, None
+    if message is not None or metadata is not None:
+        notes = strict_json({"message": message, "metadata": metadata}).decode()
     return {
-        "state": "failed" if value is None else "completed",
-        "value": value,
-        "feasible": None if value is None else max(constraints or [0.0]) <= 0,
+        "state": state,
+        "value": values[0] if values else None,
+        "other_values": pack(values[1:]) if values and len(values) > 1 else None,
+        "feasible": max(constraints or [0.0]) <= 0 if state == "completed" else None,
         "constraint_values": None if constraints is None else pack(constraints),
         "notes": notes,
     }
 
 
-def result_arrays(results: Sequence[dict[str, Any]]) -> tuple[Floats, Floats]:
-    """The values and constraints of some `result_columns`, as the search takes them."""
-    values = np.array([result["value"] for result in results], dtype=np.float64)
-    return values, constraint_matrix([unpack_list(r["constraint_values"]) for r in results])
+def record_columns(record: TrialRecord) -> dict[str, Any]:
+    """All the columns of a trial but its id and those of its lease."""
+    reading = record.values, record.constraints
+    return {
+        **result_columns(record.state, reading, record.message, record.metadata),
+        "revision": record.revision,
+        "point": pack(record.numbers),
+        "point_key": record.key,
+        "proposal": None if record.proposal is None else pack(record.proposal),
+        "observed": record.observed,
+        "excluded": record.excluded,
+        "outside": record.outside,
+        "reports": None if record.reports is None else _pack_reports(record.reports),
+        "told_at": record.told_at,
+        "edits": strict_json(record.edits).decode() if record.edits else None,
+    }
+
+
+def _pack_reports(reports: Floats) -> bytes:
+    """One byte for the width of a row, and then the rows."""
+    return bytes([reports.shape[1]]) + pack(reports)
+
+
+def reading_in(row: TrialRow) -> Reading:
+    values = None if row.value is None else [row.value, *(unpack_list(row.other_values) or ())]
+    return values, unpack_list(row.constraint_values)
+
+
+def record_of(row: TrialRow) -> TrialRecord:
+    notes = from_json(row.notes) if row.notes else {}
+    return TrialRecord(
+        row.id,
+        row.state,
+        row.revision,
+        np.frombuffer(row.point, dtype="<f8"),
+        row.point_key,
+        None if row.proposal is None else np.frombuffer(row.proposal, dtype="<f8"),
+        row.observed,
+        row.excluded,
+        row.outside,
+        *reading_in(row),
+        notes.get("message"),
+        notes.get("metadata"),
+        unpack(row.reports[1:], row.reports[0]) if row.reports else None,
+        row.told_at,
+        from_json(row.edits) if row.edits else {},
+    )

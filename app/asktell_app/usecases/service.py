@@ -2,12 +2,14 @@
 
 import threading
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal, cast
 
 from cachetools import LRUCache
+from pydantic_core import from_json
 
 from asktell_algorithms.core.validation import InputError, shown
-from asktell_algorithms.search.settings import Plan
+from asktell_algorithms.search.plan import Plan
 from asktell_app.config import Config
 from asktell_app.contract.requests import CreateRequest
 from asktell_app.errors import NotFoundError
@@ -19,7 +21,7 @@ Role = Literal["full", "read", "worker"]
 DEFAULT_PROJECT = "default"
 
 _CACHED_PARAMETERS = 60_000  # a cached parameter takes a little under 1 KB
-_HEAVY_NUMBERS = 200_000
+_SHOWN_CANDIDATES = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,19 +33,39 @@ class Caller:
 
 
 class Definition:
-    """A session's settings, which never change."""
+    """One revision of a session's settings."""
 
-    def __init__(self, request: CreateRequest) -> None:
-        self.plan = Plan(request)
-        self.lease_seconds = request.lease_seconds
-        self.document = self.plan.settings.model_dump_json(exclude={"name"})
-        self.heavy = self.plan.algorithm.footprint() > _HEAVY_NUMBERS
-        """Whether a search step may take long. Only a hint, which this process keeps up to date."""
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.lease_seconds = cast(CreateRequest, plan.settings).lease_seconds
+
+    @cached_property
+    def shown(self) -> dict[str, Any]:
+        """The settings in a session's answer, which leaves out a long list of candidates."""
+        plan, settings = self.plan, from_json(self.plan.document)
+        settings["space"] = plan.space.declared() if plan.space.named else None
+        if plan.objectives.several:
+            settings["direction"] = None
+        if candidates := settings.get("candidates"):
+            settings["candidate_count"] = plan.space.candidate_count
+            if len(candidates) > _SHOWN_CANDIDATES:
+                del settings["candidates"]
+        return cast(dict[str, Any], settings)
 
 
 def _weight(definition: Definition) -> int:
-    size = 10 + len(definition.plan.space.names) + len(definition.document) // 100
-    return min(size, _CACHED_PARAMETERS)
+    plan = definition.plan
+    size = 10 + len(plan.space.names) + sum(map(len, (plan.document, *plan.earlier))) // 100
+    return min(size, _CACHED_PARAMETERS // 2)
+
+
+def _not_found(tx: Transaction, caller: Caller, reference: str) -> NotFoundError:
+    reason = f"no session has the id or name {shown(reference)}"
+    renamed = [] if "\0" in reference else sessions.formerly_named(tx, caller.project, reference)
+    for row, _ in renamed:
+        if caller.session_id in (None, row.id) and row.name != reference:
+            return NotFoundError(f"{reason}; the one that had it is now {row.name or row.id!r}")
+    return NotFoundError(reason)
 
 
 class Service:
@@ -62,23 +84,25 @@ class Service:
         row = None if "\0" in reference else sessions.find(tx, caller.project, reference, lock=lock)
         visible = row is not None and caller.session_id in (None, row.id)
         if row is None or not visible or (definition := self.definition(tx, row)) is None:
-            raise NotFoundError(f"no session has the id or name {shown(reference)}")
+            raise _not_found(tx, caller, reference)
         return row, definition
 
     def definition(self, tx: Transaction, row: SessionRow) -> Definition | None:
         """None if the session has just been deleted."""
+        key = row.revision_key or row.id
         with self._lock:
-            definition = self._definitions.get(row.id)
-        if definition is None and (document := sessions.settings_document(tx, row.pk)):
-            definition = Definition(CreateRequest.model_validate_json(document))
+            definition = self._definitions.get(key)
+        if definition is None and (documents := sessions.settings_documents(tx, row)):
+            settings = CreateRequest.model_validate_json(documents[-1])
+            definition = Definition(Plan(settings, documents[:-1]))
             with self._lock:
-                self._definitions[row.id] = definition
+                self._definitions[key] = definition
         return definition
 
     def most_points(self, plan: Plan) -> int:
         """How many of a session's points one request or answer may hold."""
         config = self.config
-        return max(1, min(config.max_points, config.max_numbers // len(plan.space.names)))
+        return max(1, min(config.max_points, config.max_numbers // plan.space.width))
 
     def check_points(self, plan: Plan, count: int, field: str) -> None:
         if count > (most := self.most_points(plan)):

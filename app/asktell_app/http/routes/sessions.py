@@ -1,9 +1,11 @@
 """Whole sessions."""
 
+from typing import Any
+
 from starlette.responses import Response
 
 from asktell_app.contract import answers
-from asktell_app.contract.requests import CreateRequest, SessionsQuery, UpdateRequest
+from asktell_app.contract.requests import CreateRequest, PageQuery, SettingsQuery, UpdateRequest
 from asktell_app.http.calls import Call
 from asktell_app.http.routes.examples import SESSION, SETTINGS
 from asktell_app.http.routing import Routes
@@ -25,8 +27,8 @@ routes = Routes()
 def create_session(call: Call) -> Reply:
     """Create a session, or join one.
 
-    The same name and settings again joins the session (200). Other settings get 409, which says
-    what differs.
+    The same name with the settings of any of its revisions joins the session (200). Other
+    settings get 409, which says what differs.
     """
     request = creating.read_settings(call.service.config, call.document())
     return creating.create(call.service, call.caller, request, call.key)
@@ -37,12 +39,12 @@ def create_session(call: Call) -> Reply:
     "/v1/sessions",
     "read",
     {200: answers.SessionPage},
-    query=SessionsQuery,
+    query=PageQuery,
     answer_example={"sessions": [SESSION], "next": None},
 )
 def list_sessions(call: Call) -> answers.SessionPage:
     """List sessions, newest first."""
-    return managing.listing(call.service, call.caller, call.query(SessionsQuery))
+    return managing.listing(call.service, call.caller, call.query(PageQuery))
 
 
 @routes.add("GET", "/v1/sessions/{id}", "token", {200: answers.Session}, answer_example=SESSION)
@@ -61,8 +63,25 @@ def get_session(call: Call) -> answers.Session:
     answer_example={**SESSION, "budget": 4000},
 )
 def update_session(call: Call) -> Reply:
-    """Raise the budget, pause or resume."""
+    """Change a session's settings, raise its budget, pause or resume.
+
+    Every trial is kept. Those that no longer fit the space are marked `outside`. A change that is
+    refused alters nothing.
+    """
     return call.change(UpdateRequest, managing.update)
+
+
+@routes.add(
+    "GET",
+    "/v1/sessions/{id}/settings",
+    "token",
+    {200: dict[str, Any]},
+    query=SettingsQuery,
+    answer_example={name: value for name, value in SETTINGS.items() if name != "name"},
+)
+def get_settings(call: Call) -> Reply:
+    """Show the settings of the present revision or an earlier one, as a create request."""
+    return managing.settings(call.service, call.caller, call.reference, call.query(SettingsQuery))
 
 
 @routes.add("DELETE", "/v1/sessions/{id}", "manage", {204: None})

@@ -1,12 +1,18 @@
 """What a worker calls."""
 
 from asktell_app.contract import answers
-from asktell_app.contract.requests import AskRequest, HeartbeatRequest, ReleaseRequest, TellRequest
+from asktell_app.contract.requests import (
+    AskRequest,
+    HeartbeatRequest,
+    ReleaseRequest,
+    ReportRequest,
+    TellRequest,
+)
 from asktell_app.http.calls import Call
 from asktell_app.http.routes.examples import BEST, TIME
 from asktell_app.http.routing import Routes
-from asktell_app.usecases import asking, leases, telling
-from asktell_app.usecases.idempotency import Reply
+from asktell_app.usecases import asking, leases, reporting, telling
+from asktell_app.usecases.transactions import Change
 
 routes = Routes()
 
@@ -18,7 +24,6 @@ routes = Routes()
     {200: answers.TellAnswer},
     body=TellRequest,
     has_lean_answer=True,
-    may_hurry=True,
     request_example={
         "results": [{"id": 7, "value": 0.42}, {"id": 8, "failed": True, "message": "mesh error"}],
         "ask": 1,
@@ -32,13 +37,13 @@ routes = Routes()
         "lease_seconds": 3600,
     },
 )
-def tell(call: Call) -> Reply:
+def tell(call: Call) -> Change:
     """Tell results, and optionally ask for more trials.
 
     The answer comes once the results are durable. An unknown id or a malformed item refuses the
     whole request.
     """
-    return call.change(TellRequest, telling.tell)
+    return call.asking(TellRequest, telling.tell)
 
 
 @routes.add(
@@ -48,7 +53,6 @@ def tell(call: Call) -> Reply:
     {200: answers.AskAnswer},
     body=AskRequest,
     has_lean_answer=True,
-    may_hurry=True,
     request_example={"count": 1, "worker": "rig-1"},
     answer_example={
         "status": "running",
@@ -56,13 +60,30 @@ def tell(call: Call) -> Reply:
         "lease_seconds": 3600,
     },
 )
-def ask(call: Call) -> Reply:
+def ask(call: Call) -> Change:
     """Ask for trials.
 
     With no trial to give, `status` is `waiting` (others hold the remaining work), `paused` or
     `finished`.
     """
-    return call.change(AskRequest, asking.ask)
+    return call.asking(AskRequest, asking.ask)
+
+
+@routes.add(
+    "POST",
+    "/v1/sessions/{id}/report",
+    "work",
+    {200: answers.ReportAnswer},
+    body=ReportRequest,
+    request_example={"id": 7, "step": 3, "value": 0.4},
+    answer_example={"stop": False, "state": "pending", "lease_expires_at": TIME},
+)
+def report(call: Call) -> Change:
+    """Report an intermediate value, and learn whether to stop.
+
+    The session needs `early_stopping`. A report extends the lease, and is safe to send again.
+    """
+    return call.shared(ReportRequest, reporting.report)
 
 
 @routes.add(
@@ -74,12 +95,12 @@ def ask(call: Call) -> Reply:
     request_example={"ids": [7]},
     answer_example={"trials": [{"id": 7, "state": "pending", "lease_expires_at": TIME}]},
 )
-def heartbeat(call: Call) -> Reply:
+def heartbeat(call: Call) -> Change:
     """Extend leases.
 
     A trial whose lease runs out is handed out again, and fails after three lapses.
     """
-    return call.change(HeartbeatRequest, leases.heartbeat)
+    return call.shared(HeartbeatRequest, leases.heartbeat)
 
 
 @routes.add(
@@ -91,9 +112,9 @@ def heartbeat(call: Call) -> Reply:
     request_example={"ids": [7]},
     answer_example={"trials": [{"id": 7, "state": "pending", "lease_expires_at": None}]},
 )
-def release(call: Call) -> Reply:
+def release(call: Call) -> Change:
     """Give trials back unevaluated.
 
     The next ask gets them. This does not count as a lapse.
     """
-    return call.change(ReleaseRequest, leases.release)
+    return call.shared(ReleaseRequest, leases.release)

@@ -1,8 +1,9 @@
 """A session's results in memory, so that watching it does not mean reading it again and again.
 
-A told result never changes and ids are committed in order. A digest is therefore brought up to date
-by reading only the new trials and those that had no result yet, on whichever replica they were
-told. It is only a cache: dropping it costs one full read.
+Ids are committed in order, and the session counts the times that trials which had ended were
+changed. While that count stands, a digest is brought up to date by reading only the new trials and
+those that had no result yet, on whichever replica they were told. It is only a cache: dropping it
+costs one full read.
 """
 
 import threading
@@ -15,8 +16,10 @@ from cachetools import LRUCache
 
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.ranking import violation_of
+from asktell_algorithms.search.counters import Counters
 from asktell_algorithms.search.outcome import constraint_matrix
-from asktell_app.usecases.records import COUNTERS, unpack_list
+from asktell_algorithms.search.plan import Plan
+from asktell_app.usecases.records import unpack_list
 from asktell_storage import monitoring
 from asktell_storage.database import Database
 from asktell_storage.monitoring import ResultColumns
@@ -49,8 +52,7 @@ class Digest:
         """Roughly the bytes that it takes."""
         return 1000 + 16 * len(self.values) + 64 * len(self._untold) + 400 * len(self.tallies)
 
-    def catch_up(self, database: Database, row: SessionRow) -> None:
-        last_id = COUNTERS.validate_json(row.counters).last_id
+    def catch_up(self, database: Database, row: SessionRow, last_id: int) -> None:
         if (more := last_id - len(self.values)) > 0:
             self.values = np.append(self.values, np.full(more, np.nan))
             self.violations = np.append(self.violations, np.full(more, np.nan))
@@ -65,6 +67,7 @@ class Digest:
         places = np.array(results.ids, dtype=np.int64) - 1
         self.values[places] = np.array(results.values, dtype=np.float64)
         self.violations[places] = _violations(results)
+        self.values[places[np.isnan(self.violations[places])]] = np.nan
         for trial, value, worker, told_at in zip(
             results.ids, results.values, results.workers, results.told_at, strict=True
         ):
@@ -81,27 +84,32 @@ class Digest:
 
 
 def _violations(results: ResultColumns) -> Floats:
-    by_state = {"completed": 0.0, "failed": np.inf, "pending": np.nan}
-    violations = np.array([by_state[state] for state in results.states])
+    by_state = {
+        "completed": 0.0,
+        "failed": np.inf,
+    }
+    violations = np.array([by_state.get(state, np.nan) for state in results.states])
     if broken := {i: unpack_list(c) for i, c in enumerate(results.broken_constraints) if c}:
         violations[list(broken)] = violation_of(constraint_matrix(list(broken.values())))
+    violations[np.array(results.unused, dtype=np.bool_)] = np.nan
     return violations
 
 
-_digests = LRUCache[tuple[str, float], Digest](
+_digests = LRUCache[tuple[str, float, int], Digest](
     _CACHED_BYTES, getsizeof=lambda digest: min(digest.size, _CACHED_BYTES // 2)
 )
 _digests_lock = threading.Lock()
 
 
 @contextmanager
-def digest_of(database: Database, row: SessionRow) -> Iterator[Digest]:
+def digest_of(database: Database, row: SessionRow, plan: Plan) -> Iterator[Digest]:
     """The session's digest, at least as recent as `row`, for this thread alone."""
-    key = row.id, row.created_at
+    counters = Counters.load(row.counters, plan)
+    key = row.id, row.created_at, counters.rewrites
     with _digests_lock:
         digest = _digests.setdefault(key, Digest())
     with digest.lock:
-        digest.catch_up(database, row)
+        digest.catch_up(database, row, counters.last_id)
         with _digests_lock:
             _digests[key] = digest  # weighs it again
         yield digest

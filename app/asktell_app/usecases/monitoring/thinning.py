@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
-from asktell_algorithms.space.parameters import Parameter
+from asktell_algorithms.search.listing import listed
 from asktell_app.contract.monitoring import History, HistoryQuery, Results
 from asktell_app.usecases.monitoring.digest import Digest, digest_of
-from asktell_app.usecases.records import unpack_rows
+from asktell_app.usecases.records import record_of
 from asktell_app.usecases.service import Caller, Service
-from asktell_storage import monitoring
+from asktell_storage import trials
 
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -20,7 +20,7 @@ def history(service: Service, caller: Caller, reference: str, query: HistoryQuer
     with service.database.read() as tx:
         row, definition = service.find(tx, caller, reference)
     plan = definition.plan
-    with digest_of(service.database, row) as digest:
+    with digest_of(service.database, row, plan) as digest:
         violations = digest.violations
         done, failed = ~np.isnan(violations), np.isinf(violations)
         infeasible = (violations > 0) & ~failed
@@ -33,11 +33,9 @@ def history(service: Service, caller: Caller, reference: str, query: HistoryQuer
     if parameters := plan.space.parameters[first : first + query.parameter_count]:
         with service.database.read(consistent=True) as tx:
             service.find(tx, caller, row.id)  # it may have been deleted meanwhile
-            slices = monitoring.point_slices(tx, row.pk, sample["ids"], first, len(parameters))
-        numbers = unpack_rows(slices) if slices else np.empty((0, len(parameters)))
-        params = {
-            p.name: _values(p, column) for p, column in zip(parameters, numbers.T, strict=True)
-        }
+            rows = trials.by_id(tx, row.pk, sample["ids"])
+        points = [view["x"] for view in listed(plan, [record_of(rows[i]) for i in sample["ids"]])]
+        params = {p.name: [x[first + i] for x in points] for i, p in enumerate(parameters)}
     return {
         "results": int(done.sum()),
         "infeasible": int(infeasible.sum()),
@@ -92,9 +90,3 @@ def _null_where(missing: Bools, items: Floats | Bools) -> list[Any]:
     objects = items.astype(object)
     objects[missing] = None
     return list(objects)
-
-
-def _values(parameter: Parameter, numbers: Floats) -> list[Any]:
-    if parameter.choices:
-        return [parameter.choices[int(number)] for number in numbers]
-    return list(map(int if parameter.type == "int" else float, numbers))

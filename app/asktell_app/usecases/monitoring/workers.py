@@ -15,10 +15,10 @@ _LISTED_LEASES = 20
 def workers(service: Service, caller: Caller, reference: str, query: WorkersQuery) -> Workers:
     held = defaultdict[str | None, list[LeaseRow]](list)
     with service.database.read() as tx:
-        row, _ = service.find(tx, caller, reference)
+        row, definition = service.find(tx, caller, reference)
         for lease in monitoring.leases(tx, row.pk):
             held[lease.worker].append(lease)
-    with digest_of(service.database, row) as digest:
+    with digest_of(service.database, row, definition.plan) as digest:
         active_at = {label: tally.last_told_at for label, tally in digest.tallies.items()}
         for label, leases in held.items():
             active_at[label] = max(active_at.get(label, 0.0), *(one.asked_at for one in leases))

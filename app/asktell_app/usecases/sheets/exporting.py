@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from asktell_algorithms.core.validation import InputError
-from asktell_algorithms.search.settings import Plan
+from asktell_algorithms.search.plan import Plan
 from asktell_app.contract.spreadsheets import HistoryQuery
 from asktell_app.files.export import TrialRows, as_csv
 from asktell_app.files.workbook_export import MOST_COLUMNS, as_workbook

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from asktell_algorithms.core.arrays import Floats
-from asktell_algorithms.search.settings import Plan
-from asktell_app.contract.requests import Observation, ObservationsRequest, Result, TellRequest
+from asktell_algorithms.search.outcome import Observation
+from asktell_algorithms.search.plan import Plan
+from asktell_app.contract.requests import ObservationsRequest, Result, TellRequest
 from asktell_app.contract.spreadsheets import ImportAnswer, ImportQuery, SheetReport
 from asktell_app.files import FileError
 from asktell_app.files.account import numbered

@@ -5,15 +5,15 @@ from typing import Any, TypeVar
 
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.validation import InputError
-from asktell_algorithms.search.settings import Plan
+from asktell_algorithms.search.outcome import Outcome
+from asktell_algorithms.search.plan import Plan
 from asktell_algorithms.space.space import Space
-from asktell_app.contract.requests import Report
 from asktell_app.files import FileError
 from asktell_app.files.doubts import check_rows
 from asktell_app.files.results import Entry, Reading, Sheet
-from asktell_app.usecases.records import result_columns
+from asktell_app.usecases.records import check_metadata
 
-R = TypeVar("R", bound=Report)
+R = TypeVar("R", bound=Outcome)
 
 
 def read_sheet(
@@ -34,7 +34,7 @@ def parse(model: type[R], entry: Entry, fields: dict[str, Any], most_metadata: i
     """Whatever would be refused in a request is refused here, by its row."""
     try:
         result = model.parse(fields)
-        result_columns(result, most_metadata, "")
+        check_metadata(result, most_metadata, "")
     except InputError as error:
         raise FileError(f"row {entry.row.number}, column {str(error).lstrip('.')}") from None
     return result

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from asktell_algorithms.core.validation import InputError
-from asktell_algorithms.search.settings import Plan
+from asktell_algorithms.search.plan import Plan
 from asktell_app.contract.requests import Result, TellRequest
 from asktell_app.contract.spreadsheets import ResultsAnswer
 from asktell_app.files import FileError, quoted

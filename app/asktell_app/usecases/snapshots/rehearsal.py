@@ -12,21 +12,26 @@ import sys
 import numpy as np
 
 from asktell_algorithms.core.codec import StateError
-from asktell_algorithms.core.interface import Results
 from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.search.counters import Counters
 from asktell_algorithms.search.driver import Driver
-from asktell_algorithms.search.settings import Plan, SearchSettings
+from asktell_algorithms.search.plan import Plan
+from asktell_algorithms.search.rows import Told
+from asktell_algorithms.search.settings import SearchSettings
 from asktell_algorithms.search.store import MemoryStore
+from asktell_algorithms.search.upgrades import Convert, converted_state
 
 _SECONDS = 60
 _SPARE_BYTES = 768 * 1024 * 1024
 _STEPS = 3
 
 
-def rehearse(plan: Plan, counters: Counters, state: bytes, most_state_bytes: int) -> None:
+def rehearse(
+    plan: Plan, counters: Counters, state: bytes, converts: list[Convert], most_state_bytes: int
+) -> None:
     try:
-        Driver(plan, counters, MemoryStore()).revive(state, plan.seed)
+        state = converted_state(state, converts)
+        Driver(plan, counters, MemoryStore()).restart(state)
     except StateError as error:
         raise InputError("state", str(error)) from None
     job = {
@@ -67,10 +72,10 @@ def _run_steps() -> None:
         batch = driver.propose(0)
         if batch.points.shape[1] != plan.space.dimension or batch.points.nbytes > job["most_bytes"]:
             sys.exit(1)
-        values = batch.points.sum(axis=1)
-        driver.absorb(
-            Results(batch.points, batch.tickets, values, values, np.empty((len(batch), 0)))
-        )
+        values = np.outer(batch.points.sum(axis=1), np.ones(plan.objectives.count))
+        told = Told(np.arange(len(batch)), batch.points, values, np.empty((len(batch), 0)))
+        rows = plan.layout.gathered(told, plan.objectives.signs, plan.layout.proposals(batch))
+        driver.absorb(plan.layout.results(rows))
 
 
 if __name__ == "__main__":

@@ -1,28 +1,36 @@
-"""Restoring a snapshot as a new session. All of it is checked before anything is written."""
+"""Restoring a snapshot as a new session: all of it, or nothing."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.validation import InputError, Model
-from asktell_algorithms.search.counters import Counters, Favourite
-from asktell_algorithms.search.loop import cargo_width
+from asktell_algorithms.search import upgrades
+from asktell_algorithms.search.best import Recommendation
+from asktell_algorithms.search.counters import Counters
 from asktell_algorithms.search.outcome import MOST_CONSTRAINTS
-from asktell_algorithms.search.settings import Plan
+from asktell_algorithms.search.plan import Plan
+from asktell_algorithms.search.rebuilding import recount
+from asktell_algorithms.search.revising import MOST_REVISIONS
+from asktell_algorithms.search.rows import RowLayout
 from asktell_app.config import Config
-from asktell_app.contract.snapshots import VERSION, Snapshot
+from asktell_app.contract.snapshots import VERSION, Progress, Snapshot
 from asktell_app.errors import ConflictError
 from asktell_app.usecases import creating, views
 from asktell_app.usecases.idempotency import Reply, once
+from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.records import pack, pack_rows, unpack
-from asktell_app.usecases.service import Caller, Service
+from asktell_app.usecases.service import Caller, Definition, Service
 from asktell_app.usecases.snapshots.blocks import from_block
 from asktell_app.usecases.snapshots.rehearsal import rehearse
-from asktell_app.usecases.snapshots.saved_trials import check_cargo, count_rows, trial_rows
+from asktell_app.usecases.snapshots.saved_trials import trial_rows
 from asktell_storage import buffers, sessions, trials
+from asktell_storage.database import Transaction
+
+_MOST_RUNG_BYTES = 256 * 1024
 
 
 class Restoration(Model):
@@ -34,42 +42,48 @@ class Restoration(Model):
 
 @dataclass
 class _Buffers:
-    state: bytes | None
-    queue: Floats
-    gathered: list[Floats]
+    state: bytes | None = None
+    queue: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    gathered: list[Floats] = field(default_factory=list)
+
+    def write(self, tx: Transaction, session: int) -> None:
+        if self.state is not None:
+            buffers.save_state(tx, session, self.state)
+        if len(self.queue):
+            buffers.enqueue(tx, session, pack_rows(self.queue))
+        if self.gathered:
+            buffers.gather(tx, session, 0, [(rows.shape[1], pack(rows)) for rows in self.gathered])
 
 
 def restore(
     service: Service, caller: Caller, document: Any, name: str | None, key: str | None
 ) -> Reply:
     config, snapshot = service.config, _parse(document)
-    name = name or snapshot.name
-    try:
-        definition = creating.define(service, creating.read_settings(config, snapshot.settings))
-    except InputError as error:
-        raise error.under("settings") from None
-    plan = definition.plan
-    held = _read_buffers(config, plan, snapshot)
-    counters = _rebuild_counters(config, plan, snapshot)
+    name, plan = name or snapshot.name, _plan(service, snapshot)
+    counters = _counters(plan, snapshot.progress)
+    converts = upgrades.conversions(plan, counters.version)
+    layout = None if converts is None else upgrades.layout_at(plan, converts)
+    held = _read_buffers(config, layout, snapshot) if layout else _Buffers()
     counters.queued, counters.gathered = len(held.queue), sum(map(len, held.gathered))
+    counters.evaluations = min(counters.last_id, counters.budget)  # until the trials are counted
     if held.state is not None:
-        rehearse(plan, counters, held.state, config.max_state_bytes)
+        rehearse(plan, counters, held.state, converts or [], config.max_state_bytes)
 
     def insert() -> Reply:
         if name is not None and sessions.find(tx, caller.project, name):
             raise ConflictError(f"name: a session {name!r} exists; delete it, or give another name")
-        row = creating.add_session(tx, caller, name, definition, counters)
-        for rows in trial_rows(config, plan, snapshot.trials):
+        row, keys = creating.add_session(tx, caller, name, plan, counters), []
+        for rows in trial_rows(config, plan, layout, snapshot):
             trials.add(tx, row.pk, rows)
-        if held.state is not None:
-            buffers.save_state(tx, row.pk, held.state)
-        if counters.queued:
-            buffers.enqueue(tx, row.pk, pack_rows(held.queue))
-        if held.gathered:
-            buffers.gather(tx, row.pk, 0, [(rows.shape[1], pack(rows)) for rows in held.gathered])
+            keys.append(np.array([r["point_key"] for r in rows if r["point_key"]], dtype=np.int64))
+        held.write(tx, row.pk)
         row.paused, row.next_expiry = snapshot.paused, trials.next_expiry(tx, row.pk)
-        sessions.save(tx, row)
-        return Reply.of(views.session(row, definition, counters), 201)
+        session = OpenSession(service, tx, row, Definition(plan))
+        session.counters.known_points = len(np.unique(np.concatenate(keys))) if keys else 0
+        _count_trials(session, snapshot)
+        session.events["session_restored"] += 1
+        session.save()
+        return Reply.of(views.session(row, session.definition), 201)
 
     request = Restoration(name=name, digest=_digest(snapshot))
     with service.database.write() as tx:
@@ -86,27 +100,49 @@ def _parse(document: Any) -> Snapshot:
 
 
 def _digest(snapshot: Snapshot) -> str:
-    digest = hashlib.sha256(snapshot.model_dump_json(exclude={"trials"}).encode())
+    digest = hashlib.sha256(
+        snapshot.model_dump_json(exclude={"trials"}, exclude_unset=True).encode()
+    )
     for block in snapshot.trials:
         digest.update(block.encode())
     return digest.hexdigest()
 
 
-def _read_buffers(config: Config, plan: Plan, snapshot: Snapshot) -> _Buffers:
-    limit, width = config.max_state_bytes, cargo_width(plan)
+def _plan(service: Service, snapshot: Snapshot) -> Plan:
+    if len(snapshot.earlier_settings) >= MOST_REVISIONS:
+        raise InputError("earlier_settings", f"there are over {MOST_REVISIONS}")
+    earlier: list[str] = []
+    for index, settings in enumerate(snapshot.earlier_settings):
+        earlier.append(_checked(service, settings, [], f"earlier_settings[{index}]").document)
+    return _checked(service, snapshot.settings, earlier, "settings")
+
+
+def _checked(service: Service, settings: dict[str, Any], earlier: list[str], field: str) -> Plan:
+    try:
+        return creating.make_plan(
+            service, creating.read_settings(service.config, settings), earlier
+        )
+    except InputError as error:
+        raise error.under(field) from None
+
+
+def _read_buffers(config: Config, layout: RowLayout, snapshot: Snapshot) -> _Buffers:
+    limit = config.max_state_bytes
     state = None if snapshot.state is None else from_block(snapshot.state, limit, "state")
-    queue = _matrix(snapshot.queue, width, limit, "queue")
-    check_cargo(plan, queue, "queue")
+    queue = _matrix(snapshot.queue, layout.proposal_width, limit, "queue")
+    if not layout.in_cube(queue):
+        raise InputError("queue", "a point lies outside the unit cube")
     gathered = []
     for index, saved in enumerate(snapshot.gathered):
         field = f"gathered[{index}]"
-        if not 0 <= saved.width - 2 - width <= MOST_CONSTRAINTS:
+        if not 0 <= saved.width - layout.gathered_width <= MOST_CONSTRAINTS:
             raise InputError(f"{field}.width", "it does not fit the session")
         rows = _matrix(saved.block, saved.width, limit, field)
         limit -= rows.nbytes
         if not len(rows) or np.isinf(rows).any():
             raise InputError(field, "it is empty or holds an infinite number")
-        check_cargo(plan, rows[:, 2:], field)
+        if not layout.in_cube(layout.proposals_in(rows)):
+            raise InputError(field, "a point lies outside the unit cube")
         gathered.append(rows)
     return _Buffers(state, queue, gathered)
 
@@ -118,26 +154,34 @@ def _matrix(block: str, width: int, limit: int, field: str) -> Floats:
     return unpack(data, width)
 
 
-def _rebuild_counters(config: Config, plan: Plan, snapshot: Snapshot) -> Counters:
-    """The counters and the best result are worked out from the trials, not taken on trust."""
-    progress = snapshot.progress
+def _counters(plan: Plan, progress: Progress) -> Counters:
     counters = Counters(**progress.model_dump(exclude={"recommendation"}))
-    keys = [np.empty(0, dtype=np.int64)]
-    for rows in trial_rows(config, plan, snapshot.trials):
-        count_rows(plan, counters, rows)
-        if plan.distinct:
-            keys.append(np.array([row["point_key"] for row in rows]))
-    counters.known_points = len(np.unique(np.concatenate(keys)))
-    found = counters.evaluations + counters.pending + counters.observations
-    if found != progress.last_id:
-        raise InputError("trials", f"there are {found}, but the session had {progress.last_id}")
-    if counters.evaluations + counters.pending > counters.budget:
-        raise InputError("progress.budget", "it is below the number of trials")
     if counters.starts_used > len(plan.start_points):
         raise InputError("progress.starts_used", "it is above the number of start points")
-    if progress.recommendation:
-        numbers = np.array([progress.recommendation.numbers])
-        if numbers.shape[1] != len(plan.space.names) or not plan.space.holds(numbers):
+    if counters.rebuilt_at > counters.last_id:
+        raise InputError("progress.rebuilt_at", "it is above the number of trials")
+    if saved := progress.recommendation:
+        numbers = np.array([saved.numbers], dtype=np.float64)
+        if numbers.shape[1] != plan.space.width or not plan.space.readable(numbers):
             raise InputError("progress.recommendation", "it lies outside the session's space")
-        counters.recommendation = Favourite(**dict(progress.recommendation))
+        given = len(saved.values) if saved.values else int(saved.value is not None)
+        if given != plan.objectives.count:
+            raise InputError("progress.recommendation", f"give {plan.objectives.wanted}")
+        counters.recommendation = Recommendation.load(plan, saved.model_dump())
     return counters
+
+
+def _count_trials(session: OpenSession, snapshot: Snapshot) -> None:
+    """The counts, the best and the front are worked out from the trials, not taken on trust."""
+    plan, counters, store = session.plan, session.counters, session.search.store
+    recount(plan, counters, store, session.history)
+    found = counters.evaluations + counters.pending + counters.observations + counters.skipped
+    if found != counters.last_id:
+        raise InputError("trials", f"there are {found}, but the session had {counters.last_id}")
+    if counters.evaluations + counters.pending > counters.budget:
+        raise InputError("progress.budget", "it is below the number of trials")
+    if snapshot.rungs is not None:
+        rungs = _matrix(snapshot.rungs, 2 + plan.objectives.count, _MOST_RUNG_BYTES, "rungs")
+        if not np.isfinite(rungs).all():
+            raise InputError("rungs", "they hold a number that is not finite")
+        store.keep_table("rungs", rungs)

@@ -1,116 +1,156 @@
 """Reading a snapshot's trials as untrusted input."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
-from pydantic_core import from_json
 
-from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.validation import InputError, explain
-from asktell_algorithms.search.counters import Counters
-from asktell_algorithms.search.loop import Told, cargo_width, note_best
-from asktell_algorithms.search.outcome import MOST_CONSTRAINTS
-from asktell_algorithms.search.settings import Plan
-from asktell_algorithms.search.store import point_keys
+from asktell_algorithms.search.corrections import MOST_EDIT_BYTES
+from asktell_algorithms.search.history import TrialRecord
+from asktell_algorithms.search.outcome import MOST_CONSTRAINTS, Outcome
+from asktell_algorithms.search.plan import Plan
+from asktell_algorithms.search.rebuilding import keys_of, present_numbers
+from asktell_algorithms.search.reports import MOST_REPORTS
+from asktell_algorithms.search.rows import RowLayout
 from asktell_app.config import Config
-from asktell_app.contract.requests import Report
-from asktell_app.contract.snapshots import SavedTrial
-from asktell_app.usecases.records import (
-    result_arrays,
-    result_columns,
-    unpack_list,
-    unpack_rows,
-)
+from asktell_app.contract.snapshots import SavedTrial, Snapshot
+from asktell_app.usecases import views
+from asktell_app.usecases.records import check_metadata, record_columns, record_of
 from asktell_app.usecases.snapshots.blocks import from_block
+from asktell_storage.trials import TrialRow
 
 _MOST_INFLATION = 8
-_LINE_BYTES_BESIDE_POINT = 256 * 1024
+_LINE_BYTES_BESIDE_POINT = 256 * 1024 + 2 * MOST_EDIT_BYTES
+_LEASE_COLUMNS = ("worker", "lease_seconds", "lease_expires_at", "lapses", "asked_at")
 
 Row = dict[str, Any]
 
 
-def check_cargo(plan: Plan, cargo: Floats, field: str) -> None:
-    unit = cargo[:, : 1 + plan.space.dimension]
-    if not ((unit >= 0) & (unit <= 1)).all():
-        raise InputError(field, "a point lies outside the unit cube")
+def trial_rows(
+    config: Config, plan: Plan, layout: RowLayout | None, snapshot: Snapshot
+) -> Iterator[list[Row]]:
+    """Each block's trials, checked and ready to insert.
 
-
-def trial_rows(config: Config, plan: Plan, blocks: Sequence[str]) -> Iterator[list[Row]]:
-    """Each block's trials, checked and ready to insert."""
+    `layout` is that of pending trials' proposals, or None if they will not be read again.
+    """
     room, last_id = _MOST_INFLATION * config.max_snapshot_bytes, 0
     longest_line = (
-        _LINE_BYTES_BESIDE_POINT
-        + 4 * config.max_metadata_bytes
-        + 12 * (len(plan.space.names) + cargo_width(plan))
-    )
-    for index, block in enumerate(blocks):
+        _LINE_BYTES_BESIDE_POINT + 4 * config.max_metadata_bytes + 36 * config.max_parameters
+    ) + 12 * (plan.space.width + plan.layout.proposal_width)
+    for index, block in enumerate(snapshot.trials):
         field = f"trials[{index}]"
         data = from_block(block, 2 * 1024 * 1024 + longest_line, field)
         if (room := room - len(data)) < 0:
             raise InputError("trials", "unpacked, they are too large; raise the snapshot limit")
-        rows = []
+        trials = []
         for line in data.splitlines():
             last_id += 1
             try:
                 if len(line) > longest_line:
                     raise InputError("", "it is too long")
-                rows.append(_row(config, plan, line, last_id))
+                in_use = layout if last_id > snapshot.progress.rebuilt_at else None
+                trials.append(_read(config, plan, in_use, line, last_id))
             except InputError as error:
                 raise InputError(field, f"trial {last_id}: {error}") from None
-        if not rows:
+        if not trials:
             raise InputError(field, "the block is empty")
-        numbers = unpack_rows([row["point"] for row in rows])
-        if not plan.space.holds(numbers):
-            raise InputError(field, "a trial's point lies outside the session's space")
-        keys = point_keys(numbers) if plan.distinct else [None] * len(rows)
-        yield [{**row, "point_key": key} for row, key in zip(rows, keys, strict=True)]
+        _classify(plan, [record for _, record in trials], field)
+        yield [
+            {name: getattr(row, name) for name in ("id", *_LEASE_COLUMNS)} | record_columns(record)
+            for row, record in trials
+        ]
 
 
-def count_rows(plan: Plan, counters: Counters, rows: list[Row]) -> None:
-    """Add trials to the counters's counters and best result."""
-    for row in rows:
-        counters.observations += row["observed"]
-        counters.pending += row["state"] == "pending"
-        counters.evaluations += not row["observed"] and row["state"] != "pending"
-        counters.failures += not row["observed"] and row["state"] == "failed"
-    ids, numbers = np.array([row["id"] for row in rows]), unpack_rows([r["point"] for r in rows])
-    note_best(plan, counters, Told(ids, numbers, *result_arrays(rows)))
+def _classify(plan: Plan, records: list[TrialRecord], field: str) -> None:
+    """`outside` and the key are worked out, not taken on trust."""
+    for revision in {record.revision for record in records}:
+        own = np.array([record.numbers for record in records if record.revision == revision])
+        if not plan.at(revision).space.readable(own):
+            raise InputError(
+                field, "a trial's point lies outside what the session's space can hold"
+            )
+    numbers, fits = present_numbers(plan, records)
+    for record, fit, key in zip(records, fits.tolist(), keys_of(plan, numbers, fits), strict=True):
+        record.outside, record.key = not fit, key
 
 
-def _row(config: Config, plan: Plan, line: bytes, expected_id: int) -> Row:
+def _read(
+    config: Config, plan: Plan, layout: RowLayout | None, line: bytes, expected_id: int
+) -> tuple[TrialRow, TrialRecord]:
     try:
         trial = SavedTrial.model_validate_json(line)
     except ValidationError as error:
         raise explain(error) from None
-    pending = trial.state == "pending"
-    constraints = trial.constraint_values or b""
-    consistent = {
-        "id": trial.id == expected_id,
-        "point": len(trial.point) == 8 * len(plan.space.names),
-        "cargo": len(trial.cargo or b"") == (8 * cargo_width(plan) if pending else 0),
-        "lease_expires_at": (trial.lease_expires_at is not None) == pending,
-        "told_at": trial.told_at is None if pending else trial.told_at or trial.state == "failed",
-        "observed": not (trial.observed and pending),
-        "constraint_values": len(constraints) % 8 == 0 and len(constraints) <= 8 * MOST_CONSTRAINTS,
-    }
-    for field, good in consistent.items():
+    for field, good in _consistent(plan, layout, trial, expected_id).items():
         if not good:
             raise InputError(field, "it does not fit the session or the rest of the trial")
-    if trial.cargo:
-        check_cargo(plan, unpack_rows([trial.cargo]), "cargo")
-    result = result_columns(_report(trial), config.max_metadata_bytes, "")
-    if result["state"] != ("failed" if pending else trial.state):
-        raise InputError("state", "it does not fit the trial's value")
-    return {**dict(trial), **result, "state": trial.state}
-
-
-def _report(trial: SavedTrial) -> Report:
-    """The result as it would be told, so that it meets the same checks."""
+    fields = {"point_key": None, "feasible": None, "outside": False, **dict(trial)}
+    row = TrialRow(proposal=fields.pop("cargo"), **fields)
     try:
-        notes = dict(from_json(trial.notes or "{}"))
-    except (ValueError, TypeError):
+        record = record_of(row._replace(edits=None))
+    except (ValueError, AttributeError):
         raise InputError("notes", "give a JSON object") from None
-    constraints = unpack_list(trial.constraint_values)
-    return Report.parse({**notes, "value": trial.value, "constraints": constraints})
+    if layout and record.proposal is not None and not layout.in_cube(record.proposal[np.newaxis]):
+        raise InputError("cargo", "a point lies outside the unit cube")
+    if record.reports is not None and not (np.diff(record.reports[:, 0], prepend=-1) > 0).all():
+        raise InputError("reports", "their steps are not in order")
+    _check_result(config, plan, record)
+    if row.edits:
+        record = _with_edits(plan, row)
+    return row, record
+
+
+def _consistent(
+    plan: Plan, layout: RowLayout | None, trial: SavedTrial, expected_id: int
+) -> dict[str, object]:
+    pending, ended = trial.state == "pending", trial.state not in ("pending", "skipped")
+    constraints, proposal = len(trial.constraint_values or b""), len(trial.cargo or b"")
+    others = 8 * (plan.objectives.count - 1) * (trial.value is not None)
+    width, reports = 1 + plan.objectives.count, trial.reports
+    return {
+        "id": trial.id == expected_id,
+        "point": len(trial.point) == 8 * plan.at(trial.revision).space.width,
+        "cargo": proposal == 8 * layout.proposal_width * pending
+        if layout
+        else proposal % 8 == 0 and bool(proposal) == pending,
+        "lease_expires_at": (trial.lease_expires_at is not None) == pending,
+        "asked_at": trial.observed or trial.asked_at is not None,
+        "told_at": trial.told_at or trial.state == "failed" if ended else trial.told_at is None,
+        "observed": ended or not trial.observed,
+        "excluded": not (pending and trial.excluded),
+        "constraint_values": constraints % 8 == 0 and constraints <= 8 * MOST_CONSTRAINTS,
+        "other_values": len(trial.other_values or b"") == others,
+        "reports": reports is None
+        or (
+            len(reports) - 1 in range(8 * width, 8 * width * MOST_REPORTS + 1, 8 * width)
+            and reports[0] == width
+        ),
+    }
+
+
+def _check_result(config: Config, plan: Plan, record: TrialRecord) -> None:
+    """The result meets the checks that it would if it were told."""
+    notes = {"message": record.message, "metadata": record.metadata}
+    values = {"values": record.values} if record.values else {"value": None}
+    outcome = Outcome.parse({**notes, **values, "constraints": record.constraints})
+    check_metadata(outcome, config.max_metadata_bytes, "")
+    measured = outcome.reading(plan.objectives, "")[0] is not None
+    if measured != (record.values is not None) or (
+        record.state != "stopped" and measured != (record.state == "completed")
+    ):
+        raise InputError("state", "it does not fit the trial's value")
+
+
+def _with_edits(plan: Plan, row: TrialRow) -> TrialRecord:
+    """Edits are only ever shown and added to, so it is enough that they can be shown."""
+    try:
+        record = record_of(row)
+        if plan.at(record.revision).space.readable(record.numbers[np.newaxis]):
+            views.trials(plan, [row])
+        if all(type(value) is float for value in record.edits.get("dropped_values", {}).values()):
+            return record
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, OSError):
+        pass
+    raise InputError("edits", "they are damaged")

@@ -1,0 +1,25 @@
+"""Taking a trial's intermediate value, which also extends its lease."""
+
+from asktell_algorithms.search import stopping
+from asktell_app.contract import answers
+from asktell_app.contract.requests import ReportRequest
+from asktell_app.usecases import leases, views
+from asktell_app.usecases.open_session import OpenSession
+from asktell_app.usecases.records import record_of
+
+
+def report(session: OpenSession, request: ReportRequest) -> answers.ReportAnswer:
+    row = leases.named_trials(session, [request.id], "id")[request.id]
+    record, expiry = record_of(row), None
+    # Once a trial has passed to another worker, the first one's curve would mix with the new one.
+    if request.worker is None or row.worker in (None, request.worker):
+        record = stopping.report(session.search, record, request, request.revision)
+        session.events["value_reported"] += 1
+        session.events["trial_stopped"] += record.state != row.state
+        if record.state == "pending" and leases.is_held(row, request.worker):
+            expiry = leases.extend(session, [row], None)[row.id]
+    return {
+        "stop": record.state != "pending",
+        "state": record.state,
+        "lease_expires_at": views.optional_timestamp(expiry),
+    }
