@@ -1,0 +1,1 @@
+"""How well and how quickly spaces with conditions and rules are searched."""
