@@ -64,7 +64,12 @@ def order(distance: Distance, seed: int, algorithm: str = "auto") -> int | None:
 def report(seeds: int) -> str:
     runs = {
         ("mixture", f"`{algorithm}`", budget): [mixture(algorithm, budget, s) for s in range(seeds)]
-        for algorithm, budget in (("auto", 200), ("l-shade", 8000), ("pso", 8000), ("cde", 8000))
+        for algorithm, budget in (
+            ("auto", 200),
+            ("l-shade", 8000),
+            ("pso-cf", 8000),
+            ("compact-de", 8000),
+        )
     }
     for name, distance in DISTANCES.items():
         runs[f"order, by {name}", "`auto`", 200] = [order(distance, s) for s in range(seeds)]
