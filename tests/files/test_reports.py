@@ -66,6 +66,8 @@ def test_a_doubtful_cell_is_named(web, last, words):
     [
         ("state", "COMPLETE", "PRUNED"),
         ("state", "TrialState.COMPLETE", "TrialState.PRUNED"),
+        ("trial state", "not pruned", "pruned at step 3"),
+        ("valid", "yes", "no"),
         ("trial_status", "COMPLETED", "EARLY_STOPPED"),
         ("trial_status", "COMPLETED", "ABANDONED"),
         ("trial_status", "COMPLETED", "FAILED"),

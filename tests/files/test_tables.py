@@ -81,6 +81,13 @@ SAVED = {
         "1                  0.25         1 250.5  steel   -12.5\n"
         "2        Ann Lee   -1.5         2 000    crêpe   0.125\n"
     ),
+    "a terminal's": (
+        "╭──────────────────────────────────────╮\n"
+        "│ Trial name   angle    load    skin   value │\n"
+        "├──────────────────────────────────────┤\n"
+        "│ t_0           0.25  1250.5   steel   -12.5 │\n"
+        "│ t_1           -1.5    2000   crêpe   \x1b[32m0.125\x1b[0m │\n"
+    ),
     "ray tune": CLEAN.replace("angle,load,skin", "config/angle,config/load,config/skin"),
     "optuna": CLEAN.replace("angle,load,skin", "params_angle,params_load,params_skin"),
 }

@@ -57,3 +57,21 @@ def test_another_sessions_export_is_refused(web, space):
     session.take(2)
     refused(session.send(other.export(), "results"), 422, "export of another session")
     assert session.show()["evaluations"] == 0
+
+
+def test_an_edited_setting_is_recorded_as_it_was_run(web):
+    session = Lab(web, start_points=[[34.8, 0.5], [70, 0.1]])
+    session.take(2)
+    answer = session.told("id,heat,value\n1,25,90\n2,95,99\n")
+    assert (answer["best"]["x"], answer["best"]["value"]) == ([25, 0.5], 90)
+    assert session.trials()[0]["asked_x"] == [34.8, 0.5]
+    assert "Recorded trials 1-2 with the sheet's edited settings" in said(answer)
+    assert "row 3: outside the space" in said(answer)
+
+
+def test_a_plan_from_before_a_change_can_be_told(web):
+    session = Lab(web)
+    session.take()
+    plan = session.export().decode().replace(",,", ",90,", 1)
+    session.patch(space=[SPACE[0], {"name": "time", "low": 0, "high": 9, "was": 5}])
+    assert session.told(plan)["best"]["params"]["time"] == 5

@@ -9,7 +9,19 @@ import typer
 
 from asktell.cli.__main__ import COMMANDS
 from asktell.cli.output import escape_missing_letters
-from asktell_app.cli import algorithms, create, importing, serve, sessions, tokens, transfer
+from asktell.cli.trials import report
+from asktell_app.cli import (
+    algorithms,
+    change,
+    corrections,
+    create,
+    importing,
+    listing,
+    serve,
+    sessions,
+    tokens,
+    transfer,
+)
 from asktell_app.cli.mounting import mount
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -18,13 +30,22 @@ app.add_typer(tokens.app, name="token", rich_help_panel="Server")
 app.command(rich_help_panel="Server")(algorithms.algorithms)
 
 app.command(rich_help_panel="Sessions")(create.create)
+app.command(rich_help_panel="Sessions")(change.change)
 app.command("list", rich_help_panel="Sessions")(sessions.list_sessions)
 for _command in (sessions.show, sessions.best, sessions.pause, sessions.resume, sessions.budget):
     app.command(rich_help_panel="Sessions")(_command)
 app.command(rich_help_panel="Sessions")(sessions.delete)
 
-for _client_command in COMMANDS:
+for _client_command in dict.fromkeys([*COMMANDS, report]):
     mount(app, _client_command, "Trials")
+
+for _listing in (listing.trials, listing.front):
+    app.command(rich_help_panel="Results")(_listing)
+app.command(rich_help_panel="Results", context_settings=corrections.NEGATIVE_NUMBERS)(
+    corrections.correct
+)
+for _correction in (corrections.exclude, corrections.include, corrections.skip):
+    app.command(rich_help_panel="Results")(_correction)
 
 app.command(rich_help_panel="Files")(transfer.export)
 app.command("import", rich_help_panel="Files")(importing.import_results)

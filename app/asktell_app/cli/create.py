@@ -1,27 +1,29 @@
 """`asktell create`."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from asktell.cli import flags
-from asktell.cli.output import BAD_INPUT, fail, print_json, warn
+from asktell.cli.output import BAD_INPUT, fail, note, print_json, warn
 from asktell.cli.paths import reading
-from asktell.cli.remote import Json, connect, parameters_of
+from asktell.cli.remote import Json, connect, settings_of, title_of
 from asktell.cli.views import print_session
-from asktell_app.cli import space_flags
-from asktell_app.cli.options import AsJson, Encoding, Token, Url
+from asktell_app.cli import options, rule_flags, space_flags
+from asktell_app.cli import settings_flags as shared
+from asktell_app.cli.options import AsJson, Token, Url
 from asktell_app.files.settings import FORMATS, read_settings
+
+if TYPE_CHECKING:
+    from asktell import Client
 
 # With the same seed or start points, a copy would hand out points that are already measured.
 _COPIED = (
-    *("bounds", "space", "budget", "algorithm", "direction", "target"),
-    *("synchronous", "noisy", "lease_seconds"),
+    *("bounds", "space", "rules", "candidates", "budget", "algorithm", "direction", "objectives"),
+    *("target", "patience", "early_stopping", "synchronous", "noisy", "lease_seconds"),
 )
 _MOST_DIMENSIONS = 1_000_000
-
-Direction = Literal["minimize", "maximize"]
 
 
 def create(
@@ -35,15 +37,9 @@ def create(
     like: Annotated[
         str | None, typer.Option(metavar="SESSION", help="Start from this session's settings.")
     ] = None,
-    param: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--param",
-            "-p",
-            metavar="NAME=RANGE",
-            help="One parameter: angle=-5:5, ribs=1:9:int, rate=1e-5:0.1:log, gap=0:1:step=0.1 "
-            "or skin=steel,carbon.",
-        ),
+    from_sheet: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take the parameters from a sheet's columns."),
     ] = None,
     keep_params: Annotated[
         bool,
@@ -51,32 +47,36 @@ def create(
             "--keep-params", help="Keep the file's or --like's parameters that --param leaves out."
         ),
     ] = False,
+    param: shared.Param = None,
     bounds: Annotated[
         list[str] | None,
-        typer.Option(metavar="LOW:HIGH", help="One unnamed parameter. They become x0, x1, ..."),
+        shared.space_flag("One unnamed parameter. They become x0, x1, ...", "LOW:HIGH"),
     ] = None,
     dimensions: Annotated[
-        int | None,
-        typer.Option(min=1, max=_MOST_DIMENSIONS, help="Repeat one --bounds this many times."),
+        int | None, shared.space_flag("Repeat one --bounds this many times.", "N")
     ] = None,
-    budget: Annotated[int | None, typer.Option(help="Evaluations across all workers.")] = None,
-    algorithm: Annotated[
-        str | None, typer.Option(help="See `asktell algorithms`.", show_default="auto")
+    rule: shared.Rule = None,
+    candidates: shared.Candidates = None,
+    budget: shared.Budget = None,
+    direction: shared.Direction = None,
+    objective: shared.Objective = None,
+    target: shared.Target = None,
+    patience: shared.Patience = None,
+    algorithm: shared.Algorithm = None,
+    option: shared.Option = None,
+    seed: Annotated[
+        int | None, typer.Option(show_default="drawn", rich_help_panel="Search")
     ] = None,
-    option: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="One option of the algorithm.")
-    ] = None,
-    direction: Annotated[Direction | None, typer.Option(show_default="minimize")] = None,
-    seed: Annotated[int | None, typer.Option(show_default="drawn")] = None,
-    target: Annotated[float | None, typer.Option(help="Finish on a value this good.")] = None,
-    noisy: Annotated[
-        bool | None, typer.Option(help="The same point can give different values.")
-    ] = None,
-    synchronous: Annotated[bool | None, typer.Option(help="Wait for whole generations.")] = None,
-    lease_seconds: Annotated[
-        float | None, typer.Option(help="How long a worker may hold a trial.", show_default="3600")
-    ] = None,
-    encoding: Encoding = None,
+    noisy: shared.Noisy = None,
+    synchronous: shared.Synchronous = None,
+    lease_seconds: shared.LeaseSeconds = None,
+    max_steps: shared.MaxSteps = None,
+    min_steps: shared.MinSteps = None,
+    step_budget: shared.StepBudget = None,
+    value_column: options.ValueColumn = None,
+    sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
     as_json: AsJson = False,
     url: Url = None,
     token: Token = None,
@@ -87,6 +87,8 @@ def create(
     """
     if name and file is None and Path(name).suffix.lower() in FORMATS:
         file, name = Path(name), None
+    if not (file or like or param or bounds or candidates or from_sheet):
+        fail("give parameters with --param or --bounds, or a settings file", BAD_INPUT)
     given: Json = {
         "name": name,
         "space": [space_flags.parameter(text) for text in param] if param else None,
@@ -95,66 +97,89 @@ def create(
         "algorithm": algorithm,
         "direction": direction,
         "seed": seed,
-        "target": target,
         "noisy": noisy,
         "synchronous": synchronous,
         "lease_seconds": lease_seconds,
     }
     settings = {field: value for field, value in given.items() if value is not None}
+    settings |= shared.limits(target=target, patience=patience)
+    form = {"sheet": sheet, "decimal": decimal, "encoding": encoding}
+    form["value_column"] = flags.headings(value_column)
+    if from_sheet is not None:
+        proposed = shared.from_sheet(from_sheet, {}, {**form}, as_candidates=False)
+        settings = _overlay(proposed, settings, from_sheet.name, keep_params=True)
     if file is not None:
         with reading(file) as data:
-            settings = _overlay(
-                read_settings(data, file.suffix, encoding, warn), settings, file.name, keep_params
-            )
-    elif like is None and not (param or bounds):
-        fail("give parameters with --param or --bounds, or a settings file", BAD_INPUT)
+            fields = read_settings(data, file.suffix, encoding, warn)
+        if isinstance(fields.get("candidates"), str):
+            beside = file.parent / fields.pop("candidates")
+            candidates = candidates or beside
+        settings = _overlay(fields, settings, file.name, keep_params=keep_params)
     with connect(url, token) as client:
         if like is not None:
-            model = client.get_session(like).info
-            settings = _overlay(
-                {field: model[field] for field in _COPIED}, settings, like, keep_params
-            )
+            settings = _overlay(_copy(client, like), settings, like, keep_params=keep_params)
+        if candidates is not None:
+            settings |= shared.from_sheet(candidates, settings, form, as_candidates=True)
+        if objective:
+            settings["objectives"] = shared.objectives(objective, settings)
+            if len(objective) == 1 or direction is None:
+                settings.pop("direction", None)
         if option:
-            settings["algorithm"] = _with_options(settings.get("algorithm", "auto"), option)
+            settings["algorithm"] = shared.with_options(settings.get("algorithm", "auto"), option)
+        if steps := shared.limits(
+            max_steps=max_steps, min_steps=min_steps, step_budget=step_budget
+        ):
+            settings["early_stopping"] = shared.early_stopping(
+                settings.get("early_stopping"), steps
+            )
+        if rules := _rules(settings, rule or []):
+            settings["rules"] = rules
+        if isinstance(settings.get("space"), list):
+            settings["space"] = [space_flags.tidied(fields) for fields in settings["space"]]
         created = client.request("POST", "/v1/sessions", settings)
     (print_json if as_json else print_session)(created)
+    if from_sheet is not None:
+        note(f"The rows are not imported yet; `asktell import {title_of(created)}` does that.")
 
 
 def _bounds(texts: list[str], dimensions: int | None) -> list[list[float]] | None:
     if dimensions is not None and len(texts) != 1:
         fail("--dimensions: give it with exactly one --bounds", BAD_INPUT)
+    if dimensions is not None and not 1 <= dimensions <= _MOST_DIMENSIONS:
+        fail(f"--dimensions: give a number from 1 to {_MOST_DIMENSIONS}", BAD_INPUT)
     return [space_flags.pair(text) for text in texts] * (dimensions or 1) or None
 
 
-def _overlay(under: Json, over: Json, source: str, keep_params: bool) -> Json:
-    """Parameters in either form replace those in the other."""
+def _copy(client: "Client", reference: str) -> Json:
+    info = settings_of(client, client.get_session(reference).info)
+    left = ("direction",) if info.get("objectives") else ()
+    return {f: info[f] for f in _COPIED if info.get(f) is not None and f not in left}
+
+
+def _rules(settings: Json, texts: list[str]) -> list[Json] | None:
+    """Flags add to the other rules. A file too may spell a rule as the flag does."""
+    if not isinstance(rules := settings.get("rules") or [], list):
+        return None
+    names = list(shared.by_name(settings))
+    return [rule_flags.rule(r, names) if isinstance(r, str) else r for r in [*rules, *texts]]
+
+
+def _overlay(under: Json, over: Json, source: str, *, keep_params: bool) -> Json:
+    """Parameters in either form replace those in the other, and so do the forms of the goal."""
+    if over.get("objectives"):
+        under = {field: under[field] for field in under if field != "direction"}
     if not over.keys() & {"bounds", "space"}:
         return under | over
-    old, new = _by_name(under), _by_name(over)
+    old, new = shared.by_name(under), shared.by_name(over)
     settings = {field: under[field] for field in under if field not in ("bounds", "space")} | over
     if keep_params:
         settings.pop("bounds", None)
-        settings["space"] = list((old | new).values())
+        merged = {name: space_flags.merged(old.get(name), fields) for name, fields in new.items()}
+        settings["space"] = list((old | merged).values())
     elif dropped := [name for name in old if name not in new]:
         warn(
             f"these parameters replace all of {source}'s, so {', '.join(dropped[:20])} "
             f"{'are' if len(dropped) > 1 else 'is'} dropped; to change one range and keep the "
-            "others, add --keep-params"
+            "others, add --keep-params, or use `asktell change` on the session itself"
         )
     return settings
-
-
-def _by_name(settings: Json) -> dict[str, Json]:
-    try:
-        found = parameters_of({"space": None, "bounds": [], **settings})
-        return {str(parameter["name"]): parameter for parameter in found}
-    except (TypeError, ValueError, KeyError):  # the server says what is wrong with them
-        return {}
-
-
-def _with_options(algorithm: Any, texts: list[str]) -> Json:
-    choice = algorithm if isinstance(algorithm, dict) else {"name": algorithm}
-    if not isinstance(options := choice.get("options") or {}, dict):
-        fail("algorithm.options: give an object", BAD_INPUT)
-    pairs = (flags.assignment(text, "--option", "NAME=VALUE") for text in texts)
-    return {**choice, "options": options | {name: flags.loose_json(text) for name, text in pairs}}

@@ -24,6 +24,13 @@ def import_results(
         Path, typer.Argument(help="CSV or .xlsx, with a column for each parameter, and value.")
     ],
     dry_run: options.DryRun = False,
+    outside: Annotated[
+        Literal["refuse", "keep"] | None,
+        typer.Option(
+            help="With keep, rows beyond the ranges or rules are kept, and are never best.",
+            show_default="refuse",
+        ),
+    ] = None,
     pending: Annotated[
         Literal["leave", "tell"] | None,
         typer.Option(
@@ -41,7 +48,7 @@ def import_results(
 ) -> None:
     """Import results that were measured elsewhere. One faulty row stops them all."""
     query: Json = {"decimal": decimal, "encoding": encoding, "sheet": sheet, "dry_run": dry_run}
-    query |= {"value_column": flags.headings(value_column), "pending": pending}
+    query |= {"value_column": flags.headings(value_column), "outside": outside, "pending": pending}
     with paths.reading(file) as data, connect(url, token) as client:
         info = client.get_session(reference).info
         if info["pending"] and not (pending or dry_run) and sys.stdin.isatty():

@@ -4,7 +4,7 @@ import hashlib
 from typing import TYPE_CHECKING
 
 from asktell.cli.output import note
-from asktell.cli.remote import Json, parameters_of
+from asktell.cli.remote import Json, parameters_of, settings_of
 
 if TYPE_CHECKING:
     from asktell import Client
@@ -32,17 +32,22 @@ def import_in_parts(client: "Client", info: Json, data: bytes, query: Json) -> J
     sheet = _checked(client, info, data, query)
     results = sheet.results()
     observations = [item.model_dump(exclude_unset=True) for item in sheet.rest()]
-    done = {"imported": len(observations), "told": len(results), "report": sheet.report()}
+    report = sheet.report()
+    done: Json = {"imported": len(observations), "told": len(results), "report": report}
+    done["outside"] = report["taken_as"].get("outside", 0)
     if query["dry_run"]:
         return {**done, "dry_run": True}
     digest = hashlib.sha256(repr(query).encode() + data).hexdigest()
     path = f"/v1/sessions/{info['id']}"
+    outside = {"outside": "keep"} if sheet.has_outside else {}
     size, sent = max(1, min(5000, 250_000 // len(parameters_of(info)))), 0
     while True:
         part = {"observations": observations[sent : sent + size]}
         try:
             key = f"{digest}-{sent}-{size}"
-            answer = client.request("POST", f"{path}/observations", part, idempotency_key=key)
+            answer = client.request(
+                "POST", f"{path}/observations", part, query=outside, idempotency_key=key
+            )
         except AsktellError as error:
             if is_over_limit(error) and size > 1:
                 size //= 2
@@ -57,16 +62,15 @@ def import_in_parts(client: "Client", info: Json, data: bytes, query: Json) -> J
 
 
 def _checked(client: "Client", info: Json, data: bytes, query: Json) -> "Import":
-    import numpy as np
-
     from asktell_algorithms.search.plan import Plan
     from asktell_algorithms.search.settings import SearchSettings
     from asktell_app.config import Config
     from asktell_app.contract.spreadsheets import ImportQuery
     from asktell_app.files.results import Reading
-    from asktell_app.usecases.sheets.importing import Import
+    from asktell_app.usecases.sheets.importing import MOST_PENDING_COMPARED, Import
 
-    given = {name: info[name] for name in SearchSettings.model_fields if name in info}
+    settings = settings_of(client, info)
+    given = {name: settings[name] for name in SearchSettings.model_fields if name in settings}
     plan = Plan(SearchSettings.parse(given))
     options = ImportQuery.parse({name: value for name, value in query.items() if value})
     reading = Reading(
@@ -77,7 +81,6 @@ def _checked(client: "Client", info: Json, data: bytes, query: Json) -> "Import"
         most_bytes=max(Reading.most_bytes, _MOST_UNPACKED * len(data)),
     )
     sheet = Import(data, plan, reading, options, Config.model_fields["max_metadata_bytes"].default)
-    pending = client.get_session(info["id"]).trials(state="pending", limit=2000)
-    points = [plan.space.read_measured(trial["x"], "") for trial in pending]
-    sheet.compare_with_pending([trial["id"] for trial in pending], np.array(points))
+    pending = client.get_session(info["id"]).trials(state="pending", limit=MOST_PENDING_COMPARED)
+    sheet.compare_with_pending(pending)
     return sheet

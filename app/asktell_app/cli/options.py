@@ -1,7 +1,7 @@
 """Arguments and flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -25,6 +25,11 @@ AsJson = Annotated[bool, typer.Option("--json", help=options.JSON_HELP)]
 Output = Annotated[
     Path, typer.Option("--output", "-o", help="The file to write.", show_default="standard output")
 ]
+State = Annotated[
+    Literal["pending", "completed", "failed", "stopped", "skipped"] | None,
+    typer.Option(help="Only trials in this state."),
+]
+Order = Annotated[Literal["oldest", "newest", "best"], typer.Option(help="Which come first.")]
 Encoding = Annotated[str | None, typer.Option(help=options.ENCODING_HELP)]
 Decimal = Annotated[DecimalMark | None, typer.Option(help=options.DECIMAL_HELP)]
 ValueColumn = Annotated[

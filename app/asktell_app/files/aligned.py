@@ -17,16 +17,21 @@ _WORDS = re.compile(rf"{_QUOTED}|[^\W\d][^ ]*+ [(\[][^()\[\] ]*+[)\]](?![^ ])|[^
 _PHRASES = re.compile(rf"{_QUOTED}|[^ ]++(?: [^ ]++)*+")
 """Only two spaces or more end a cell."""
 _COMMENT = re.compile(r" *+[#%]++(?![A-Z/0]+[!?A](?: |$))")  # but not Excel's #N/A or #DIV/0!
+_SPACES = {0x09: "  ", 0xA0: " ", **dict.fromkeys(range(0x2500, 0x2580), " ")}
+"""Tabs, and the lines that are drawn around a table in a terminal."""
+_COLOUR = re.compile(r"\x1b\[[0-9;]*+m")
 _RULE = re.compile(r"[-=+_ ]*+")
 _SAMPLE = 100
+_SAMPLE_SIZE = 200_000
 
 Cell = re.Match[str]
 
 
 def aligned_layouts(text: str) -> list["Aligned"]:
     """The ways to cut the text, first the one that gives the most rows the same length."""
-    layouts = [Aligned(text, _PHRASES), Aligned(text, _WORDS)]
-    return sorted(layouts, key=Aligned.regular_rows, reverse=True)
+    samples = [Aligned(text[:_SAMPLE_SIZE], pattern) for pattern in (_PHRASES, _WORDS)]
+    samples.sort(key=Aligned.regular_rows, reverse=True)
+    return [Aligned(text, sample.pattern) for sample in samples]
 
 
 @dataclass(frozen=True)
@@ -72,7 +77,7 @@ class Aligned:
         for number, match in enumerate(LINE.finditer(self.text), 1):
             if number > MOST_ROWS:
                 raise TooManyRowsError(f"the file has over {MOST_ROWS} lines")
-            yield number, match[0].rstrip().replace("\u00a0", " ").replace("\t", "  ")
+            yield number, _COLOUR.sub("", match[0]).translate(_SPACES).rstrip()
 
 
 def _uncommented(line: str) -> str:

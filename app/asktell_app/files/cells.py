@@ -55,7 +55,8 @@ class Choices:
     def __init__(self, choices: Sequence[Any]) -> None:
         self._choices = choices
         self._mixed = not all(isinstance(choice, str) for choice in choices)
-        self._exact = {self._spell(choice): choice for choice in choices}
+        self._exact = {json.dumps(c, ensure_ascii=False): c for c in choices if isinstance(c, str)}
+        self._exact |= {self._spell(choice): choice for choice in choices}
         self._loose: defaultdict[Any, list[Any]] = defaultdict(list)
         for choice in choices:
             self._loose[_loose_key(choice)].append(choice)
@@ -100,6 +101,7 @@ class ParameterCells:
         self._choices = Choices(parameter["choices"]) if parameter.get("choices") else None
         self._is_order = parameter.get("type") == "permutation"
         self.numeric = self._choices is None
+        self.takes_null = not self._is_order and None in (parameter.get("choices") or ())
 
     def write(self, value: Any) -> Any:
         return value if self._choices is None or self._is_order else self._choices.write(value)

@@ -14,13 +14,17 @@ from asktell_app.files.text import fold
 PARAMETER_PREFIXES = (PREFIX, "params_", "param_", "config/", "config.", "parameters.")
 BOOKKEEPING = re.compile(
     r"|#|no\.?|nr\.?|n°|index|number|row|tid|pid|interface|unnamed: \d+|arm name|duration"
+    r"|trial\..*"
     r"|(?:.* )?id|(?:run|trial|sample|experiment|std|standard)(?: ?(?:no\.?|number|index|order|#))?"
     r"|date.*|timestamp|time (?:this|total|since).*|.*iterations? since.*|training iteration"
     rf"|(?:system|user) attrs .*|{'|'.join(map(fold, AFTER))}"
 )
 """Folded headings that are neither a setting nor a measurement."""
 
+STEP = re.compile(r"(?:trial\.)?step|training iteration|iter")
+
 _DAKOTA_VALUES = ("response_fn_1", "obj_fn")
+_NO_TWINS = ("id", "excluded", "outside")
 _VALUE_WORDS = re.compile(
     r"\b(?:values?|yield|loss|score|result|objective|obj|response|accuracy|error|cost|output"
     r"|metric|fitness|target|y|f)\b"
@@ -99,8 +103,10 @@ def check_choice(table: Table, columns: Sequence[int], given: str) -> None:
 
 def note_lookalikes(table: Table) -> None:
     """Warn of an ignored column such as `Heat (actual)` beside `heat`."""
-    used = {fold(use): column for column, use in table.uses.items() if use != "id"}
+    used = {fold(use): column for column, use in table.uses.items() if use not in _NO_TWINS}
     for column in sorted(table.filled.difference(table.uses)):
+        if BOOKKEEPING.fullmatch(fold(table.header[column][:200])):
+            continue
         words = re.findall(r"[^\W_]+", fold(table.header[column][:200]))[:8]
         spans = (" ".join(words[i:j]) for i in range(8) for j in range(len(words), i, -1))
         if (twin := next((used[span] for span in spans if span in used), None)) is not None:

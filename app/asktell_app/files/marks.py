@@ -32,6 +32,11 @@ _WORDS: dict[Mark, str] = {
     "infeasible": "infeasible",
 }
 _MARKS = {word: mark for mark, words in _WORDS.items() for word in words.split()}
+_IN_A_PHRASE = re.compile(
+    r"(?<!not )(?<!no )\b(?:(?P<infeasible>(?:in|un|not )feasible)|(?P<stopped>pruned|stopped)"
+    r"|(?P<abandoned>abandoned|cancell?ed)|(?P<failed>failed|crashed))\b"
+)
+"""As in "pruned at step 3"."""
 _HYPEROPT: dict[str, Mark] = {
     "0": "planned",
     "1": "running",
@@ -47,6 +52,7 @@ _FLAGS: list[tuple[str, Mark | None, Mark | None]] = [
     ("pruned|stopped|early stopped|stopped early", "stopped", None),
     ("abandoned|skipped", "abandoned", None),
     ("excluded?", "excluded", None),
+    ("valid", None, "excluded"),
     ("outside", "outside", None),
 ]
 _REASONS: dict[str, Mark] = {
@@ -62,7 +68,7 @@ def _word(text: str) -> str:
 
 
 def mark_of(text: str) -> Mark | None:
-    return _MARKS.get(_word(text)) if len(text) < 60 else None
+    return _MARKS.get(_word(text)) if 0 < len(text) < 60 and text[0] not in "-0123456789" else None
 
 
 class Marks:
@@ -78,11 +84,19 @@ class Marks:
             if any(self._state(row[column]) for row in rows) or column not in table.filled
         ]
         table.uses.update(dict.fromkeys(self._states, "state"))
+        for column in table.matching(_STATE):
+            if len(codes := {row[column].strip() for row in rows}) > 1 and all(
+                map(str.isdigit, codes)
+            ):
+                table.account.warn(
+                    f"column {table.label(column)} holds numbers, which each tool uses in its own "
+                    "way, so every row counts as completed; write words such as stopped or failed"
+                )
         self._flags: list[tuple[int, Mark | None, Mark | None]] = []
         for heading, yes, no in _FLAGS:
             for column in table.matching(re.compile(rf"(?:is ?|trial\.)?(?:{heading})\??")):
                 if self._is_flag(column, rows):
-                    table.uses[column] = str(yes)
+                    table.uses[column] = str(yes or no)
                     self._flags.append((column, yes, no))
         self._reasons = [
             (column, mark)
@@ -97,7 +111,10 @@ class Marks:
         return 2 * known >= len(cells)
 
     def _state(self, cell: str) -> Mark | None:
-        return mark_of(cell) or self._codes.get(cell.strip())
+        if mark := mark_of(cell) or self._codes.get(cell.strip()):
+            return mark
+        found = _IN_A_PHRASE.search(fold(cell[:200]))
+        return _MARKS.get(found.lastgroup or "") if found else None
 
     def of(self, row: Row) -> set[Mark]:
         marks: set[Mark | None] = {mark for column, mark in self._reasons if row[column].strip()}

@@ -109,6 +109,7 @@ class Sheet:
         numbers = (row[column] for row in self._rows for column in telling)
         self.numbers = Numbers(numbers, table.delimiter, reading.decimal)
         self._marks = Marks(table, self._rows)
+        self._steps = table.matching(columns.STEP)
         columns.note_lookalikes(table)
 
     def entries(self) -> Iterator[Entry]:
@@ -131,24 +132,32 @@ class Sheet:
         marks.update(said)
         blank = bool(said) or not any(row[column].strip() for column in self.value_columns)
         if not blank and marks & _EXCUSES:
-            blank = all(self._says_nothing(row[column]) for column in self.value_columns)
+            blank = any(self._says_nothing(row[column]) for column in self.value_columns)
         ended = marks & {"failed", "stopped", "infeasible"}
-        if blank and "abandoned" in marks:
+        if blank and ("abandoned" in marks or ("excluded" in marks and not ended)):
             return "skipped or abandoned"
         if blank and not ended and (marks & {"planned", "running"} or self._by_id):
             return "no result yet"
         if "running" in marks and not ended and not self._by_id:
             return "still running, so the value may not be the last; else change the state"
-        values = None if blank and (ended or "excluded" in marks) else self._values(row, marks)
+        values = None if blank and ended else self._values(row, marks)
         state: State = "stopped" if "stopped" in marks else "completed" if values else "failed"
         entry = Entry(row, state, marks, values, self._notes.of(row))
         if state == "completed":
             self._add_constraints(entry)
         if self._id is not None:
             entry.id = self.table.read(row, self._id, self._read_id)
-        if not self._add_settings(entry, must=not ended and not entry.excluded):
-            return "ended early, and lacks a setting"
-        return entry
+        if state == "stopped" and (step := self._step(row)) is not None:
+            entry.extras["step"] = step
+        return self._add_settings(entry, must=not ended and not entry.excluded) or entry
+
+    def _step(self, row: Row) -> float | None:
+        """How far a stopped trial got."""
+        for column in self._steps:
+            if readings(row[column]):
+                self.table.uses[column] = "step"
+                return self.table.read(row, column, self.numbers.read)
+        return None
 
     def _says_nothing(self, cell: str) -> bool:
         return cell.strip().lower() in ("", "-", "none", "na", "n/a", "nan", "null")
@@ -187,21 +196,27 @@ class Sheet:
         if broken:
             entry.state = "infeasible"
 
-    def _add_settings(self, entry: Entry, *, must: bool) -> bool:
-        """False if a setting is missing in a row that need not have them all."""
+    def _add_settings(self, entry: Entry, *, must: bool) -> str | None:
+        """A reason to leave the row out, if it need not have all its settings and does not."""
         table, row = self.table, entry.row
         for cells, column in self._settings.items():
             optional = self._by_id or cells.conditional
             absent = (optional or not must) and cells.is_absent(row[column].strip(), self.numbers)
             if absent and optional:
+                if cells.takes_null and not self._by_id:  # other tools write null as nothing
+                    entry.params[cells.name] = None
                 continue
             try:
                 entry.params[cells.name] = table.read_setting(row, column, cells, self.numbers)
             except FileError:
                 if absent:
-                    return False
+                    return "ended early, and lacks a setting"
+                if "outside" in entry.marks and self._by_id:
+                    continue
+                if "outside" in entry.marks:
+                    return "marked as outside, with a setting that this session cannot hold"
                 raise
-        return True
+        return None
 
     def _read_id(self, cell: str) -> int:
         if not (number := self.numbers.read(cell)).is_integer() or not 0 <= number < 2**53:

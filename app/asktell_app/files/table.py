@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 _MOST_LISTED = 40
 _LEDGER = re.compile(r"'?[(（].*|.*[-−–]")
-_RULE = re.compile(r"[-=+:| ]*?(?:---|===)[-=+:| ]*")
+_RULE = re.compile(r"[-=+:| ]++")
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +29,12 @@ class Row:
 
     def __getitem__(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
+
+
+def _is_rule(cells: list[str], first: int) -> bool:
+    """A line that is drawn across the table, as under a header in Markdown."""
+    drawn = cells[first].startswith(("--", "==", "+-", ":-"))
+    return drawn and _RULE.fullmatch("".join(cells)) is not None
 
 
 class Table:
@@ -115,8 +121,10 @@ class Table:
         wanted, room = set(columns), self._most_cells
         for number, cells in self._found.layout.below(self.header_row):
             filled = {column for column, cell in enumerate(cells) if cell and not cell.isspace()}
-            if not filled or (cells[min(filled)][0] in "-=+:" and _RULE.fullmatch("".join(cells))):
+            if not filled or _is_rule(cells, min(filled)):
                 continue
+            if (room := room - len(cells)) < 0:
+                raise TooManyRowsError(f"the file has over {self._most_cells} cells")
             if reason := self._is_filler(cells) or (
                 wanted.isdisjoint(filled) and "nothing in the columns that are read"
             ):
@@ -126,8 +134,6 @@ class Table:
             self._check_width(number, max(filled) + 1, widths)
             if len(rows) == self._most_rows:
                 raise TooManyRowsError(f"the file has over {self._most_rows} rows")
-            if (room := room - len(cells)) < 0:
-                raise TooManyRowsError(f"the file has over {self._most_cells} cells")
             self.filled |= filled
             rows.append(Row(number, cells))
             if len(rows) == first:

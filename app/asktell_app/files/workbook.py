@@ -27,6 +27,7 @@ _MOST_PARTS = 2000
 _MOST_SHEETS = 100
 _ESCAPE = re.compile(r"_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
 _FORMAT_TEXT = re.compile(r'"[^"]*"|\\.')
+_SHEET = re.compile(rb"<(?:\w++:)?sheet\s")
 _NO_RESULT = re.compile(rb"<(?:\w+:)?f\b[^<>]*+(?:(?<=/)>|>[^<]*+</[\w:]++>)\s*+(?!<[\w:]++>[^<])")
 """A formula that no value follows."""
 
@@ -47,11 +48,13 @@ class Workbook:
                 raise self.too_large()
             if any(part.compress_type not in (0, zipfile.ZIP_DEFLATED) for part in parts):
                 raise ValueError("a part is packed in an unusual way")
-            sheets = (part for part in parts if "worksheets/" in part.filename)
-            self._lacks_results = any(_NO_RESULT.search(_unpack(archive, p)) for p in sheets)
+            self._lacks_results, sheets = False, 0
+            for xml in (_unpack(archive, p) for p in parts if p.filename.endswith(".xml")):
+                self._lacks_results |= _NO_RESULT.search(xml) is not None
+                sheets += len(_SHEET.findall(xml))
+            if sheets > min(_MOST_SHEETS, len(parts)):
+                raise FileError(f"the workbook lists {sheets} sheets; save one by itself")
             self._values = self._open(data_only=True)
-        if len(self._values.worksheets) > _MOST_SHEETS:
-            raise FileError(f"the workbook has over {_MOST_SHEETS} sheets; save one by itself")
 
     def too_large(self) -> TooLargeError:
         return TooLargeError(

@@ -119,7 +119,8 @@ def add_observations(call: Call) -> Reply:
         for name in sorted(query.model_fields_set - {"dry_run", "outside"}):
             raise InputError(name, "this is only for a body with the Content-Type text/csv")
         request = ObservationsRequest.parse(call.document())
-        return uploads.apply(call, request, query, partial(observing.observe, request=request))
+        observe = partial(observing.observe, request=request, keep_outside=query.outside == "keep")
+        return uploads.apply(call, request, query, observe)
     _, plan = history.locate(call.service, call.caller, call.reference)
     reading = uploads.reading(call, query, call.service.most_points(plan))
     with uploads.refusing("observations", "split it, as `asktell import` does"):

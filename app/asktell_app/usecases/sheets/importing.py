@@ -1,27 +1,29 @@
 """Importing a sheet of results that were measured elsewhere."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.search.outcome import Observation
 from asktell_algorithms.search.plan import Plan
 from asktell_app.contract.requests import ObservationsRequest, Result, TellRequest
 from asktell_app.contract.spreadsheets import ImportAnswer, ImportQuery, SheetReport
+from asktell_app.errors import ConflictError
 from asktell_app.files import FileError
-from asktell_app.files.account import numbered
-from asktell_app.files.results import Reading
-from asktell_app.usecases import observing, telling
+from asktell_app.files.account import counted, numbered
+from asktell_app.files.results import Entry, Reading
+from asktell_app.usecases import observing, telling, views
 from asktell_app.usecases.open_session import OpenSession
-from asktell_app.usecases.records import unpack_rows
 from asktell_app.usecases.sheets import rounding
-from asktell_app.usecases.sheets.reading import measured, parse, placed, read_point, read_sheet
+from asktell_app.usecases.sheets.reading import measured, parse, placed, read_sheet
 from asktell_app.usecases.sheets.report import report
 from asktell_storage import trials
 
-_MOST_PENDING_COMPARED = 2000
+MOST_PENDING_COMPARED = 2000
 
 
 class Import:
@@ -31,54 +33,78 @@ class Import:
         self, data: bytes, plan: Plan, reading: Reading, query: ImportQuery, most_metadata: int
     ) -> None:
         self._space, self._query = plan.space, query
-        self._sheet, entries = read_sheet(data, plan, reading)
-        self._entries = []
-        for entry in entries:
-            if entry.state == "stopped" or entry.excluded:
-                self._sheet.table.account.leave_out(entry.row.number, "stopped or excluded")
-            else:
-                self._entries.append(entry)
-        points = [read_point(self._sheet, plan.space, entry) for entry in self._entries]
+        self.revision = plan.revision
+        self._sheet, self._entries = read_sheet(data, plan, reading)
+        points = [self._read_point(entry) for entry in self._entries]
         self._points = np.array(points).reshape(-1, plan.space.width)
-        self._mark_outside()
-        self.observations = [
-            parse(Observation, entry, {"params": entry.params, **measured(entry)}, most_metadata)
-            for entry in self._entries
+        self.has_outside = self._mark_outside()
+        self._observations = [
+            parse(Observation, entry, _observed(entry), most_metadata) for entry in self._entries
         ]
         self._matches: dict[int, int] = {}
         """For some of the observations, the id of the pending trial with the same settings."""
 
-    def _mark_outside(self) -> None:
-        outside = np.flatnonzero(~self._space.fits(self._points)).tolist()
-        if outside:
-            fault = self._space.why_outside(self._points[outside[0]])
-            raise FileError(
-                placed(self._sheet, self._entries[outside[0]], self._space.names, fault)
-            )
+    def _read_point(self, entry: Entry) -> Floats:
+        inactive: set[str] = set()
+        try:
+            numbers = self._space.read_measured(entry.params, "", ignored=inactive)
+        except InputError as error:
+            raise FileError(placed(self._sheet, entry, error.reason)) from None
+        for name in sorted(inactive):
+            del entry.params[name]
+            message = "the parameter does not apply in this row, so the cell was passed over"
+            self._sheet.table.doubt(entry.row, self._sheet.columns[name], "inactive", message)
+        return numbers
 
-    def compare_with_pending(self, ids: Sequence[int], points: Floats) -> None:
-        usable = [i for i, e in enumerate(self._entries) if e.state != "stopped" and not e.excluded]
-        found = rounding.matches(self._space, points, self._points[usable])
+    def _mark_outside(self) -> bool:
+        """Rows that an export already marks as outside need no `outside=keep`."""
+        fits, refused = self._space.fits(self._points).tolist(), []
+        for index, entry in enumerate(self._entries):
+            if fits[index]:
+                entry.marks.discard("outside")
+            elif self._query.outside == "keep" or "outside" in entry.marks:
+                entry.marks.add("outside")
+            else:
+                refused.append(index)
+        if refused:
+            fault = self._space.why_outside(self._points[refused[0]])
+            rows = numbered("row", [self._entries[index].row.number for index in refused])
+            raise FileError(
+                f"{placed(self._sheet, self._entries[refused[0]], fault)}. Outside the space: "
+                f"{len(refused)} of {counted(len(fits), 'row')} ({rows}). Widen the space, or "
+                "give outside=keep to keep them; they can then not be the best"
+            )
+        return not all(fits)
+
+    def compare_with_pending(self, pending: Sequence[Mapping[str, Any]]) -> None:
+        """`pending` are trials as they are listed."""
+        asked = {}
+        for trial in pending:
+            with suppress(InputError):  # it has a choice that has been dropped since
+                asked[trial["id"]] = self._space.read_measured(trial["x"], "")
+        usable = [index for index, entry in enumerate(self._entries) if not entry.excluded]
+        found = rounding.matches(self._space, np.array([*asked.values()]), self._points[usable])
+        ids = list(asked)
         self._matches = {usable[row]: ids[index] for row, index in sorted(found.items())}
 
     def results(self) -> list[dict[str, Any]]:
         """The rows that go to pending trials."""
-        return [
-            {"id": trial, **measured(self._entries[index])}
-            for index, trial in self._matches.items()
-            if self._query.pending == "tell"
-        ]
+        told = ((self._entries[index], trial) for index, trial in self._told.items())
+        return [{"id": trial, "params": e.params, **measured(e)} for e, trial in told]
 
     def rest(self) -> list[Observation]:
         """The rows that become observations."""
-        told = self._matches if self._query.pending == "tell" else {}
-        return [item for index, item in enumerate(self.observations) if index not in told]
+        return [item for index, item in enumerate(self._observations) if index not in self._told]
+
+    @property
+    def _told(self) -> dict[int, int]:
+        return self._matches if self._query.pending == "tell" else {}
 
     def report(self) -> SheetReport:
         rows = numbered("row", [self._entries[index].row.number for index in self._matches])
         pending = numbered("pending trial", list(self._matches.values()))
         notes, warnings = [], []
-        if self._matches and self._query.pending == "tell":
+        if self._told:
             notes.append(f"Told {rows} to {pending}.")
         elif self._matches:
             warnings.append(
@@ -89,15 +115,25 @@ class Import:
         return {**found, "matching_pending": len(self._matches)}
 
 
+def _observed(entry: Entry) -> dict[str, Any]:
+    return {"params": entry.params, **measured(entry)} | (
+        {"excluded": True} if entry.excluded else {}
+    )
+
+
 def take(session: OpenSession, sheet: Import) -> ImportAnswer:
     """Record every row of the sheet, in the caller's one transaction."""
-    pending = []
+    if session.plan.revision != sheet.revision:
+        raise ConflictError("the session's settings changed while the file was read; send it again")
     if session.counters.pending:
-        most = min(_MOST_PENDING_COMPARED, session.service.most_points(session.plan))
+        most = min(MOST_PENDING_COMPARED, session.service.most_points(session.plan))
         pending = trials.page(session.tx, session.row.pk, None, most, "pending")
-    points = unpack_rows([row.point for row in pending]) if pending else np.empty((0, 0))
-    sheet.compare_with_pending([row.id for row in pending], points)
+        sheet.compare_with_pending(views.trials(session.plan, pending))
     if results := sheet.results():
         telling.tell(session, TellRequest(results=[Result.parse(result) for result in results]))
-    answer = observing.observe(session, ObservationsRequest(observations=sheet.rest()))
-    return {**answer, **({"told": len(results)} if results else {}), "report": sheet.report()}
+    request = ObservationsRequest(observations=sheet.rest())
+    answer = observing.observe(session, request, keep_outside=sheet.has_outside)
+    found: ImportAnswer = {**answer, "report": sheet.report()}
+    if results:
+        found["told"] = len(results)
+    return found

@@ -1,16 +1,27 @@
 """Telling a point that a sheet has only rounded from one that is really another."""
 
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.arrays import Bools, Floats
+from asktell_algorithms.space.parameters import Parameter, choice_key
 from asktell_algorithms.space.space import Space
 
 _SAVED_DIGITS = 6
 """The fewest significant digits that a spreadsheet saves of a cell in its general format."""
 _NEGLIGIBLE = 1e-4
 _NEAR = 0.01
+
+
+def is_as_saved(parameter: Parameter, asked: Any, given: Any) -> bool:
+    """Whether a setting is the one that was asked for, but for digits that saving has cut."""
+    if parameter.type != "float" or not isinstance(asked, float):
+        return choice_key(asked) == choice_key(given)
+    low, high = parameter.span
+    slack = min(abs(asked) * 5.01 * 10.0**-_SAVED_DIGITS, _NEGLIGIBLE * (high - low))
+    return bool(abs(given - asked) <= slack)
 
 
 def _spreads(space: Space, points: Floats) -> Floats:
@@ -23,17 +34,9 @@ def _spreads(space: Space, points: Floats) -> Floats:
     return spreads
 
 
-def _same(first: Floats, second: Floats, slack: Floats) -> np.ndarray:
+def _same(first: Floats, second: Floats, slack: Floats) -> Bools:
     with np.errstate(over="ignore"):
         return (abs(first - second) <= slack) | (np.isnan(first) & np.isnan(second))
-
-
-def as_saved(space: Space, asked: Floats, given: Floats) -> Floats:
-    """`given`, with the digits of `asked` wherever saving the sheet has merely cut them."""
-    slack = np.minimum(
-        abs(asked) * 5.01 * 10.0**-_SAVED_DIGITS, _NEGLIGIBLE * _spreads(space, asked)
-    )
-    return np.where(_same(asked, given, slack), asked, given)
 
 
 def matches(space: Space, asked: Floats, given: Floats) -> dict[int, int]:

@@ -3,13 +3,16 @@
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from asktell._text import quoted, readings
 from asktell.cli.output import BAD_INPUT, fail
+from asktell.cli.remote import Json
+from asktell.cli.views import spelled
 
+_MOST_IDS = 10_000
 _NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -48,3 +51,78 @@ def headings(given: Sequence[str] | None) -> str | None:
     if not given or len(given) == 1:
         return given[0] if given else None
     return ",".join('"' + heading.replace('"', '""') + '"' for heading in given)
+
+
+def trial_id(text: str) -> int:
+    if not re.fullmatch("[0-9]{1,18}", text):
+        fail(f"give a trial's id, such as 7, not {quoted(text)}", BAD_INPUT)
+    return int(text)
+
+
+def trial_ids(texts: Sequence[str]) -> list[int]:
+    """Such as `3 5,6 10-12`."""
+    ids: list[int] = []
+    for item in ",".join(texts).replace(",", " ").split():
+        first, dash, last = item.partition("-")
+        span = range(trial_id(first or item), trial_id(last if dash else first) + 1)
+        if not 0 < len(span) <= _MOST_IDS - len(ids):
+            fail(f"{quoted(item)}: give ids from low to high, {_MOST_IDS} at most", BAD_INPUT)
+        ids += span
+    return list(dict.fromkeys(ids))
+
+
+def values(texts: Sequence[str]) -> Json:
+    """The field `value`, or `values` from several numbers or from NAME=NUMBER."""
+
+    def read(text: str) -> float | None:
+        return None if text == "null" else number(text, "the value")
+
+    if any("=" in text and not text.startswith("-") for text in texts):
+        pairs = [assignment(text, "the values", "NAME=NUMBER for all or none") for text in texts]
+        return {"values": {name: read(text) for name, text in _once(pairs, "the values")}}
+    numbers = [read(text) for text in texts]
+    return {"value": numbers[0]} if len(numbers) == 1 else {"values": numbers} if numbers else {}
+
+
+def settings(texts: Sequence[str], parameters: Mapping[str, Json], flag: str) -> Json:
+    """Values by parameter name from NAME=VALUE, each read as its parameter's type asks."""
+    found: Json = {}
+    for name, text in _once([assignment(text, flag, "NAME=VALUE") for text in texts], flag):
+        parameter, where = parameter_named(name, parameters, flag), f"{flag} {name}"
+        if not text and parameter.get("when"):
+            found[name] = None
+        elif not (choices := parameter.get("choices")):
+            found[name] = number(text, where)
+        elif parameter.get("type") != "permutation":
+            found[name] = choice_of(text, choices, where)
+        elif isinstance(listed := loose_json(text), list):
+            found[name] = listed
+        else:
+            found[name] = [choice_of(item, choices, where) for item in re.split("[,>]", text)]
+    return found
+
+
+def parameter_named(name: str, parameters: Mapping[str, Json], flag: str) -> Json:
+    if name not in parameters:
+        known = ", ".join(list(parameters)[:30])
+        fail(f"{flag}: no parameter is named {quoted(name)}; choose from {known}", BAD_INPUT)
+    return parameters[name]
+
+
+def choice_of(text: str, choices: Sequence[Any], where: str) -> Any:
+    """The choice that the text is in JSON, or else the one that it spells."""
+    text = text.strip()
+    read = loose_json(text)
+    same = [c for c in choices if c == read and isinstance(c, bool) == isinstance(read, bool)]
+    same = same or [choice for choice in choices if spelled(choice).lower() == text.lower()]
+    if len(same) != 1:
+        listed = ", ".join(map(spelled, choices[:30]))
+        fail(f"{where}: give one of {listed}, not {quoted(text)}", BAD_INPUT)
+    return same[0]
+
+
+def _once(pairs: list[tuple[str, str]], flag: str) -> list[tuple[str, str]]:
+    names = [name for name, _ in pairs]
+    for name in (name for name in names if names.count(name) > 1):
+        fail(f"{flag}: {quoted(name)} is given twice", BAD_INPUT)
+    return pairs

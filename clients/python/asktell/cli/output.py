@@ -25,7 +25,9 @@ _TERMS = {
     "raise its budget with PATCH": "raise its budget with `asktell budget`",
     "set paused": "use `asktell pause`",
     "send what GET .../snapshot answered": "give a file from `asktell snapshot`",
-    "with PATCH": "with `asktell change`",
+    "give the value that earlier trials had": "give, with --was NAME=VALUE, the value that "
+    "earlier trials had",
+    "Widen the space,": "Widen the space with `asktell change`,",
 }
 
 

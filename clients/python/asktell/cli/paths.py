@@ -4,7 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -25,6 +25,26 @@ def reading(path: Path) -> Iterator[bytes]:
         yield data
     except FileError as error:
         fail(f"{'standard input' if path == STANDARD else path}: {in_flags(error)}", BAD_INPUT)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[IO[bytes]]:
+    """A file of any size. A pipe is copied to disk first, so that it can be sent again."""
+    import shutil
+    import tempfile
+
+    with ExitStack() as stack:
+        try:
+            file: IO[bytes] = sys.stdin.buffer
+            if path != STANDARD:
+                file = stack.enter_context(path.open("rb"))
+            if not file.seekable():
+                source, file = file, stack.enter_context(tempfile.TemporaryFile())
+                shutil.copyfileobj(source, file)
+                file.seek(0)
+        except OSError as error:
+            fail(f"{path}: {error.strerror}", BAD_INPUT)
+        yield file
 
 
 @contextmanager

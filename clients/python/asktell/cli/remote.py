@@ -75,12 +75,38 @@ def send_sheet(client: "Client", path: str, data: bytes, query: Json) -> Json:
         raise FileError(error.detail or str(error)) from error
 
 
+def paged_trials(client: "Client", path: str, **query: Any) -> Iterator[Json]:
+    query["limit"] = 2000
+    while True:
+        page = client.request("GET", path, query=query)
+        yield from page["trials"]
+        if page["next"] is None:
+            return
+        query["after"] = page["next"]
+
+
+def settings_of(client: "Client", info: Json) -> Json:
+    """A session's answer, with the long list of candidates that it leaves out."""
+    if "candidates" in info or not info.get("candidate_count"):
+        return info
+    settings = client.request("GET", f"/v1/sessions/{info['id']}/settings")
+    return info | {"candidates": settings["candidates"]}
+
+
 def parameters_of(info: Json) -> list[Json]:
     """A session's parameters. Those given as bounds are named x0, x1 and so on."""
     return info["space"] or [
         {"name": f"x{index}", "type": "float", "low": low, "high": high}
         for index, (low, high) in enumerate(info["bounds"])
     ]
+
+
+def parameters_by_name(info: Json) -> dict[str, Json]:
+    return {parameter["name"]: parameter for parameter in parameters_of(info)}
+
+
+def objective_names(info: Json) -> list[str]:
+    return [objective["name"] for objective in info.get("objectives") or ()] or ["value"]
 
 
 def names_of(info: Json) -> list[str]:

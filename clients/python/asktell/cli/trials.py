@@ -1,6 +1,5 @@
-"""`asktell ask` and `asktell tell`."""
+"""`asktell ask`, `tell` and `report`."""
 
-import re
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,22 +8,29 @@ import click
 
 from asktell._text import DecimalMark
 from asktell.cli import flags, options, output, paths, views
-from asktell.cli.output import BAD_INPUT, fail, note, print_json, print_table
-from asktell.cli.remote import Json, connect, names_of, send_sheet, title_of
+from asktell.cli.output import BAD_INPUT, fail, note, print_json, print_table, warn
+from asktell.cli.remote import Json, connect, names_of, parameters_by_name, send_sheet, title_of
 
 if TYPE_CHECKING:
     from asktell import Client
 
+_NEGATIVE_NUMBERS = {"ignore_unknown_options": True}  # lets -1.5 pass as a value
+_WAIT_SECONDS = 20
 _WHY_NONE = {
-    "finished": ("is finished", output.NOTHING),
-    "paused": ("is paused; --wait waits until it is resumed", output.LATER),
-    "waiting": ("needs the results of its pending trials first; --wait waits", output.LATER),
+    "paused": "is paused; --wait waits until it is resumed",
+    "waiting": "needs the results of its pending trials first; --wait waits",
 }
 
 
 @click.command()
 @options.session
 @click.option("--count", "-n", default=1, show_default=True, help="The most trials to take.")
+@click.option(
+    "--fixed",
+    metavar="NAME=VALUE",
+    multiple=True,
+    help="Hold a parameter in these trials; the search chooses the rest.",
+)
 @click.option("--wait", is_flag=True, help="Wait while it is paused or others hold the work.")
 @click.option("--worker", help="A label for whoever evaluates.")
 @click.option(
@@ -38,6 +44,7 @@ _WHY_NONE = {
 def ask(
     reference: str,
     count: int,
+    fixed: tuple[str, ...],
     wait: bool,
     worker: str | None,
     lease_seconds: float | None,
@@ -46,29 +53,55 @@ def ask(
     token: str | None,
 ) -> None:
     """Ask for trials. With none, the exit code is 3 (finished) or 4 (ask again later)."""
-    body = {"count": count, "worker": worker, "lease_seconds": lease_seconds}
+    body: Json = {"count": count, "worker": worker, "lease_seconds": lease_seconds}
     with connect(url, token) as client:
-        info = client.get_session(reference).info
-        while True:
-            answer = client.request("POST", f"/v1/sessions/{info['id']}/ask", body)
-            if answer["trials"] or answer["status"] == "finished" or not wait:
-                break
-            time.sleep(answer["retry_after"])
+        session = client.get_session(reference)
+        if fixed:
+            body["fixed"] = flags.settings(fixed, parameters_by_name(session.info), "--fixed")
+        path = f"/v1/sessions/{session.id}/ask"
+        answer = _await(client, path, body) if wait else client.request("POST", path, body)
+        changed = answer.get("revision", 1) > session.info.get("revision", 1)
+        finished = not answer["trials"] and answer["status"] == "finished"
+        info = session.refresh() if changed or finished else session.info
     if as_json:
         print_json(answer)
     elif answer["trials"]:
-        rows = ([trial["id"], *map(views.spelled, trial["x"])] for trial in answer["trials"])
+        rows = ([trial["id"], *views.point_cells(info, trial)] for trial in answer["trials"])
         print_table(["id", *names_of(info)], rows)
+    if finished:
+        fail(f"{title_of(info)} is {views.status_of(info | answer)}", output.NOTHING)
     if not answer["trials"]:
-        reason, code = _WHY_NONE[answer["status"]]
-        fail(f"{title_of(info)} {reason}", code)
+        fail(f"{title_of(info)} {_WHY_NONE[answer['status']]}", output.LATER)
 
 
-@click.command(context_settings={"ignore_unknown_options": True})  # lets -1.5 pass as the value
+def _await(client: "Client", path: str, body: Json) -> Json:
+    """The server holds each answer until there is work. An older one is asked again and again."""
+    from asktell import InvalidRequestError
+
+    body = body | {"wait": _WAIT_SECONDS}
+    while True:
+        asked = time.monotonic()
+        try:
+            answer: Json = client.request("POST", path, body)
+        except InvalidRequestError as error:
+            if error.field != "wait":
+                raise
+            del body["wait"]
+            continue
+        if answer["trials"] or answer["status"] == "finished":
+            return answer
+        time.sleep(max(0, asked + answer["retry_after"] - time.monotonic()))
+
+
+@click.command(context_settings=_NEGATIVE_NUMBERS)
 @options.session
 @click.argument("trial", metavar="[ID]", required=False)
-@click.argument("value", required=False)
+@click.argument("values", metavar="[VALUE]...", nargs=-1)
 @click.option("--failed", is_flag=True, help="The trial gave no value.")
+@click.option("--stopped", is_flag=True, help="It was given up early; any value is its last one.")
+@click.option(
+    "--param", "-p", metavar="NAME=VALUE", multiple=True, help="A setting as it was really run."
+)
 @click.option(
     "--constraint",
     metavar="NUMBER",
@@ -78,39 +111,51 @@ def ask(
 @click.option("--message", help="Free text to keep with it.")
 @click.option("--metadata", help="A JSON object to keep with it.")
 @click.option("--file", type=options.PATH, help="Many results: a sheet with id and value.")
+@click.option("--dry-run", is_flag=True, help=options.DRY_RUN_HELP)
 @click.option("--value-column", multiple=True, help=options.VALUE_COLUMN_HELP)
+@click.option("--sheet", help=options.SHEET_HELP)
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help=options.DECIMAL_HELP)
 @click.option("--encoding", help=options.ENCODING_HELP)
-@click.option("--sheet", help=options.SHEET_HELP)
-@click.option("--dry-run", is_flag=True, help=options.DRY_RUN_HELP)
 @options.as_json
 @options.connection
 def tell(
     reference: str,
     trial: str | None,
-    value: str | None,
+    values: tuple[str, ...],
     failed: bool,
+    stopped: bool,
+    param: tuple[str, ...],
     constraint: tuple[str, ...],
     message: str | None,
     metadata: str | None,
     file: Path | None,
+    dry_run: bool,
     value_column: tuple[str, ...],
+    sheet: str | None,
     decimal: DecimalMark | None,
     encoding: str | None,
-    sheet: str | None,
-    dry_run: bool,
     as_json: bool,
     url: str | None,
     token: str | None,
 ) -> None:
-    """Tell a trial's result. The exit code is 6 if another result came first, and stands."""
+    """Tell a trial's result. The exit code is 6 if another result came first, and stands.
+
+    With several objectives, give their values in order, or each as NAME=VALUE.
+    """
     if file is None:
         if dry_run or sheet:
             fail("--dry-run and --sheet go with --file", BAD_INPUT)
-        result = _result(trial, value, failed, list(constraint) or None, message, metadata)
+        measured = flags.values(values)
+        if trial is None or (failed == bool(values) and not stopped):
+            fail("give a trial's id, and either its value or --failed", BAD_INPUT)
+        result: Json = {"id": flags.trial_id(trial), **measured, "failed": failed}
+        result["constraints"] = [flags.number(c, "--constraint") for c in constraint] or None
+        result |= {"message": message, "metadata": metadata and flags.loose_json(metadata)}
         with connect(url, token) as client:
-            answer = _tell(client, reference, result)
-    elif trial or failed or constraint or message or metadata:
+            answer = _tell(
+                client, reference, result | {"stopped": True} if stopped else result, param
+            )
+    elif trial or failed or stopped or param or constraint or message or metadata:
         fail("give either --file or one trial's result", BAD_INPUT)
     else:
         query: Json = {"decimal": decimal, "encoding": encoding, "sheet": sheet}
@@ -119,50 +164,69 @@ def tell(
             path = f"/v1/sessions/{client.get_session(reference).id}/results"
             answer = send_sheet(client, path, data, query)
         output.print_report(answer["report"])
-    _report(answer, as_json)
+    _print_outcomes(answer, as_json)
 
 
-def _result(
-    trial: str | None,
-    value: str | None,
-    failed: bool,
-    constraints: list[str] | None,
-    message: str | None,
-    metadata: str | None,
-) -> Json:
-    if trial is None or not re.fullmatch("[0-9]{1,18}", trial) or failed == (value is not None):
-        fail("give a trial's id, and either its value or --failed", BAD_INPUT)
-    return {
-        "id": int(trial),
-        "value": None if value in (None, "null") else flags.number(value or "", "the value"),
-        "constraints": constraints and [flags.number(c, "--constraint") for c in constraints],
-        "message": message,
-        "metadata": metadata and flags.loose_json(metadata),
-    }
-
-
-def _tell(client: "Client", reference: str, result: Json) -> Json:
+def _tell(client: "Client", reference: str, result: Json, settings: tuple[str, ...]) -> Json:
     from asktell import InvalidRequestError
 
-    path = f"/v1/sessions/{client.get_session(reference).id}/tell"
+    info = client.get_session(reference).info
+    if settings:
+        result["params"] = flags.settings(settings, parameters_by_name(info), "--param")
     try:
-        return dict(client.request("POST", path, {"results": [result]}))
+        answer = client.request("POST", f"/v1/sessions/{info['id']}/tell", {"results": [result]})
     except InvalidRequestError as error:
         fail(output.in_flags(error.detail or error).removeprefix("results[0]."), BAD_INPUT)
+    if answer["results"][0].get("outside"):
+        warn(f"trial {result['id']} lies outside the space, so it is kept but cannot be the best")
+    return dict(answer)
 
 
-def _report(answer: Json, as_json: bool) -> None:
+def _print_outcomes(answer: Json, as_json: bool) -> None:
     if as_json:
         print_json(answer)
     else:
         print_table(["id", "outcome"], ([r["id"], r["outcome"]] for r in answer["results"]))
-        progress = (
-            f"Evaluations: {answer['evaluations']}. Best: {views.short_best(answer['best'])}."
-        )
+        best = views.short_best(answer["best"])
+        progress = f"Evaluations: {answer['evaluations']}. Best: {best}."
+        if answer["status"] == "finished":
+            progress += f" The session is {views.status_of(answer)}."
         note(f"{views.DRY_RUN} {progress}" if answer.get("dry_run") else progress)
     if late := [str(r["id"]) for r in answer["results"] if r["outcome"] == "superseded"]:
         fail(
-            f"another result came first and stands for trial {', '.join(late[:20])}; to replace "
-            "it, export the session, mend the file and import it into a new one",
+            f"another result came first and stands for trial {', '.join(late[:20])}; "
+            "to replace it, use `asktell correct`",
             output.CONFLICT,
         )
+
+
+@click.command(context_settings=_NEGATIVE_NUMBERS)
+@options.session
+@click.argument("trial", metavar="ID")
+@click.argument("step")
+@click.argument("values", metavar="VALUE...", nargs=-1, required=True)
+@click.option("--worker", help="The label that the trial was asked with.")
+@options.as_json
+@options.connection
+def report(
+    reference: str,
+    trial: str,
+    step: str,
+    values: tuple[str, ...],
+    worker: str | None,
+    as_json: bool,
+    url: str | None,
+    token: str | None,
+) -> None:
+    """Report a trial's value on its way. The exit code is 3 if the trial should stop."""
+    body = {"id": flags.trial_id(trial), "step": flags.number(step, "the step"), "worker": worker}
+    body |= flags.values(values)
+    with connect(url, token) as client:
+        path = f"/v1/sessions/{client.get_session(reference).id}/report"
+        answer = client.request("POST", path, body)
+    if as_json:
+        print_json(answer)
+    else:
+        print("stop" if answer["stop"] else "continue")
+    if answer["stop"]:
+        raise SystemExit(output.NOTHING)

@@ -1,40 +1,77 @@
 """Sessions and points, laid out for people."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from asktell.cli.output import print_columns, print_table, printable
-from asktell.cli.remote import Json, names_of, parameters_of
+from asktell.cli.remote import Json, names_of, objective_names, parameters_of
 
 DRY_RUN = "A dry run: nothing was stored. Otherwise it would be:"
 
 _MOST_PARAMETERS = 40
+_LONGEST_MESSAGE = 40
+_REASONS = {
+    "budget": "its budget is spent",
+    "target": "it has reached its target",
+    "patience": "it ran out of patience",
+    "exhausted": "every point has been tried",
+}
+_COUNTS = {
+    **{"failed": "failures", "stopped": "stopped", "pending": "pending", "skipped": "skipped"},
+    **{"imported": "observations", "excluded": "excluded", "outside": "outside"},
+}
 
 
 def spelled(value: Any) -> str:
     """A parameter's value: text as it is, anything else as in JSON."""
-    return value if isinstance(value, str) else json.dumps(value)
+    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+
+
+def point_cells(info: Json, point: Json) -> list[str]:
+    """A point's values in declared order. An inactive parameter shows as a dash."""
+    active = point.get("params")
+    pairs = zip(names_of(info), point["x"], strict=False)
+    return ["-" if active is not None and name not in active else spelled(v) for name, v in pairs]
+
+
+def values_of(result: Json) -> list[float]:
+    return result.get("values") or ([] if result["value"] is None else [result["value"]])
 
 
 def short_best(best: Json | None) -> str:
     if best is None:
         return "-"
-    return f"{best['value']:.8g}" + ("" if best["feasible"] else " (infeasible)")
+    values = ", ".join(f"{value:.8g}" for value in values_of(best))
+    return values + ("" if best["feasible"] else " (infeasible)")
+
+
+def status_of(answer: Json) -> str:
+    reason = answer.get("finished_because")
+    return str(answer["status"]) + (f" ({_REASONS.get(reason, reason)})" if reason else "")
 
 
 def print_session(info: Json) -> None:
-    counts = {"failed": "failures", "pending": "pending", "imported": "observations"}
-    others = "".join(f", {info[field]} {word}" for word, field in counts.items() if info[field])
+    others = "".join(
+        f", {info[field]} {word}" for word, field in _COUNTS.items() if info.get(field)
+    )
     modes = "".join(f", {mode}" for mode in ("noisy", "synchronous") if info[mode])
-    best = info["best"]
+    best, objectives = info["best"], info.get("objectives")
     fields = {
         "name": info["name"],
         "id": info["id"],
-        "status": info["status"],
+        "status": status_of(info),
+        "revision": info["revision"] if info.get("revision", 1) > 1 else None,
         "evaluations": f"{info['evaluations']} of {info['budget']}{others}",
         "algorithm": f"{info['algorithm']['name']}, seed {info['seed']}{modes}",
-        "direction": info["direction"],
+        "direction": None if objectives else info["direction"],
+        "objectives": objectives and ", ".join(map(_objective, objectives)),
         "target": info["target"],
+        "patience": info.get("patience"),
+        "early stopping": _early_stopping(info),
+        "candidates": info.get("candidate_count"),
+        **{f"rule {n}": _rule(rule) for n, rule in enumerate(info.get("rules") or (), 1)},
+        "front": info.get("front_size"),
         "best": best and f"{short_best(best)} in trial {best['id']}",
     }
     print_columns((name, value) for name, value in fields.items() if value is not None)
@@ -42,7 +79,7 @@ def print_session(info: Json) -> None:
     columns = {
         "parameter": names_of(info),
         "range": [_range(parameter) for parameter in parameters],
-        **({"best": [spelled(value) for value in best["x"]]} if best else {}),
+        **({"best": point_cells(info, best)} if best else {}),
     }
     print()
     print_table(list(columns), list(zip(*columns.values(), strict=True))[:_MOST_PARAMETERS])
@@ -50,27 +87,99 @@ def print_session(info: Json) -> None:
         print(f"and {len(parameters) - _MOST_PARAMETERS} more; --json lists them all")
 
 
+def _objective(objective: Json) -> str:
+    worst = "" if objective.get("worst") is None else f", worst {objective['worst']:g}"
+    return f"{objective['name']} ({objective.get('direction', 'minimize')}{worst})"
+
+
+def _early_stopping(info: Json) -> str | None:
+    if not (stopping := info.get("early_stopping")):
+        return None
+    start = f"{stopping['min_steps']:g}" + " to " if stopping.get("min_steps") else "up to "
+    budget = f" of {stopping['step_budget']:g}" if stopping.get("step_budget") else ""
+    return f"{start}{stopping['max_steps']:g} steps a trial; {info['steps']:g}{budget} spent"
+
+
+def _rule(rule: Json) -> str:
+    """As --rule reads it."""
+    if "forbid" in rule:
+        return f"forbid {_condition(rule['forbid'])}"
+    weights = rule["sum"] if isinstance(rule["sum"], dict) else dict.fromkeys(rule["sum"], 1)
+    terms = (
+        f"{'-' if weight < 0 else '+'} {f'{abs(weight):.15g}*' * (abs(weight) != 1)}{name}"
+        for name, weight in weights.items()
+    )
+    return _limited(" ".join(terms).removeprefix("+ "), rule)
+
+
+def _limited(what: str, limits: Json) -> str:
+    if "min" in limits and "max" in limits:
+        return f"{limits['min']:.15g} <= {what} <= {limits['max']:.15g}"
+    signs = {"equals": "=", "min": ">=", "max": "<="}
+    return next(f"{what} {sign} {limits[end]:.15g}" for end, sign in signs.items() if end in limits)
+
+
+def _condition(tests: Json) -> str:
+    return " and ".join(
+        _limited(name, test) if isinstance(test, dict) else f"{name}={_listed(test, ',')}"
+        for name, test in tests.items()
+    )
+
+
+def _listed(choices: Sequence[Any], comma: str = ", ") -> str:
+    words = [json.dumps(c) if "," in (word := spelled(c)) else word for c in choices[:10]]
+    return comma.join(words + ["..."] * (len(choices) > 10))
+
+
 def _range(parameter: Json) -> str:
     if choices := parameter.get("choices"):
-        return ", ".join(map(spelled, choices[:10])) + (", ..." if len(choices) > 10 else "")
-    words = [f"{parameter['low']} to {parameter['high']}"]
-    words += ["int"] * (parameter["type"] == "int") + ["log"] * parameter.get("log", False)
-    return ", ".join(words + [f"step {parameter.get('step')}"] * ("step" in parameter))
+        kind = parameter["type"]
+        text = _listed(choices) + ("" if kind == "categorical" else f" ({kind})")
+    else:
+        words = [f"{parameter['low']} to {parameter['high']} {parameter.get('unit') or ''}".strip()]
+        words += ["int"] * (parameter["type"] == "int") + ["log"] * parameter.get("log", False)
+        text = ", ".join(words + [f"step {parameter.get('step')}"] * ("step" in parameter))
+    return text + (f", when {_condition(parameter['when'])}" if parameter.get("when") else "")
+
+
+def print_trials(info: Json, trials: Sequence[Json]) -> None:
+    """Numbers are shortened. An export and --json have every digit."""
+    names, objectives = names_of(info)[:_MOST_PARAMETERS], objective_names(info)
+    rows = []
+    for trial in trials:
+        x = [float(f"{v:.6g}") if isinstance(v, float) else v for v in trial["x"]]
+        values = [f"{value:.8g}" for value in values_of(trial)] or ["-"] * len(objectives)
+        settings = point_cells(info, trial | {"x": x})[:_MOST_PARAMETERS]
+        rows.append([trial["id"], trial["state"], *values, *settings, _remarks(trial)])
+    print_table(["id", "state", *objectives, *names, "remarks" * any(r[-1] for r in rows)], rows)
+
+
+def _remarks(trial: Json) -> str:
+    message = trial["message"] or ""
+    remarks = {
+        "imported": trial["observed"],
+        "infeasible": trial["feasible"] is False,
+        "excluded": trial.get("excluded") and trial["state"] != "skipped",
+        "outside": trial.get("outside"),
+        "edited": trial.get("revisions") or trial.get("asked_x"),
+        message[:_LONGEST_MESSAGE] + "..." * (len(message) > _LONGEST_MESSAGE): message,
+    }
+    return ", ".join(word for word, applies in remarks.items() if applies)
 
 
 def print_preview(info: Json, report: Json) -> None:
     """The first rows of a sheet, as they were read."""
-    names = names_of(info)[:_MOST_PARAMETERS]
+    names, objectives = names_of(info)[:_MOST_PARAMETERS], objective_names(info)
     rows = [
         [
             row["row"],
             row["state"],
-            *(spelled(row["params"][name]) if name in row["params"] else "" for name in names),
-            ", ".join(map(repr, row.get("values") or [row["value"]] * (row["value"] is not None))),
+            *(spelled(row["params"][name]) if name in row["params"] else "-" for name in names),
+            *(values_of(row) or ["-"] * len(objectives)),
         ]
         for row in report["preview"]
     ]
-    print_table(["row", "state", *names, "value"], rows)
+    print_table(["row", "state", *names, *objectives], rows)
     if report["taken"] > len(rows):
         print(f"and {report['taken'] - len(rows)} more rows")
 
@@ -78,13 +187,21 @@ def print_preview(info: Json, report: Json) -> None:
 def print_best(info: Json) -> None:
     best = info["best"]
     caveat = "" if best["feasible"] else "; no result is feasible yet"
-    _print_point(f"best value {best['value']!r} in trial {best['id']}{caveat}", best, info)
+    if info.get("front_size"):
+        caveat = f", a compromise among the {info['front_size']} trials of the front"
+    _print_point(f"best {_values(info, best)} in trial {best['id']}{caveat}", best, info)
     if found := info.get("recommendation"):
         print()
-        mean = f"{found['value']!r} as the mean of {found['measurements']} measurements"
+        values = _values(info, found).removeprefix("value ")
+        mean = f"{values} as the mean of {found['measurements']} measurements"
         _print_point(f"recommended: {mean}", found, info)
+
+
+def _values(info: Json, result: Json) -> str:
+    pairs = zip(objective_names(info), values_of(result), strict=False)
+    return ", ".join(f"{name} {value!r}" for name, value in pairs)
 
 
 def _print_point(title: str, point: Json, info: Json) -> None:
     print(printable(title))
-    print_columns(zip(names_of(info), map(spelled, point["x"]), strict=True))
+    print_columns(zip(names_of(info), point_cells(info, point), strict=True))
