@@ -112,6 +112,6 @@ def test_a_long_export_goes_on_in_another_sheet_and_leaves_no_file(monkeypatch, 
     book = load_workbook(io.BytesIO(b"".join(workbook_export.as_workbook(["id"], chunks))))
     assert [list(sheet.values) for sheet in book] == [[("id",), (1,), (2,)], [("id",), (3,)]]
     abandoned = workbook_export.as_workbook(["id"], chunks)
-    next(abandoned)
+    assert next(abandoned).startswith(b"PK")
     abandoned.close()
     assert list(tmp_path.iterdir()) == []

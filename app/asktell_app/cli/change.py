@@ -60,8 +60,8 @@ def change(
 ) -> None:
     """Change a session's settings. Every trial is kept, and so is all that is not named.
 
-    --param adds a parameter or changes one, and --rule adds a rule. --objective gives the whole
-    list. `--candidates none` removes the candidates.
+    --param adds a parameter or changes one, and --rule adds a rule.
+    --objective gives the whole list. `--candidates none` removes them.
     """
     fields: Json = {}
     if file is not None:

@@ -1,66 +1,119 @@
-"""Writing an .xlsx workbook in bounded memory."""
+"""Writing an .xlsx workbook as a stream, in bounded memory.
 
+openpyxl writes each sheet to a temporary file, and packs nothing until the last row is in. A proxy
+would give up on so long a silence, so that file is packed and sent while it grows.
+"""
+
+import io
 import re
-import tempfile
+import shutil
+import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import chain
+from pathlib import Path
 from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import Cell
+from openpyxl.styles import Font
+from openpyxl.writer.excel import ExcelWriter
 
 from asktell_app.files.export import Rows
 from asktell_app.files.layout import MOST_ROWS, letters
 
 MOST_COLUMNS = 2**14
 
-_PIECE = 256 * 1024
+_MOST_SHEET_BYTES = 3 * 2**29
+"""From 2 GiB on, a part needs ZIP64, which not every spreadsheet reads."""
 # What XML cannot hold, or would turn into a line feed, is spelled _x000D_ (ECMA-376, ST_Xstring).
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
 def as_workbook(header: list[Any], chunks: Iterable[Rows]) -> Iterator[bytes]:
-    """The file in pieces. It is built on disk, and the pieces are empty until it is whole.
-
-    Rows that one sheet cannot hold go on in another.
-    """
-    from openpyxl import Workbook
-
-    book = Workbook(write_only=True)
-    try:
-        sheet, room = _add_sheet(book, header), MOST_ROWS - 1
-        for rows in chain([[]], chunks):
-            for row in rows:
-                if not room:
-                    sheet, room = _add_sheet(book, header), MOST_ROWS - 1
-                sheet.append([_cell(sheet, value) for value in row])
-                room -= 1
-            yield b""
-        with tempfile.TemporaryFile() as file:
-            book.save(file)
-            file.seek(0)
-            yield from iter(lambda: file.read(_PIECE), b"")
-    finally:
-        for unsaved in book.worksheets:
-            _discard(unsaved)
+    """The file in pieces, one for each chunk. Rows that one sheet cannot hold go on in another."""
+    book, out = Workbook(write_only=True), _Outflow()
+    with _Archive(out, "w", zipfile.ZIP_DEFLATED) as archive:
+        sheets = [_Sheet(book, archive, header)]
+        try:
+            for rows in chunks:
+                for row in rows:
+                    if sheets[-1].is_full:
+                        sheets[-1].close()
+                        sheets.append(_Sheet(book, archive, header))
+                    sheets[-1].append(row)
+                sheets[-1].pack()
+                yield out.take()
+            sheets[-1].close()
+            ExcelWriter(book, archive).save()
+        finally:
+            for sheet in sheets:
+                sheet.discard()
+    yield out.take()
 
 
-def _add_sheet(book: Any, header: list[Any]) -> Any:
-    from openpyxl.styles import Font
+class _Outflow(io.RawIOBase):
+    def __init__(self) -> None:
+        self._pieces: list[bytes] = []
 
-    count = len(book.worksheets)
-    sheet = book.create_sheet(f"trials {count + 1}" if count else "trials")
-    sheet.freeze_panes = "A2"
-    cells = [_cell(sheet, heading) for heading in header]
-    for column, cell in enumerate(cells):
-        cell.font = Font(bold=True)
-        sheet.column_dimensions[letters(column)].width = min(max(len(cell.value) + 3, 12), 40)
-    sheet.append(cells)
-    return sheet
+    def write(self, data: Any) -> int:
+        self._pieces.append(bytes(data))
+        return len(data)
+
+    def take(self) -> bytes:
+        pieces, self._pieces = self._pieces, []
+        return b"".join(pieces)
+
+
+class _Archive(zipfile.ZipFile):
+    def write(self, *_: Any, **__: Any) -> None:
+        """openpyxl adds only the sheets from files, and those are in already."""
+
+
+class _Sheet:
+    def __init__(self, book: Workbook, archive: zipfile.ZipFile, header: list[Any]) -> None:
+        number = len(book.worksheets) + 1
+        self._sheet: Any = book.create_sheet("trials" + f" {number}" * (number > 1))
+        self._sheet.freeze_panes = "A2"
+        cells = [_cell(self._sheet, heading) for heading in header]
+        for column, cell in enumerate(cells):
+            cell.font = Font(bold=True)
+            width = min(max(len(cell.value) + 3, 12), 40)
+            self._sheet.column_dimensions[letters(column)].width = width
+        self._sheet.append(cells)
+        self._rows = 1
+        self._path = Path(self._sheet._writer.out)
+        self._source = self._path.open("rb")
+        self._packed = archive.open(f"xl/worksheets/sheet{number}.xml", "w")
+        self._size = 0
+
+    @property
+    def is_full(self) -> bool:
+        return self._rows == MOST_ROWS or self._size > _MOST_SHEET_BYTES
+
+    def append(self, row: list[Any]) -> None:
+        self._sheet.append([_cell(self._sheet, value) for value in row])
+        self._rows += 1
+
+    def pack(self) -> None:
+        shutil.copyfileobj(self._source, self._packed)
+        self._size = self._source.tell()
+
+    def close(self) -> None:
+        if not self._sheet.closed:
+            self._sheet.close()
+            self.pack()
+            self._source.close()
+            self._packed.close()
+
+    def discard(self) -> None:
+        """openpyxl would keep the temporary file of an abandoned export until the process ends."""
+        try:
+            self.close()
+        finally:
+            self._path.unlink(missing_ok=True)
 
 
 def _cell(sheet: Any, value: Any) -> Any:
     """Left to itself, openpyxl makes `=1+1` a formula, and drops a double's last digit."""
-    from openpyxl.cell import Cell
-
     if value is None or isinstance(value, bool):
         return value
     if is_text := isinstance(value, str):
@@ -68,11 +121,3 @@ def _cell(sheet: Any, value: Any) -> Any:
     cell = Cell(sheet, row=1, column=1, value=str(value))
     cell.data_type = "s" if is_text else "n"
     return cell
-
-
-def _discard(sheet: Any) -> None:
-    """openpyxl would keep the temporary file of an abandoned export until the process ends."""
-    if not sheet.closed:
-        with suppress(OSError, ValueError):
-            sheet.close()
-            sheet._writer.cleanup()

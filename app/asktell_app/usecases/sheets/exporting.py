@@ -8,7 +8,6 @@ from asktell_algorithms.search.plan import Plan
 from asktell_app.contract.answers import Trial
 from asktell_app.contract.spreadsheets import HistoryQuery
 from asktell_app.files.export import TrialRows, as_csv
-from asktell_app.files.workbook_export import MOST_COLUMNS, as_workbook
 from asktell_app.usecases import history
 from asktell_app.usecases.service import Caller, Service
 
@@ -25,6 +24,9 @@ def export(
     chunks = (rows.of(map(_with_step, chunk)) for chunk, _ in found)
     if query.format == "csv":
         return as_csv(rows.header, chunks, query.decimal, bom=query.bom)
+    # openpyxl takes long to load, and most servers never need it.
+    from asktell_app.files.workbook_export import MOST_COLUMNS, as_workbook
+
     if len(rows.header) > MOST_COLUMNS:
         raise InputError("format", f"a workbook holds {MOST_COLUMNS} columns at most; use csv")
     return as_workbook(rows.header, chunks)

@@ -161,8 +161,10 @@ def tell(
         query: Json = {"decimal": decimal, "encoding": encoding, "sheet": sheet}
         query |= {"value_column": flags.headings(value_column), "dry_run": dry_run}
         with paths.reading(file) as data, connect(url, token) as client:
-            path = f"/v1/sessions/{client.get_session(reference).id}/results"
-            answer = send_sheet(client, path, data, query)
+            info = client.get_session(reference).info
+            if "revision" not in info:
+                fail("this server is too old to read a sheet of results; upgrade it")
+            answer = send_sheet(client, f"/v1/sessions/{info['id']}/results", data, query)
         output.print_report(answer["report"])
     _print_outcomes(answer, as_json)
 
