@@ -124,10 +124,10 @@ def _condition(draw, parameters):
 
 
 @st.composite
-def spaces(draw, kinds=(*DISCRETE, *WIDE), most=7, solvable=True):
+def spaces(draw, kinds=(*DISCRETE, *WIDE), least=2, most=7, solvable=True):
     """Settings with conditions and rules, and a point that obeys them if they are `solvable`."""
     parameters, witness = [{"name": "p0", **DISCRETE[0]}], {"p0": draw(st.integers(-2, 3))}
-    for index in range(1, draw(st.integers(2, most))):
+    for index in range(1, draw(st.integers(least, most))):
         parameter = {"name": f"p{index}", **draw(st.sampled_from(kinds))}
         if draw(st.integers(0, 2)) == 2:
             parameter["when"] = _condition(draw, parameters)

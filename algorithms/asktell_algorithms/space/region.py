@@ -7,10 +7,10 @@ import numpy as np
 
 from asktell_algorithms.core.arrays import Floats, Ints
 from asktell_algorithms.core.validation import InputError
+from asktell_algorithms.space.candidates import Candidates
 from asktell_algorithms.space.constraints import Constraints
 from asktell_algorithms.space.listing import Listing
 from asktell_algorithms.space.repair.group import Group
-from asktell_algorithms.space.repair.nearest import NearestPoint
 from asktell_algorithms.space.sums import Tolerance
 
 MOST_TIED = 300
@@ -36,7 +36,7 @@ class Region:
     """
 
     def __init__(
-        self, constraints: Constraints, candidates: Floats | None, whole: "Region | None" = None
+        self, constraints: Constraints, candidates: Candidates | None, whole: "Region | None" = None
     ) -> None:
         """Raises `InputError` if no point obeys. `whole` is this region with nothing held."""
         self._constraints, self._candidates = constraints, candidates
@@ -62,7 +62,7 @@ class Region:
     def decode(self, unit: Floats) -> Floats:
         """From the unit cube to the numbers of points that may be handed out."""
         if self._candidates is not None:
-            return self._nearest_candidate.to(unit)
+            return self._candidates.nearest.to(unit)
         constraints = self._constraints
         numbers = constraints.with_held(self._box.decode(unit))
         if self._groups:
@@ -94,7 +94,9 @@ class Region:
         """
         if self._candidates is not None:
             listed = (self.snap(unit) == unit).all(axis=1, keepdims=True)
-            return np.where(listed, unit, self.encode(rng.choice(self._candidates, len(unit))))
+            return np.where(
+                listed, unit, self.encode(rng.choice(self._candidates.points, len(unit)))
+            )
         unit = unit.copy()
         for placed in self._groups.values():
             unit[:, placed.axes] = placed.group.spread(unit[:, placed.axes], rng)
@@ -121,13 +123,8 @@ class Region:
     @cached_property
     def _listing(self) -> Listing | None:
         if self._candidates is not None:
-            return Listing.of_points(self._candidates)
+            return Listing.of_points(self._candidates.points)
         return Listing.of(self._constraints)
-
-    @cached_property
-    def _nearest_candidate(self) -> NearestPoint:
-        assert self._candidates is not None
-        return NearestPoint(self._constraints, self._candidates)
 
 
 def _grouped(constraints: Constraints) -> list[list[str]]:

@@ -11,11 +11,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from asktell_algorithms.core.arrays import Bools, Floats
 from asktell_algorithms.core.problem import LinearRules, Problem
 from asktell_algorithms.core.validation import InputError, shown
+from asktell_algorithms.space.candidates import Candidates
 from asktell_algorithms.space.constraints import Constraints, Hold
 from asktell_algorithms.space.held import HeldSpace
 from asktell_algorithms.space.parameters import LARGEST_WHOLE, Parameter
@@ -47,20 +47,12 @@ class Space(Region):
         """Where each parameter is among a point's numbers."""
         self._reader = Reader(constraints)
         self._held_spaces: dict[frozenset[tuple[str, Hold]], HeldSpace] = {}
-        listed = None if candidates is None else self._read_candidates(constraints, candidates)
-        self.candidate_count = None if listed is None else len(listed)
+        listed = None
+        if candidates is not None:
+            listed = Candidates.among(constraints, self._reader.read_all(candidates, "candidates"))
+        self.candidate_count = len(listed.points) if listed else None
         """How many different candidates obey the rules."""
         super().__init__(constraints, listed)
-
-    def _read_candidates(self, constraints: Constraints, candidates: Sequence[Any]) -> Floats:
-        numbers = self._reader.read_all(candidates, "candidates")
-        broken = constraints.broken(numbers)
-        if broken.any(axis=1).all():
-            index = list(constraints.rules)[broken[0].argmax()]
-            reason = f"none obeys the rules; the first breaks {self.rules[index].quoted(index)}"
-            raise InputError("candidates", reason)
-        keys = np.unique(_keys(numbers[~broken.any(axis=1)]))
-        return keys.view(np.float64).reshape(-1, self.width)
 
     @cached_property
     def free_names(self) -> list[str]:
@@ -107,7 +99,7 @@ class Space(Region):
             linear_rules=self._linear_rules if len(self._constraints.sums) else None,
             active=self._active_coordinates if box.conditional.any() else None,
             orders=box.orders,
-            candidates=None if self._candidates is None else self.encode(self._candidates),
+            candidates=self.encode(self._candidates.points) if self._candidates else None,
         )
 
     def _active_coordinates(self, unit: Floats) -> Bools:
@@ -116,11 +108,10 @@ class Space(Region):
     def _linear_rules(self, unit: Floats) -> LinearRules:
         box, sums = self._box, self._constraints.sums
         numbers = self.decode(unit[None])
-        matrix = np.zeros((len(sums), box.width))
-        matrix[:, sums.columns] = (
-            sums.matrix * np.where(np.isnan(numbers), 0.0, box.slopes(numbers))[:, sums.columns]
-        )
-        matrix = matrix[:, box.free]
+        weights = np.zeros((len(sums), box.width))
+        weights[:, sums.columns] = sums.matrix
+        slopes = np.where(np.isnan(numbers) | ~weights.any(axis=0), 0.0, box.slopes(numbers))
+        matrix = (weights * slopes)[:, box.free]
         offsets = matrix @ self.encode(numbers)[0] - sums.matrix @ sums.amounts(numbers)[0]
         return LinearRules(matrix, sums.low + offsets, sums.high + offsets)
 
@@ -131,23 +122,14 @@ class Space(Region):
         if (held := self._held_spaces.get(key)) is None:
             constraints = self._constraints.holding(dict(sorted(holds.items())))
             try:
-                held = HeldSpace(constraints, self._candidates_with(constraints), self)
+                candidates = self._candidates.narrowed(constraints) if self._candidates else None
+                held = HeldSpace(constraints, candidates, self)
             except InputError as error:
                 raise InputError(where, f"with these values {error.reason}") from None
             if len(self._held_spaces) >= _MOST_HELD_SPACES:
                 self._held_spaces.clear()
             self._held_spaces[key] = held
         return held
-
-    def _candidates_with(self, constraints: Constraints) -> Floats | None:
-        if self._candidates is None:
-            return None
-        points = self._candidates
-        differs = (constraints.with_held(points) != points) & ~np.isnan(points)
-        points = points[~differs.any(axis=1)]
-        if not len(points := points[constraints.obeyed(points)]):
-            raise InputError("candidates", "no candidate is left")
-        return points
 
     def values(self, numbers: Floats) -> list[list[Any]]:
         """From numbers to what users see, with None for an inactive parameter."""
@@ -201,10 +183,6 @@ class Space(Region):
         orders = (numbers[:, box.free[keys]] for keys in box.orders)
         return all(map(_are_orders_or_blank, orders))
 
-    def holds(self, numbers: Floats) -> bool:
-        """Whether these are all points of the space."""
-        return self.readable(numbers) and bool(self.fits(numbers).all())
-
     def fits(self, numbers: Floats) -> Bools:
         """Which points belong to the space as results: between steps, or with sums rounded."""
         return self._inside(numbers, Tolerance.MEASURED)
@@ -233,7 +211,8 @@ class Space(Region):
         if self.restricted:
             inside &= (self._constraints.activity.of(numbers) != np.isnan(numbers)).all(axis=1)
             inside &= ~self._constraints.broken(numbers, tolerance).any(axis=1)
-            inside &= self._among_candidates(numbers)
+        if self._candidates:
+            inside &= self._candidates.contain(numbers)
         return inside
 
     def _why_ruled_out(self, point: Floats, tolerance: Tolerance) -> str:
@@ -246,19 +225,8 @@ class Space(Region):
                     total = constraints.sums.matrix[place] @ constraints.sums.amounts(point)[0]
                 reason += f", with a sum of {total:.12g}"
             return reason
-        return "" if self._among_candidates(point)[0] else "it is not one of the candidates"
-
-    def _among_candidates(self, numbers: Floats) -> Bools:
-        if self._candidates is None:
-            return np.ones(len(numbers), dtype=np.bool_)
-        known, keys = _keys(self._candidates), _keys(self._box.tidied(numbers))
-        found: Bools = known[np.searchsorted(known, keys) % len(known)] == keys
-        return found
-
-
-def _keys(numbers: Floats) -> NDArray[np.void]:
-    """Each row as one item that sorts and compares by its bytes."""
-    return np.ascontiguousarray(numbers).view(f"V{8 * numbers.shape[1]}")[:, 0]
+        unlisted = self._candidates and not self._candidates.contain(point)[0]
+        return "it is not one of the candidates" if unlisted else ""
 
 
 def _are_orders_or_blank(orders: Floats) -> bool:

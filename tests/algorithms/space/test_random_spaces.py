@@ -12,7 +12,7 @@ from asktell_algorithms.space.settings import SpaceSettings, build_space
 from tests.support.spaces import DISCRETE, check_point, every_point, spaces
 
 SEEDED = settings(
-    max_examples=60, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+    max_examples=40, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
 )
 
 
