@@ -76,6 +76,19 @@ def test_a_percentage_is_read_as_stored_with_a_warning(web):
     assert "row 2, column C ('value'): it shows 85%, and was read as 0.85" in said(answer)
 
 
+def test_hidden_rows_and_merged_cells_are_named(web):
+    def hide_and_merge(book):
+        book.active.row_dimensions[3].hidden = True
+        book.active.merge_cells("B2:B3")
+
+    session = Lab(web)
+    session.take(3)
+    rows = [["id", "heat", "value"], [1, 25, 1], [2, None, 2], [3, "n/a", 3]]
+    words = said(session.told(workbook(rows, hide_and_merge)))
+    for warning in ("row 3: hidden", "B2:B3 are merged", "'n/a' is no setting"):
+        assert warning in words
+
+
 def test_a_formula_gives_its_saved_result(web):
     data = workbook([HEADER, [25, 0.5, "=A2*2"]])
     refused(Lab(web).send(data), 422, "row 2, column C", "has not been calculated")

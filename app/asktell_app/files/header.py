@@ -69,8 +69,8 @@ def find_header(
     likely to hold help to tell its encoding.
     """
     layouts: list[Layout]
-    if is_workbook(data):
-        layouts = [*Workbook(data, form.most_bytes).tabs(form.sheet)]
+    if workbook := Workbook(data, form.most_bytes) if is_workbook(data) else None:
+        layouts = [*workbook.tabs(form.sheet)]
     elif form.sheet is not None:
         raise FileError(f"the file is not a workbook, so leave out sheet={quoted(form.sheet)}")
     elif (text := decode(data, form.encoding, words)).strip():
@@ -80,6 +80,8 @@ def find_header(
     header = _by_names(layouts, wanted) if wanted else _by_shape(layouts)
     if header is None:
         raise FileError("the file has no header row")
+    if workbook and header.layout.tab:
+        workbook.note_looks(header.layout.tab, header.row, account)
     others = [other.tab for other in layouts if other.tab and other is not header.layout]
     if others and header.layout.tab:
         account.warn(

@@ -205,6 +205,9 @@ class Sheet:
             if absent and optional:
                 if cells.takes_null and not self._by_id:  # other tools write null as nothing
                     entry.params[cells.name] = None
+                elif not cells.conditional and (text := row[column].strip()):
+                    message = f"{quoted(text)} is no setting, so the one that was asked for stands"
+                    table.doubt(row, column, "no setting", message)
                 continue
             try:
                 entry.params[cells.name] = table.read_setting(row, column, cells, self.numbers)

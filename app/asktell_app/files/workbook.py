@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any
 
 from asktell_app.files import FileError, quoted
+from asktell_app.files.account import Account, numbered
 from asktell_app.files.layout import (
     MOST_ROWS,
     Percentage,
@@ -27,6 +28,8 @@ _MOST_PARTS = 2000
 _MOST_SHEETS = 100
 _ESCAPE = re.compile(r"_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
 _FORMAT_TEXT = re.compile(r'"[^"]*"|\\.')
+_HIDDEN_ROW = re.compile(rb'<row\b(?=[^<>]*? hidden="(?:1|true)")[^<>]*? r="(\d{1,7})"')
+_MERGED = re.compile(rb'<mergeCell ref="([A-Z]{1,3}(\d{1,7}):[A-Z]{1,3}(\d{1,7}))"')
 _SHEET = re.compile(rb"<(?:\w++:)?sheet\s")
 _NO_RESULT = re.compile(rb"<(?:\w+:)?f\b[^<>]*+(?:(?<=/)>|>[^<]*+</[\w:]++>)\s*+(?!<[\w:]++>[^<])")
 """A formula that no value follows."""
@@ -41,6 +44,7 @@ class Workbook:
         """`most_bytes` limits its parts once unpacked, and also the text of its cells."""
         self._data = data
         self._most_bytes = most_bytes
+        self._parts: dict[str, bytes] = {}
         with _readable(), zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = archive.infolist()
             # zipfile unpacks no more of a part than its stated size.
@@ -49,7 +53,8 @@ class Workbook:
             if any(part.compress_type not in (0, zipfile.ZIP_DEFLATED) for part in parts):
                 raise ValueError("a part is packed in an unusual way")
             self._lacks_results, sheets = False, 0
-            for xml in (_unpack(archive, p) for p in parts if p.filename.endswith(".xml")):
+            for part in (part for part in parts if part.filename.endswith(".xml")):
+                self._parts[part.filename] = xml = _unpack(archive, part)
                 self._lacks_results |= _NO_RESULT.search(xml) is not None
                 sheets += len(_SHEET.findall(xml))
             if sheets > min(_MOST_SHEETS, len(parts)):
@@ -72,6 +77,18 @@ class Workbook:
             return found
         listed = ", ".join(map(quoted, titles[:12]))
         raise FileError(f"no sheet is named {quoted(name)}; the workbook has {listed}")
+
+    def note_looks(self, title: str, header_row: int, account: Account) -> None:
+        """Warn where the sheet shows something other than what its cells hold."""
+        sheet: Any = self._values[title]
+        xml = self._parts.get(sheet._worksheet_path, b"")  # openpyxl's stream leaves these out
+        hidden = [int(row) for row in _HIDDEN_ROW.findall(xml) if int(row) > header_row]
+        if hidden:
+            account.warn(f"{numbered('row', hidden)}: hidden or filtered out, yet read like others")
+        for cells, first, last in _MERGED.findall(xml):
+            if header_row < int(first) < int(last):
+                message = f"the cells {cells.decode()} are merged, so all but the first are empty"
+                account.warn(message, "merged")
 
     def records(self, title: str) -> Iterator[Record]:
         room = self._most_bytes
