@@ -1,12 +1,16 @@
 """The Optuna sampler."""
 
 import math
+import os
 import pickle
+import time
+from unittest import mock
 
 import optuna
 import pytest
 
 from asktell.optuna import AsktellSampler
+from tests.sdk.helpers import states
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)
 SMALL = {"name": "jade", "options": {"population_size": 8}}
@@ -25,6 +29,14 @@ def mirrored(study):
     """The session's trials that have a result, by their number in the study."""
     trials = study.sampler.session.trials()
     return {trial["metadata"]["optuna_trial"]: trial for trial in trials if trial["metadata"]}
+
+
+def points(study):
+    return {number: trial["params"] for number, trial in mirrored(study).items()}
+
+
+def sessions_of(client, study):
+    return [s for s in client.list_sessions() if study.study_name in (s.name or "")]
 
 
 def test_one_changed_line_optimises_a_study(client):
@@ -60,14 +72,35 @@ def test_a_conditional_space_is_searched_in_every_branch(client):
             return 0.05 + trial.suggest_int("depth", 1, 9) / 100
         return abs(trial.suggest_float("rate", 0, 1) - 0.3)
 
-    study = new_study(client)
-    study.optimize(objective, n_trials=80)
+    study = new_study(client, algorithm="auto", budget=40)
+    study.optimize(objective, n_trials=40)
     assert study.best_value < 0.02
-    assert set(study.sampler.session.best.params) == {"model", "depth", "rate"}
-    assert sorted(mirrored(study)) == list(range(80))
+    [session] = sessions_of(client, study)
+    conditions = {p["name"]: p.get("when") for p in session.info["space"]}
+    assert conditions == {"model": None, "depth": {"model": ["tree"]}, "rate": {"model": ["net"]}}
+    assert points(study) == {trial.number: trial.params for trial in study.trials}
 
 
-def test_a_range_that_depends_on_another_parameter_needs_few_sessions(client):
+def test_nested_counted_and_irregular_conditions_share_one_session(client):
+    def objective(trial):
+        total = sum(trial.suggest_float(f"w{i}", 0, 1) for i in range(trial.suggest_int("n", 1, 3)))
+        if trial.params["w0"] > 0.5:
+            total += trial.suggest_float("extra", 0, 1)
+        if trial.suggest_categorical("a", [True, False]) and trial.suggest_int("b", 0, 1):
+            total += trial.suggest_float("c", 0, 1)
+        return total
+
+    study = new_study(client, algorithm="random")
+    study.optimize(objective, n_trials=40)
+    [session] = sessions_of(client, study)
+    conditions = {p["name"]: p["when"] for p in session.info["space"] if "when" in p}
+    counted = {"w1": {"n": {"min": 2}}, "w2": {"n": {"min": 3}}}
+    assert conditions == {**counted, "b": {"a": [True]}, "c": {"b": {"min": 1}}}
+    assert all(points(study)[t.number].items() >= t.params.items() for t in study.trials)
+    assert not any(trial.get("outside") for trial in session.trials())
+
+
+def test_a_range_that_depends_on_another_parameter_is_searched_as_a_share(client):
     def objective(trial):
         width = trial.suggest_float("width", 1, 10)
         hole = trial.suggest_float("hole", 0, width)
@@ -76,10 +109,62 @@ def test_a_range_that_depends_on_another_parameter_needs_few_sessions(client):
         return -hole
 
     study = new_study(client)
-    study.optimize(objective, n_trials=30)
-    assert len([s for s in client.list_sessions() if study.study_name in (s.name or "")]) <= 6
-    best = study.best_params
-    assert study.sampler.session.best.params["hole"] == pytest.approx(best["hole"] / best["width"])
+    study.optimize(objective, n_trials=20)
+    assert len(sessions_of(client, study)) == 1
+    shares = [trial.params["hole"] / trial.params["width"] for trial in study.trials]
+    told = points(study)
+    assert [told[number]["hole (share)"] for number in range(20)] == pytest.approx(shares)
+
+
+@pytest.mark.parametrize("name", [" x ", "", "a\nb", "n" * 300], ids=lambda name: repr(name[:4]))
+def test_any_name_and_any_range_can_be_searched(client, name):
+    def objective(trial):
+        assert 0 <= trial.suggest_int("seed", 0, 2**63 - 1) < 2**63
+        assert 2**60 <= trial.suggest_int("far", 2**60, 2**60 + 4096, step=1024) <= 2**60 + 4096
+        assert math.isfinite(trial.suggest_float("wide", -1e308, 1e308))
+        return trial.suggest_float(name, 0, 1) + trial.suggest_float("x", 0, 1)
+
+    study = new_study(client, study_name=name or None)
+    study.optimize(objective, n_trials=4)
+    assert study.sampler.session.evaluations == 3
+    assert len({trial.params["seed"] for trial in study.trials}) == 4
+
+
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+@pytest.mark.parametrize("way", ["sampler", "queue"])
+def test_the_free_parameters_are_searched_beside_fixed_ones(client, way):
+    study = new_study(client, algorithm="auto", budget=25)
+    sampler = study.sampler
+    if way == "sampler":
+        study.sampler = optuna.samplers.PartialFixedSampler({"y": 0.5}, sampler)
+    for _ in range(25 * (way == "queue")):
+        study.enqueue_trial({"y": 0.5})
+    study.optimize(bowl, n_trials=25)
+    assert study.best_params == pytest.approx({"x": 1, "y": 0.5}, abs=0.05)
+    told = sampler.session.trials()
+    assert [trial["params"] for trial in told] == [trial.params for trial in study.trials]
+    assert not any(trial.get("asked_x") for trial in told)
+
+
+def test_workers_in_two_time_zones_share_a_session(client, tmp_path):
+    same = {"storage": f"sqlite:///{tmp_path}/s.db", "study_name": "zones", "load_if_exists": True}
+    try:
+        for zone in ("WEST+8", "EAST-5:45"):
+            with mock.patch.dict(os.environ, TZ=zone):
+                time.tzset()
+                (study := new_study(client, **same)).optimize(bowl, n_trials=2)
+    finally:
+        time.tzset()
+    [session] = sessions_of(client, study)
+    assert len(session.trials()) == 4
+
+
+def test_a_declared_space_obeys_rules_from_the_first_trial(client):
+    space = dict.fromkeys("xy", optuna.distributions.FloatDistribution(-5, 5))
+    rules = [{"sum": ["x", "y"], "equals": 1}]
+    sampler = AsktellSampler(client, search_space=space, rules=rules, algorithm=SMALL)
+    (study := optuna.create_study(sampler=sampler)).optimize(bowl, n_trials=5)
+    assert [sum(trial.params.values()) for trial in study.trials] == pytest.approx([1] * 5)
 
 
 def test_pruned_and_failed_trials_rank_last_and_hold_nothing(client):
@@ -95,6 +180,7 @@ def test_pruned_and_failed_trials_rank_last_and_hold_nothing(client):
     study.optimize(objective, n_trials=12, catch=[ZeroDivisionError])
     messages = [trial["message"] for trial in study.sampler.session.trials()]
     assert messages == ["pruned", None, "failed in Optuna"] * 4
+    assert states(study.sampler.session) == ["stopped", "completed", "failed"] * 4
     assert study.sampler.session.best.value == study.best_value
 
 
@@ -103,8 +189,7 @@ def test_parallel_jobs_go_on_beyond_the_budget(client, algorithm):
     study = new_study(client, budget=4, algorithm=algorithm)
     study.optimize(bowl, n_trials=1)
     study.optimize(bowl, n_trials=23, n_jobs=4)
-    told = {number: trial["params"] for number, trial in mirrored(study).items()}
-    assert told == {trial.number: trial.params for trial in study.trials}
+    assert points(study) == {trial.number: trial.params for trial in study.trials}
 
 
 def test_enqueued_values_are_recorded_as_they_were_evaluated(client):
@@ -113,8 +198,7 @@ def test_enqueued_values_are_recorded_as_they_were_evaluated(client):
     study.enqueue_trial({"x": 1.0, "y": -2.0})
     study.enqueue_trial({"x": 3.0})
     study.optimize(bowl, n_trials=3)
-    told = {number: trial["params"] for number, trial in mirrored(study).items()}
-    assert told == {trial.number: trial.params for trial in study.trials}
+    assert points(study) == {trial.number: trial.params for trial in study.trials}
 
 
 def test_a_study_brings_its_history_and_other_processes_join_its_session(client):
@@ -150,7 +234,8 @@ def test_constraints_are_passed_on(client):
     assert study.sampler.session.best.value == min(t.value for t in study.trials if t.value >= 0)
 
 
-def test_several_objectives_are_refused(client):
-    study = new_study(client, directions=["minimize", "minimize"])
-    with pytest.raises(ValueError, match="multi-objective"):
-        study.optimize(lambda trial: (bowl(trial), 0), n_trials=1)
+def test_several_objectives_give_the_same_front(client):
+    study = new_study(client, directions=["minimize", "maximize"])
+    study.optimize(lambda trial: (bowl(trial), trial.params["x"]), n_trials=20)
+    front = {trial["metadata"]["optuna_trial"] for trial in study.sampler.session.front()}
+    assert front == {trial.number for trial in study.best_trials}

@@ -2,7 +2,7 @@
 
 import copy
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from random import Random
 from typing import Any
@@ -14,8 +14,8 @@ from optuna.trial import FrozenTrial, TrialState
 
 from asktell import Client, Session, Trial
 from asktell._values import Json, given
-from asktell.optuna._mirror import Mirror, result_of
-from asktell.optuna._space import axes_of, value_at
+from asktell.optuna._axis import Axis, value_at
+from asktell.optuna._study_session import StudySession
 
 _A_DAY = 24 * 3600
 
@@ -24,17 +24,18 @@ _A_DAY = 24 * 3600
 class _Open:
     """An Optuna trial in progress, and the point behind it if a session gave one."""
 
-    mirror: Mirror | None
-    point: Trial | None
+    point: Trial | None = None
+    axes: Mapping[str, Axis] = field(default_factory=dict)
+    held: Json = field(default_factory=dict)
     sampled: set[str] = field(default_factory=set)
 
 
 class AsktellSampler(BaseSampler):
     """`optuna.create_study(sampler=AsktellSampler("http://127.0.0.1:8000"))`
 
-    Optuna reveals a space by running trials, so a parameter is drawn at random until a trial that
-    uses it has finished. The search then moves to a session that has it, and takes the study's
-    history along.
+    A study has one session. Optuna reveals a space by running trials, so a parameter is drawn at
+    random until a trial that uses it has finished, and is then added to the session. Those in
+    `search_space`, a dict of Optuna's distributions, are searched from the first trial.
 
     `client` is a `Client` or its URL. `budget` is how many trials to plan for; it doubles whenever
     it is spent. The other keywords, such as `algorithm`, are those of `Client.create_session`.
@@ -46,13 +47,15 @@ class AsktellSampler(BaseSampler):
         *,
         budget: int = 200,
         seed: int | None = None,
+        search_space: Mapping[str, BaseDistribution] | None = None,
         **settings: Any,
     ) -> None:
         self._client = client if isinstance(client, Client) else Client(client)
         self._client.request("GET", "/v1/access")  # fail now, not after a costly first trial
         self._settings = {"lease_seconds": _A_DAY, **given(budget=budget, seed=seed, **settings)}
         self._random = Random(None if seed is None else int(seed))
-        self._mirrors: dict[str, Mirror] = {}
+        self._declared = dict(search_space or {})
+        self._studies: dict[str, StudySession] = {}
         self._open: dict[tuple[str, int], _Open] = {}
         self._lock = threading.Lock()
         self.session: Session | None = None
@@ -69,13 +72,12 @@ class AsktellSampler(BaseSampler):
 
     def before_trial(self, study: Study, trial: FrozenTrial) -> None:
         if trial.number == 0:
-            self._mirrors.pop(study.study_name, None)
+            self._studies.pop(study.study_name, None)
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
     ) -> dict[str, BaseDistribution]:
         """Empty, since only `sample_independent` hears which range a trial wants."""
-        self._raise_error_if_multi_objective(study)
         return {}
 
     def sample_relative(
@@ -93,53 +95,59 @@ class AsktellSampler(BaseSampler):
         """All of a trial's values come from one point of the session."""
         key = study.study_name, trial.number
         if key not in self._open:
-            mirror = self._mirror(study)
-            self._open[key] = _Open(mirror, mirror.ask() if mirror else None)
+            with self._lock:
+                self._open[key] = self._begin(study, trial)
         entry = self._open[key]
         entry.sampled.add(param_name)
-        if entry.mirror and entry.point and param_name in (params := entry.point.params or {}):
-            return entry.mirror.axes[param_name].to_optuna(params[param_name], param_distribution)
+        axis, params = entry.axes.get(param_name), (entry.point and entry.point.params) or {}
+        if axis and axis.label in params and axis.label not in entry.held:
+            return axis.to_optuna(params[axis.label], param_distribution)
         return value_at(param_distribution, self._random.random())
 
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
     ) -> None:
-        self._raise_error_if_multi_objective(study)
         ended = copy.copy(trial)
         ended.state, ended.values = state, values
-        entry = self._open.pop((study.study_name, trial.number), _Open(None, None))
-        told = self._settle(entry, ended)
+        entry = self._open.pop((study.study_name, trial.number), _Open())
         with self._lock:
-            mirror = self._mirrors.get(study.study_name)
-            if not mirror or not mirror.covers(ended):
-                self._move(study, ended)
-            elif not told or mirror is not entry.mirror:
-                mirror.observe([ended], self._random)
+            own = self._of(study)
+            if not own.session or not own.space.covers(ended):
+                own.follow(study, ended)
+                self.session = own.session
+            if entry.point:
+                own.tell(entry.point, ended)
+            else:
+                own.observe([ended])
+            _note_held(own, ended, entry.sampled)
 
-    def _settle(self, entry: _Open, ended: FrozenTrial) -> bool:
-        """Tell the result, unless fixed values (`enqueue_trial`) made it another point's."""
-        if not entry.mirror or not entry.point:
-            return False
-        free = {name for name, used in ended.distributions.items() if not used.single()}
-        if (free & entry.mirror.axes.keys()) - entry.sampled:
-            entry.point.release()
-            return False
-        entry.mirror.session.tell({entry.point: result_of(ended)})
-        return True
+    def _of(self, study: Study) -> StudySession:
+        if study.study_name not in self._studies:
+            self._studies[study.study_name] = StudySession(
+                self._client, self._settings, self._declared
+            )
+        return self._studies[study.study_name]
 
-    def _mirror(self, study: Study) -> Mirror | None:
-        with self._lock:
-            return self._mirrors.get(study.study_name) or self._move(study, None)
+    def _begin(self, study: Study, trial: FrozenTrial) -> _Open:
+        """Ask for a point that has the values which are settled already."""
+        if not (own := self._of(study)).session:
+            own.follow(study)
+        self.session = own.session
+        settled = own.space.converted(_enqueued(trial), {}) | own.space.used(trial)
+        point = own.ask(study, own.held | settled)
+        return _Open(point, own.space.axes, dict(own.held))
 
-    def _move(self, study: Study, ended: FrozenTrial | None) -> Mirror | None:
-        """Go to the session for the space seen so far. Optuna has not yet stored `ended`."""
-        # A pruner with brackets passes a study that lists only one bracket's trials.
-        stored = study._storage.get_all_trials(study._study_id, deepcopy=False)
-        trials = [ended if ended and ended.number == t.number else t for t in stored]
-        finished = [trial for trial in trials if trial.state.is_finished()]
-        if not (axes := axes_of(finished)):
-            return None
-        mirror = Mirror(self._client, study, trials[0], axes, self._settings)
-        mirror.catch_up(finished, self._random)
-        self._mirrors[study.study_name], self.session = mirror, mirror.session
-        return mirror
+
+def _enqueued(trial: FrozenTrial) -> Json:
+    return dict(trial.system_attrs.get("fixed_params", {}))
+
+
+def _note_held(own: StudySession, ended: FrozenTrial, sampled: set[str]) -> None:
+    """A value that came neither from this sampler nor from the queue will likely come again."""
+    used = own.space.used(ended)
+    for name in (ended.params.keys() & own.space.axes.keys()) - _enqueued(ended).keys():
+        axis = own.space.axes[name]
+        if name in sampled or axis.distribution is None or ended.distributions[name].single():
+            own.held.pop(axis.label, None)
+        elif axis.label in used:
+            own.held[axis.label] = used[axis.label]

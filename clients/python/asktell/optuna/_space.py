@@ -1,129 +1,157 @@
-"""The asktell space that covers what a study's trials have asked for."""
+"""The asktell space that covers what a study's trials have asked for, conditions included."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from random import Random
+from itertools import pairwise
 from typing import Any
 
-from optuna.distributions import (
-    BaseDistribution,
-    CategoricalDistribution,
-    FloatDistribution,
-    IntDistribution,
-)
-from optuna.trial import FrozenTrial
+from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution
+from optuna.trial import FrozenTrial, TrialState
 
 from asktell._values import Json
+from asktell.optuna._axis import Axis, choice_labels, typed
 
-_UNIT = FloatDistribution(0.0, 1.0)
+_MOVING_WITHIN = 10
+"""A range that changes twice within so many uses depends on the trial. Otherwise it was edited."""
+_DEEPEST = 4
 
 
 @dataclass(frozen=True)
-class Axis:
-    """One of the study's parameters, as the session has it."""
+class Condition:
+    """A parameter is active while its parent, given by label, has certain values."""
 
-    name: str
-    distribution: BaseDistribution
-    relative: bool = False
-    """Its range changes from trial to trial, so the session searches a share of the range."""
+    parent: str
+    test: list[Any] | Json
+    """Choices, or a `min` or `max`."""
 
-    def parameter(self) -> Json:
-        if isinstance(own := self.distribution, CategoricalDistribution):
-            return {"name": self.name, "choices": _labels(own)}
-        own = _numeric(own)
-        kind = "int" if isinstance(own, IntDistribution) else "float"
-        shape = {"low": own.low, "high": own.high, "log": own.log, "step": own.step}
-        return {"name": self.name, "type": kind, **shape}
-
-    def covers(self, wanted: BaseDistribution) -> bool:
-        return self.relative or wanted == self.distribution
-
-    def to_optuna(self, value: Any, wanted: BaseDistribution) -> Any:
-        if isinstance(wanted, CategoricalDistribution):
-            labels = list(map(_typed, _labels(wanted)))
-            return wanted.choices[labels.index(_typed(value))]
-        if wanted == self.distribution and not self.relative:
-            return value
-        return value_at(wanted, _share(self.distribution, value))
-
-    def from_optuna(self, value: Any, used: BaseDistribution) -> Any:
-        """Raises ValueError for a value that the session has no room for."""
-        internal = used.to_internal_repr(value)
-        if isinstance(used, CategoricalDistribution):
-            return _labels(used)[int(internal)]
-        if not (used if self.relative else self.distribution)._contains(internal):
-            raise ValueError(f"{self.name} is out of range")
-        return _share(used, internal) if self.relative else self._on_grid(internal)
-
-    def anything(self, random: Random) -> Any:
-        own = self.distribution
-        return self.from_optuna(value_at(own, random.random()), own)
-
-    def _on_grid(self, value: float) -> float:
-        own = _numeric(self.distribution)
-        return value_at(own, _share(own, value)) if own.step else value
+    def holds(self, point: Json) -> bool:
+        if self.parent not in point:
+            return False
+        value = point[self.parent]
+        if isinstance(self.test, list):
+            return typed(value) in map(typed, self.test)
+        return bool(self.test.get("min", value) <= value <= self.test.get("max", value))
 
 
-def axes_of(trials: Iterable[FrozenTrial]) -> dict[str, Axis]:
-    """Every parameter of every branch. A range that changed only once was edited: take the new."""
-    ranges: dict[str, list[BaseDistribution]] = {}
+class StudySpace:
+    """Every parameter of every branch. The same finished trials give every process the same one."""
+
+    def __init__(
+        self, trials: Sequence[FrozenTrial], declared: Mapping[str, BaseDistribution]
+    ) -> None:
+        self.axes = _axes(trials, declared)
+        """By Optuna's names. Parents come before their children."""
+        self._conditions: dict[str, Condition] = {}
+        self._unexplained: set[str] = set()
+        """Left out by some trials, for no reason that a condition can state."""
+        # A trial that ended early may not have come to every parameter of its branch.
+        complete = [self.used(trial) for trial in trials if trial.state == TrialState.COMPLETE]
+        self._find_conditions(complete, [self.used(trial) for trial in trials])
+
+    def _find_conditions(self, complete: list[Json], every: list[Json]) -> None:
+        uses = {name: sum(a.label in p for p in every) for name, a in self.axes.items()}
+        depths: dict[str, int] = {}
+        for name in sorted(self.axes, key=lambda name: (-uses[name], name)):
+            label, depths[name] = self.axes[name].label, 0
+            if not (without := [point for point in complete if label not in point]):
+                continue
+            using = [point for point in every if label in point]
+            parents = [n for n in depths if n != name and depths[n] < _DEEPEST]
+            for parent in sorted(parents, key=lambda n: (_levels(self.axes[n]), uses[n])):
+                if condition := _condition(self.axes[parent], using, without):
+                    self._conditions[label], depths[name] = condition, depths[parent] + 1
+                    break
+            if any(self._is_active(label, point) for point in without):
+                self._unexplained.add(label)
+        self.axes = {name: self.axes[name] for name in sorted(depths, key=lambda n: (depths[n], n))}
+
+    def parameters(self) -> list[Json]:
+        return [
+            axis.parameter()
+            | ({"when": {c.parent: c.test}} if (c := self._conditions.get(axis.label)) else {})
+            for axis in self.axes.values()
+        ]
+
+    def covers(self, trial: FrozenTrial) -> bool:
+        """Whether the trial shows nothing new about the space."""
+        for name, wanted in trial.distributions.items():
+            if not (self.axes[name].covers(wanted) if name in self.axes else wanted.single()):
+                return False
+        used = self.used(trial)
+        active = self.whole(used, {}).keys()
+        unused = active - used.keys() - self._unexplained
+        return used.keys() <= active and not (unused and trial.state == TrialState.COMPLETE)
+
+    def used(self, trial: FrozenTrial) -> Json:
+        """The session's values of the parameters that the trial has used."""
+        return self.converted(trial.params, trial.distributions)
+
+    def converted(self, params: Json, distributions: Mapping[str, BaseDistribution]) -> Json:
+        point = {}
+        for name in params.keys() & self.axes.keys():
+            axis = self.axes[name]
+            if distribution := distributions.get(name, axis.distribution):
+                with suppress(ValueError, TypeError, OverflowError):
+                    point[axis.label] = axis.from_optuna(params[name], distribution)
+        return point
+
+    def whole(self, used: Json, asked: Json) -> Json:
+        """A value for every active parameter: as used, or else as asked, or else its middle."""
+        point: Json = {}
+        for axis in self.axes.values():
+            if self._is_active(label := axis.label, point):
+                point[label] = used.get(label, asked.get(label, axis.middle))
+        return point
+
+    def certain(self, fixed: Json) -> Json:
+        """Those of the values that are active whatever the others are."""
+        point: Json = {}
+        for axis in self.axes.values():
+            if (label := axis.label) in fixed and self._is_active(label, point):
+                point[label] = fixed[label]
+        return point
+
+    def _is_active(self, label: str, point: Json) -> bool:
+        return label not in self._conditions or self._conditions[label].holds(point)
+
+
+def _axes(
+    trials: Sequence[FrozenTrial], declared: Mapping[str, BaseDistribution]
+) -> dict[str, Axis]:
+    ranges = {name: [distribution] for name, distribution in declared.items()}
     for trial in trials:
         for name, distribution in trial.distributions.items():
-            if not distribution.single() and ranges.setdefault(name, [])[-1:] != [distribution]:
-                ranges[name].append(distribution)
-    return {
-        name: Axis(name, _UNIT, relative=True) if len(seen) > 2 else Axis(name, seen[-1])
-        for name, seen in sorted(ranges.items())
-    }
+            if not distribution.single():
+                ranges.setdefault(name, []).append(distribution)
+    axes = {}
+    for name, seen in ranges.items():
+        changes = [index for index, (old, new) in enumerate(pairwise(seen)) if old != new]
+        moving = any(later - earlier < _MOVING_WITHIN for earlier, later in pairwise(changes))
+        axes[name] = Axis(name, None) if moving else Axis.of(name, seen[-1])
+    return axes
 
 
-def value_at(distribution: BaseDistribution, share: float) -> Any:
-    """The value below which this share of the distribution lies."""
-    if isinstance(distribution, CategoricalDistribution):
-        choices = distribution.choices
-        return choices[min(int(share * len(choices)), len(choices) - 1)]
-    own = _numeric(distribution)
-    start, end = _ends(own)
-    value = start + share * (end - start)
-    value = math.exp(value) if own.log else value
-    if own.step:
-        value = own.low + round((value - own.low) / own.step) * own.step
-    return min(max(value, own.low), own.high)
+def _levels(axis: Axis) -> float:
+    """The fewer a parent has, the less likely it is to explain a parameter's absence by chance."""
+    if isinstance(own := axis.distribution, CategoricalDistribution):
+        return len(own.choices)
+    return (own.high - own.low) / own.step + 1 if isinstance(own, IntDistribution) else float("inf")
 
 
-def _share(distribution: BaseDistribution, value: float) -> float:
-    own = _numeric(distribution)
-    start, end = _ends(own)
-    share = ((math.log(value) if own.log else value) - start) / (end - start)
-    return min(max(share, 0.0), 1.0)
-
-
-def _ends(own: FloatDistribution | IntDistribution) -> tuple[float, float]:
-    """The range on its own scale, with as much room for the outer steps as for the others."""
-    margin = (own.step or 0) / 2
-    low, high = own.low - margin, own.high + margin
-    return (math.log(low), math.log(high)) if own.log else (low, high)
-
-
-def _numeric(distribution: BaseDistribution) -> FloatDistribution | IntDistribution:
-    if not isinstance(distribution, FloatDistribution | IntDistribution):
-        raise TypeError(f"asktell cannot sample from {distribution!r}")
-    return distribution
-
-
-def _typed(label: Any) -> tuple[bool, Any]:
-    return isinstance(label, bool), label
-
-
-def _labels(distribution: CategoricalDistribution) -> list[Any]:
-    """The choices themselves where JSON can tell them apart, and otherwise their positions."""
-    choices = list(distribution.choices)
-    plain = all(
-        type(choice) in (str, int, bool, type(None))
-        or (type(choice) is float and math.isfinite(choice))
-        for choice in choices
-    )
-    if plain and len(set(map(_typed, choices))) == len(choices):
-        return choices
-    return list(range(len(choices)))
+def _condition(parent: Axis, using: list[Json], without: list[Json]) -> Condition | None:
+    """One that rules out only those of the parent's values that are known to leave it unused."""
+    label, own = parent.label, parent.distribution
+    absent = [point[label] for point in without if label in point]
+    if not absent or not using or any(label not in point for point in using):
+        return None
+    present = [point[label] for point in using]
+    if isinstance(own, CategoricalDistribution):
+        if (ruled_out := set(map(typed, absent))).isdisjoint(map(typed, present)):
+            return Condition(label, [c for c in choice_labels(own) if typed(c) not in ruled_out])
+    elif isinstance(own, IntDistribution) and all(map(own._contains, present)):
+        if max(absent) < min(present):
+            return Condition(label, {"min": max(absent) + 1})
+        if min(absent) > max(present):
+            return Condition(label, {"max": min(absent) - 1})
+    return None
