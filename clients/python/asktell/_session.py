@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from asktell import _results, _values
-from asktell._errors import AsktellError
+from asktell._errors import AsktellError, log
 from asktell._files import Files
 from asktell._frames import with_named_points
 from asktell._insight import Insight
@@ -13,7 +13,9 @@ from asktell._notebook import summary
 from asktell._operations import Awaiting, Blocking, operation
 from asktell._records import Batch, Best, Receipt, Recommendation, read_record
 from asktell._running.iteration import Iteration
+from asktell._running.waiting import ask_within
 from asktell._session_api import SessionApi
+from asktell._transport.wording import in_python
 from asktell._trial import AsyncTrial, BaseTrial, Trial
 from asktell._values import Json, given
 
@@ -114,8 +116,11 @@ class BaseSession(Files, Insight, Generic[T]):
         lease_seconds: float | None = None,
         resume: bool = False,
         fixed: Mapping[str, Any] | None = None,
+        wait: float = 0,
     ) -> Batch[T]:
-        """Up to `count` trials, without waiting. Their leases are the caller's to keep.
+        """Up to `count` trials. Their leases are the caller's to keep.
+
+        If the session is paused or others hold its work, it waits for up to `wait` seconds.
 
         With `resume`, the trials that `worker` already holds come first. `fixed` holds some
         parameters at given values while the search chooses the rest; with all of them, it is the
@@ -123,9 +128,8 @@ class BaseSession(Files, Insight, Generic[T]):
         """
         terms = given(worker=worker, lease_seconds=lease_seconds, resume=resume or None)
         terms |= given(fixed=fixed, revision=self._api.revision)
-        return self._batch(
-            await self._api.exchange([], _values.whole(count, "count"), terms), worker
-        )
+        count, wait = _values.whole(count, "count"), _values.duration(wait, "wait")
+        return self._batch(await ask_within(self._api, count, terms, wait), worker)
 
     @operation
     async def tell(
@@ -148,6 +152,10 @@ class BaseSession(Files, Insight, Generic[T]):
             terms = given(worker=worker, lease_seconds=lease_seconds, fixed=fixed)
             answer = await self._api.exchange(told, ask, terms | given(revision=self._api.revision))
             self._forget(result["id"] for result in told)
+            if refusal := answer.get("ask_refused"):
+                log.warning(
+                    "the results were taken, but the ask was refused: %s", in_python(refusal)
+                )
         else:
             answer = {**await self._tell(told), "trials": []}
         outcomes = {result["id"]: result["outcome"] for result in answer.get("results", ())}

@@ -47,6 +47,8 @@ class SessionApi:
         seen = self.info["evaluations"]
         if answer.get("evaluations", seen) >= seen:
             news = {name: answer[name] for name in _PROGRESS if name in answer}
+            if news.get("status") != "finished":
+                news["finished_because"] = None
             if news.get("status") == "waiting":
                 news["status"] = "running"
             self.info = {**self.info, **news}
@@ -73,11 +75,21 @@ class SessionApi:
         except UnavailableError as error:
             error.results = tuple(results)
             raise
+        except InvalidRequestError as error:
+            if error.field != "wait" or "wait" not in terms:
+                raise
+            self.connection.longest_hold = 0.0  # an older server
+            terms = {name: value for name, value in terms.items() if name != "wait"}
+            return await self.exchange(results, count, terms, **options)
         self.note(answer)
         return answer
 
     async def report(self, trial: Any, step: Any, value: Any, worker: str | None) -> bool:
-        body = {"id": trial_id(trial), "step": number(step, "step"), **given(worker=worker)}
+        body = {
+            "id": trial_id(trial),
+            "step": number(step, "step"),
+            **given(worker=worker, revision=self.revision),
+        }
         body |= result_fields({"value": value}, self.objectives)
         return bool((await self.call("POST", "report", body, retry_for=math.inf))["stop"])
 

@@ -2,6 +2,7 @@
 
 from asktell._errors import log
 from asktell._running.leases import Leases
+from asktell._running.waiting import Waiting
 from asktell._session_api import SessionApi
 from asktell._values import Json
 
@@ -15,6 +16,7 @@ class Iteration:
     def __init__(self, api: SessionApi, size: int) -> None:
         self._api = api
         self._size = size
+        self._waiting = Waiting(api)
         self.leases = Leases(api)
         self._ahead: list[Json] = []
         self._current: frozenset[int] = frozenset()
@@ -32,13 +34,18 @@ class Iteration:
                     self._api.warn_that_nothing_ran()
                 return None
             self._warn_of_own_trials()
-            await self._api.connection.sleep(answer["retry_after"])
+            await self._api.connection.sleep(self._waiting.pause())
         self._started = True
         self._current = self.leases.busy = _ids(answer)
         return answer
 
     async def _ask(self) -> Json:
-        return self._ahead.pop() if self._ahead else await self.leases.exchange([], self._size)
+        hold = self._waiting.begin()
+        answer = (
+            self._ahead.pop() if self._ahead else await self.leases.exchange([], self._size, hold)
+        )
+        self._waiting.end(answer)
+        return answer
 
     async def tell(self, results: list[Json]) -> Json:
         untold = self._current & self.leases.open.copy()

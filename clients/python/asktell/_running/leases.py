@@ -13,6 +13,7 @@ from asktell._values import Json, given, new_key
 _BEATS_PER_LEASE = 4
 _LONGEST_BEAT_SECONDS = 300.0
 _CLEANUP_SECONDS = 3.0
+_REPEAT_SECONDS = 0.5
 _stopped: set["Leases"] = set()
 """Those in this process that have stopped with trials still open."""
 
@@ -66,10 +67,10 @@ class Leases:
             _stopped.discard(self)
             self._api.connection.forget(self.finish)
 
-    async def exchange(self, results: list[Json], count: int) -> Json:
-        """Tell the results, and take up to `count` more trials."""
+    async def exchange(self, results: list[Json], count: int, wait: float = 0.0) -> Json:
+        """Tell the results, and take up to `count` more trials, waiting so long for them."""
         key = new_key()
-        self._unanswered[key] = request = self._request(results, count)
+        self._unanswered[key] = request = self._request(results, count, wait)
         try:
             answer = await self._send(key, request)
         except AsktellError:  # the caller hears of it; only an interruption leaves it to `finish`
@@ -87,8 +88,10 @@ class Leases:
                 other._api = self._api  # its own client may be of the other kind
                 await other.finish()
 
-    def _request(self, results: list[Json], count: int) -> _Request:
-        return _Request(list(results), count, self._terms | given(revision=self.revision))
+    def _request(self, results: list[Json], count: int, wait: float = 0.0) -> _Request:
+        return _Request(
+            list(results), count, self._terms | given(revision=self.revision, wait=wait or None)
+        )
 
     async def _send(self, key: str, request: _Request, **options: float) -> Json:
         results = request.results
@@ -125,8 +128,10 @@ class Leases:
         A repeated request gets its first answer, which names the trials that it was handed.
         """
         for key, request in list(self._unanswered.items()):
+            # A held ask that has had its answer repeats it at once. Any other would wait on.
+            held = {"retry_for": 0.0, "timeout": _REPEAT_SECONDS} if "wait" in request.terms else {}
             try:
-                await self._send(key, request, retry_for=_CLEANUP_SECONDS)
+                await self._send(key, request, **{"retry_for": _CLEANUP_SECONDS, **held})
             except AsktellError as error:
                 results = request.results
                 self.open.difference_update(result["id"] for result in results)

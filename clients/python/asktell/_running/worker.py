@@ -7,12 +7,13 @@ from contextlib import suppress
 from functools import reduce
 from typing import TYPE_CHECKING, Any
 
-from asktell._errors import AsktellError, InvalidRequestError, UnavailableError, log
+from asktell._errors import AsktellError, ConflictError, InvalidRequestError, UnavailableError, log
 from asktell._running.failures import FailureCount, succeeded
 from asktell._running.leases import Leases
 from asktell._running.listener import Listener
 from asktell._running.mistakes import Mistakes
 from asktell._running.runner import Runner
+from asktell._running.waiting import Waiting
 from asktell._values import Json
 
 if TYPE_CHECKING:
@@ -59,7 +60,7 @@ class Worker:
         self._undelivered: list[Json] = []
         self._error: Exception | None = None
         self._status = "running"
-        self._ask_at = 0.0
+        self._waiting = Waiting(session._api, self._deadline)
 
     @property
     def busy(self) -> bool:
@@ -89,7 +90,7 @@ class Worker:
 
     async def _work(self) -> None:
         while True:
-            if self._untold or (self._wanted() and time.monotonic() >= self._ask_at):
+            if self._untold or (self._wanted() and not self._pause()):
                 await self._exchange()
             self._check_mistakes()
             if self._ended():
@@ -108,7 +109,9 @@ class Worker:
     def _ended(self) -> bool:
         if self._untold:
             return False
-        if (self._error or self.failures.too_many) and not self._drain:
+        # A worker that is refused new trials for its older settings still has results to give.
+        drain = self._drain or isinstance(self._error, ConflictError)
+        if (self._error or self.failures.too_many) and not drain:
             return True
         return not self._running and not self._wanted()
 
@@ -125,8 +128,11 @@ class Worker:
     def _idle_seconds(self) -> float:
         if self._untold:
             return 0.0
-        until_ask = self._ask_at - time.monotonic() if self._wanted() else _TICK_SECONDS
-        return min(max(until_ask, 0.0), _TICK_SECONDS)
+        return min(self._pause(), _TICK_SECONDS) if self._wanted() else _TICK_SECONDS
+
+    def _pause(self) -> float:
+        """An ask is held only while nothing runs, since a result would have to wait behind it."""
+        return self._waiting.pause(may_hold=not self.busy)
 
     def _collect(self) -> None:
         for trial_id, future in list(self._running.items()):
@@ -139,15 +145,17 @@ class Worker:
             if outcome.stopped:
                 self._leases.open.discard(trial_id)
                 self._untold += self._mistakes.trust()
-                self.failures, self._ask_at = self.failures.after(None), 0.0
+                self.failures = self.failures.after(None)
+                self._waiting.reset()
                 self._listener.stopped(trial_id)
             if outcome.error:
                 self._fail(outcome.error)
 
     async def _exchange(self) -> None:
         results, count = self._untold[:_MOST_PER_REQUEST], self._wanted()
+        hold = self._waiting.begin(may_hold=not self.busy)
         try:
-            answer = await self._leases.exchange(results, count)
+            answer = await self._leases.exchange(results, count, hold)
         except AsktellError as error:
             if isinstance(error, InvalidRequestError) and (mended := _mend(results, error)):
                 self._untold[: len(results)] = mended
@@ -158,8 +166,7 @@ class Worker:
         del self._untold[: len(results)]
         self.failures = reduce(FailureCount.after, results, self.failures)
         self._status = answer["status"]
-        pause = 0.0 if answer["trials"] or not count else answer.get("retry_after", _TICK_SECONDS)
-        self._ask_at = time.monotonic() + pause
+        self._waiting.end(answer)
         self._leases.busy = frozenset(self._leases.open)
         self._listener.tick(self._status, len(self._running) + len(answer["trials"]))
         for trial in self._session._batch(answer, self._leases.worker):

@@ -25,6 +25,7 @@ _FIRST_CONTACT_SECONDS = 3.0
 _USUAL_SECONDS = 60.0
 _CONNECT_SECONDS = 10.0
 _LONGEST_TIMEOUT = 1e6
+_LONGEST_HOLD = 25.0  # proxies tend to cut a silent connection after 30 or 60 seconds
 _PAGE = 5000
 _IN_PROCESS_URL = "http://localhost"
 
@@ -56,6 +57,8 @@ class Connection(ABC):
         self._retry_seconds = (
             None if retry_seconds is None else duration(retry_seconds, "retry_seconds")
         )
+        self.longest_hold = 0.0 if self.database else min(_LONGEST_HOLD, self._timeout / 2)
+        """Seconds for which an ask may be held. 0 in process, and with an older server."""
         self._given_transport = transport
         self._reached = False
         self._transports: dict[int, Any] = {}
@@ -159,6 +162,7 @@ class Connection(ABC):
         content_type: str | None = None,
         key: str | None = None,
         retry_for: float = _USUAL_SECONDS,
+        timeout: float = math.inf,
         into: IO[bytes] | None = None,
     ) -> httpx.Response:
         """The successful answer. Every attempt carries the same key, so the work is done once.
@@ -172,7 +176,7 @@ class Connection(ABC):
         if content_type:
             headers["Content-Type"] = content_type
         url = _parsed(self._root + path)
-        timeout = self._timeout if retry_for >= _USUAL_SECONDS else min(self._timeout, 10.0)
+        timeout = min(timeout, self._timeout, math.inf if retry_for >= _USUAL_SECONDS else 10.0)
         limits = {"connect": min(timeout, _CONNECT_SECONDS), "read": timeout, "write": timeout}
         request = httpx.Request(
             method,

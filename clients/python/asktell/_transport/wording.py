@@ -5,6 +5,7 @@ _TERMS = {
     "set paused": "call session.pause()",
     "send what GET .../snapshot answered": "give what session.snapshot() returned",
     "send 'Bearer <token>'": "give the Bearer token as Client(token=...) or in ASKTELL_TOKEN",
+    "Bring it up to date with": "Take it up with client.get_session(...) once the code fits",
     "outside=keep": 'outside="keep"',
     "pending=tell": 'pending="tell"',
 }
