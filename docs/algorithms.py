@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from asktell_algorithms.core.interface import Entry
-from asktell_algorithms.registry import ENTRIES, csm_operators, options_schema
+from asktell_algorithms.registry import ENTRIES, csm_operators, options_schema, takes_objectives
 from asktell_algorithms.wrappers import WRAPPERS, WrapperEntry
 from asktell_app.cli.algorithms import accepted
 from benchmarks.report import table
@@ -119,6 +119,8 @@ def _entry(entry: Entry, options: dict[Option, str], usual: dict[Option, str]) -
     facts = [f"{entry.fidelity.capitalize()}. Source: {entry.source.rstrip('.')}."]
     if entry.sequential:
         facts.append("Sequential.")
+    if takes_objectives(entry):
+        facts.append("Takes [several objectives](objectives.md#algorithms).")
     if changed := [f"`{o.name}` {v}" for o, v in options.items() if usual.get(o, v) != v]:
         facts.append(f"Its own defaults: {', '.join(changed)}.")
     if pool := csm_operators(entry)[0]:

@@ -1,5 +1,6 @@
 """The catalogue of algorithms, and the way from a user's choice to one of them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,15 +10,24 @@ from asktell_algorithms import auto, bayesian, cma, compact, de, local, single, 
 from asktell_algorithms.core.interface import Algorithm, Entry, Options
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.validation import InputError, Model, shown, suggestion
+from asktell_algorithms.multiobjective import FrontSearch, ModelSearch
 from asktell_algorithms.single import random_search
 from asktell_algorithms.wrappers import WRAPPERS, AcosOptions, CsmOptions, wrap
 from asktell_algorithms.wrappers.host import Host
+from asktell_algorithms.wrappers.ranked import Ranked
 
 ENTRIES: dict[str, Entry] = {
     entry.name: entry
     for family in (auto, bayesian, local, de, cma, swarms, compact, single, random_search)
     for entry in family.ENTRIES
 }
+
+_FOR_OBJECTIVES: dict[str, Callable[[Any, Problem], Algorithm[Any]]] = {
+    "auto": FrontSearch,
+    "bayesian": ModelSearch,
+    "random": random_search.RandomSearch,
+}
+"""What runs under these names with several objectives."""
 
 _PREFIXES = {
     "csm-acos-": ("csm", "acos"),
@@ -79,16 +89,34 @@ class Recipe:
         )
 
     def build(self, problem: Problem) -> Algorithm[Any]:
+        several = problem.objectives > 1
+        if several and not takes_objectives(self.entry):
+            raise InputError("algorithm", _one_objective_only(self.entry))
+        build = _FOR_OBJECTIVES.get(self.entry.name) if several else None
         try:
-            algorithm = self.entry.build(self.options, problem)
+            algorithm = (build or self.entry.build)(self.options, problem)
         except InputError as error:
             raise error.under("algorithm.options") from None
-        if self.csm or self.acos:
-            try:
-                algorithm = wrap(algorithm, problem, self.csm, self.acos)
-            except InputError as error:
-                raise error.under("algorithm") from None
-        return algorithm
+        if not (self.csm or self.acos or (several and not build)):
+            return algorithm
+        try:
+            wrapped = wrap(algorithm, problem, self.csm, self.acos)
+        except InputError as error:
+            raise error.under("algorithm") from None
+        return Ranked(wrapped, problem) if several else wrapped
+
+
+def takes_objectives(entry: Entry) -> bool:
+    """Whether it can search for a front of several objectives."""
+    has_population = entry.family in ("de", "eigen", "swarm") and bool(entry.wrappers)
+    return has_population or entry.name in _FOR_OBJECTIVES
+
+
+def _one_objective_only(entry: Entry) -> str:
+    return (
+        f"{entry.name} takes one objective: it closes in on a single point, and so cannot cover a "
+        f"front; with several, use {', '.join(_FOR_OBJECTIVES)}, a DE such as shade, or a swarm"
+    )
 
 
 def resolve(choice: AlgorithmChoice) -> Recipe:

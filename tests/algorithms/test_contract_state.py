@@ -1,51 +1,20 @@
 """Every algorithm keeps all that it knows in a state that can be saved, sized and shown."""
 
 import json
-from collections import deque
 
 import numpy as np
 
 from asktell_algorithms.core import codec
 from tests.support.contract import (
+    Restarted,
     Rig,
     budget_for,
     entry_of,
     every_name,
     every_name_and_variant,
+    points_of,
     sphere,
 )
-
-
-class Restarted(Rig):
-    """Saved after every call, and loaded into a state started from another seed."""
-
-    def propose(self):
-        self.reload()
-        return super().propose()
-
-    def absorb(self, batch, values):
-        self.reload()
-        super().absorb(batch, values)
-
-    def reload(self):
-        saved = codec.dump(self.state, self.run.rng)
-        self.run.rng = np.random.default_rng(0)
-        self.state = self.algorithm.start(self.run.rng)
-        codec.load(saved, self.state, self.run.rng)
-
-
-def points_of(rig):
-    """A whole run, in whose second half a batch is always outstanding if the algorithm allows."""
-    points, waiting = [], deque()
-    while rig.room:
-        if batch := rig.propose():
-            points.append(batch.points.copy())
-            waiting.append(batch)
-        overlap = len(batch) and rig.run.progress > 0.5 and not rig.algorithm.sequential
-        while len(waiting) > (1 if overlap else 0):
-            batch = waiting.popleft()
-            rig.absorb(batch, sphere(batch.points))
-    return np.concatenate(points)
 
 
 @every_name_and_variant

@@ -1,10 +1,13 @@
 """What the contract suite runs over, and a way to call an algorithm with nothing in between."""
 
+from collections import deque
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
 import pytest
 
+from asktell_algorithms.core import codec
 from asktell_algorithms.core.interface import Results, Run
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.ranking import fitness_of
@@ -54,9 +57,9 @@ def sphere(points):
 class Rig:
     """An algorithm with its state. Every batch is checked against the interface."""
 
-    def __init__(self, choice, dimension, budget, seed=1):
+    def __init__(self, choice, dimension, budget, seed=1, **problem):
         recipe = resolve(AlgorithmChoice.parse(choice))
-        self.algorithm = recipe.build(Problem.continuous(dimension, budget))
+        self.algorithm = recipe.build(replace(Problem.continuous(dimension, budget), **problem))
         self.dimension = dimension
         self.run = Run(np.random.default_rng(seed), budget, 0)
         self.state = self.algorithm.start(self.run.rng)
@@ -80,7 +83,9 @@ class Rig:
         self.run.evaluations += len(batch)
         none = np.empty((len(batch), 0))
         points, tickets = batch.points.copy(), batch.tickets.copy()
-        results = Results(points, tickets, fitness_of(values.copy(), none), values.copy(), none)
+        vectors, first = (values.copy(), values[:, 0]) if values.ndim > 1 else (None, values)
+        fitness = fitness_of(first.copy(), none)
+        results = Results(points, tickets, fitness, first.copy(), none, vectors)
         self.algorithm.absorb(self.state, results, self.run)
 
     def step(self, function=sphere):
@@ -99,3 +104,35 @@ class Rig:
 
     def describe(self):
         return self.algorithm.describe(self.state)
+
+
+class Restarted(Rig):
+    """Saved after every call, and loaded into a state started from another seed."""
+
+    def propose(self):
+        self.reload()
+        return super().propose()
+
+    def absorb(self, batch, values):
+        self.reload()
+        super().absorb(batch, values)
+
+    def reload(self):
+        saved = codec.dump(self.state, self.run.rng)
+        self.run.rng = np.random.default_rng(0)
+        self.state = self.algorithm.start(self.run.rng)
+        codec.load(saved, self.state, self.run.rng)
+
+
+def points_of(rig, function=sphere):
+    """A whole run, in whose second half a batch is always outstanding if the algorithm allows."""
+    points, waiting = [], deque()
+    while rig.room:
+        if batch := rig.propose():
+            points.append(batch.points.copy())
+            waiting.append(batch)
+        overlap = len(batch) and rig.run.progress > 0.5 and not rig.algorithm.sequential
+        while len(waiting) > (1 if overlap else 0):
+            batch = waiting.popleft()
+            rig.absorb(batch, function(batch.points))
+    return np.concatenate(points)

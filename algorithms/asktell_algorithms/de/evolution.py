@@ -47,6 +47,11 @@ class Evolution(Host[State]):
         )
         self.slots = options.population_size or max(default, final or SMALLEST_POPULATION)
         self.final_size = final or self.slots
+        if options.restart and problem.objectives > 1:
+            raise InputError(
+                "restart",
+                "goes by the best value, which several objectives do not have; leave it out",
+            )
         if self.final_size > self.slots:
             raise InputError(
                 "final_population_size", f"is {final}, more than population_size ({self.slots})"
@@ -120,6 +125,9 @@ class Evolution(Host[State]):
 
     def population(self, state: State) -> tuple[Floats, Floats]:
         return state.population.members, state.population.fitness
+
+    def held_fitness(self, state: State) -> list[Floats]:
+        return [state.population.fitness]
 
     def epoch(self, state: State) -> int:
         return state.population.restarts

@@ -23,6 +23,12 @@ _composed = partial(Entry, family="de", fidelity="published", options=DeOptions)
 _jade_sized = _sized(lambda d: float(np.interp(d, (10, 30, 100), (30, 100, 400))))
 
 _JADE: dict[str, Any] = {"mutation": "current-to-pbest/1", "control": "jade", "accept_ties": False}
+SHADE: dict[str, Any] = {
+    "mutation": "current-to-pbest/1",
+    "control": "shade-2013",
+    "p_best": 0.2,
+    "p_best_rule": "random",
+}
 _JADE_SIZES = (
     "The population is 30 up to 10 parameters, 100 at 30 and 400 from 100 on, and linear between."
 )
@@ -93,12 +99,7 @@ ENTRIES: tuple[Entry, ...] = (
         "steadier on multimodal functions.",
         source="Tanabe and Fukunaga 2013",
         build=_sized(lambda _: 100),
-        preset={
-            "mutation": "current-to-pbest/1",
-            "control": "shade-2013",
-            "p_best": 0.2,
-            "p_best_rule": "random",
-        },
+        preset=SHADE,
         interpretations=("With fewer than 10 members, pbest is one of the best two.",),
     ),
     _composed(

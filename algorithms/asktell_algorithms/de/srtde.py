@@ -147,6 +147,9 @@ class Srtde(Evolution[SrtdeState]):
         if state.results >= size:
             self._end_generation(state, run)
 
+    def held_fitness(self, state: SrtdeState) -> list[Floats]:
+        return [state.population.fitness, state.elite.fitness, state.successes[:, 0]]
+
     def describe(self, state: SrtdeState) -> dict[str, Any]:
         return {
             **super().describe(state),

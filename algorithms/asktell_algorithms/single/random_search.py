@@ -25,7 +25,7 @@ class RandomState:
 
 class RandomSearch(Algorithm[RandomState]):
     def __init__(self, options: Options, problem: Problem) -> None:
-        self.dimension = problem.dimension
+        self.dimension, self.spread = problem.dimension, problem.spread
 
     def footprint(self) -> int:
         return _BATCH * self.dimension
@@ -34,7 +34,8 @@ class RandomSearch(Algorithm[RandomState]):
         return RandomState()
 
     def propose(self, state: RandomState, run: Run) -> Batch:
-        return Batch(run.rng.random((_BATCH, self.dimension)), np.empty((_BATCH, 0)))
+        points = run.rng.random((_BATCH, self.dimension))
+        return Batch(self.spread(points, run.rng) if self.spread else points, np.empty((_BATCH, 0)))
 
     def absorb(self, state: RandomState, results: Results, run: Run) -> None:
         state.results_seen += len(results)

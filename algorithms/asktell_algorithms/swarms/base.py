@@ -44,6 +44,11 @@ def swarm_leaders(fitness: Floats) -> Ints:
     return np.full(len(fitness), fitness.argmin())
 
 
+def front_leaders(fitness: Floats) -> Ints:
+    """With several objectives no member is the best, so the best quarter share the leading."""
+    return fitness.argsort(kind="stable")[np.arange(len(fitness)) % max(2, len(fitness) // 4)]
+
+
 def ring_leaders(fitness: Floats) -> Ints:
     """For each member i, the best of i − 1, i and i + 1."""
     members = np.arange(len(fitness))
@@ -77,6 +82,7 @@ class Swarm(Host[State]):
     def __init__(self, size: int, problem: Problem) -> None:
         self.slots = size
         self.dimension = problem.dimension
+        self.leaders = LEADERS if problem.objectives == 1 else LEADERS | {"global": front_leaders}
 
     @property
     def members(self) -> Ints:
@@ -151,6 +157,9 @@ class Swarm(Host[State]):
     def population(self, state: State) -> tuple[Floats, Floats]:
         seen = state.fitness < UNSEEN
         return state.bests[seen], state.fitness[seen]
+
+    def held_fitness(self, state: State) -> list[Floats]:
+        return [state.fitness]
 
     def describe(self, state: State) -> dict[str, Any]:
         population, fitness = self.population(state)

@@ -10,7 +10,7 @@ from asktell_algorithms.core.interface import Batch, Entry, Options, Results, Ru
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.repair import Repair, repair
 from asktell_algorithms.core.validation import Number, Whole
-from asktell_algorithms.swarms.base import GENERATIONAL, LEADERS, TOPOLOGY_POOL, UNSEEN, choose
+from asktell_algorithms.swarms.base import GENERATIONAL, TOPOLOGY_POOL, UNSEEN, choose
 from asktell_algorithms.swarms.velocity import REPEATED_MOVES, VelocityState, VelocitySwarm
 from asktell_algorithms.wrappers.host import Hooks
 
@@ -47,13 +47,16 @@ class Bat(VelocitySwarm[BatState]):
         super().place(state, members, rng)
         state.position_fitness[members] = state.fitness[members]
 
+    def held_fitness(self, state: BatState) -> list[Floats]:
+        return [state.fitness, state.position_fitness]
+
     def move(self, state: BatState, run: Run, hooks: Hooks) -> Batch:
         options, rng, basis = self.options, run.rng, hooks.basis(self.members)
         positions = state.positions
         frequencies = rng.uniform(0, options.max_frequency, positions.shape)
         frequencies[~basis.eigen] = frequencies[~basis.eigen, :1]
         pool = hooks.pool or ("global",)
-        leaders = state.bests[np.array([LEADERS[name](state.fitness) for name in pool])]
+        leaders = state.bests[np.array([self.leaders[name](state.fitness) for name in pool])]
         pulls = np.array([basis.scale(frequencies, points - positions) for points in leaders])
         velocities = (state.velocities + pulls) * self.speed_factors(state, rng)
 

@@ -14,8 +14,6 @@ from asktell_algorithms.swarms.base import (
     GENERATIONAL,
     MEMBER,
     other_members,
-    ring_leaders,
-    swarm_leaders,
 )
 from asktell_algorithms.swarms.orthogonal import Designs, row_count
 from asktell_algorithms.swarms.velocity import (
@@ -77,6 +75,12 @@ class OrthogonalSwarm(VelocitySwarm[State]):
     def footprint(self) -> int:
         designs = self.dimension + 2 * row_count(self.dimension) + 8
         return super().footprint() + len(VELOCITY_RULES) * self.slots * designs
+
+    def held_fitness(self, state: State) -> list[Floats]:
+        return [state.fitness, state.designs.fitness]
+
+    def most_held(self) -> int:
+        return self.slots * (1 + len(VELOCITY_RULES) * (row_count(self.dimension) + 1))
 
     def no_experiments(self) -> tuple[Designs, Ints, Ints]:
         """The fields that `OlpsoState` adds, before any result."""
@@ -186,7 +190,9 @@ class OrthogonalSwarm(VelocitySwarm[State]):
     def _mixes(self, state: State, experiments: Ints, levels: Bools) -> Floats:
         """The leader's best where `levels` is true, and the particle's own elsewhere."""
         members = experiments % self.slots
-        leaders = np.append(swarm_leaders(state.fitness), ring_leaders(state.fitness))[experiments]
+        leaders = np.concatenate([rule(state.fitness) for rule in self.leaders.values()])[
+            experiments
+        ]
         leaders = np.where(leaders == members, state.stand_ins[experiments], leaders)
         return np.where(levels, state.bests[leaders], state.bests[members])
 

@@ -9,7 +9,7 @@ from asktell_algorithms.core.interface import Batch, Entry, Options, Run
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.repair import Repair, repair
 from asktell_algorithms.core.validation import Number, Whole
-from asktell_algorithms.swarms.base import GENERATIONAL, LEADERS, TOPOLOGY_POOL, choose
+from asktell_algorithms.swarms.base import GENERATIONAL, TOPOLOGY_POOL, choose
 from asktell_algorithms.swarms.velocity import (
     REPEATED_MOVES,
     VelocityState,
@@ -70,7 +70,7 @@ class Pso(VelocitySwarm[VelocityState]):
 
         # Equations 5 and 6 of the ACoS paper, and 18 in the eigen basis.
         own_pull = options.cognitive * basis.scale(own, state.bests - positions)
-        leaders = [LEADERS[name](state.fitness) for name in hooks.pool or ("global",)]
+        leaders = [self.leaders[name](state.fitness) for name in hooks.pool or ("global",)]
         pulls = np.array([basis.scale(social, state.bests[row] - positions) for row in leaders])
         pulls = own_pull + options.social * pulls
         velocities = inertia * state.velocities + gain * pulls

@@ -12,7 +12,6 @@ from asktell_algorithms.core.repair import Repair, repair
 from asktell_algorithms.core.validation import Whole
 from asktell_algorithms.swarms.base import (
     GENERATIONAL,
-    LEADERS,
     MEMBER,
     Swarm,
     SwarmState,
@@ -63,7 +62,7 @@ class Tlbo(Swarm[TlboState]):
         partners, mean = other_members(self.slots, rng), learners.mean(axis=0)
         steps = []
         for name in hooks.pool or ("global",):
-            leaders = LEADERS[name](state.fitness)
+            leaders = self.leaders[name](state.fitness)
             peers = np.where((leaders != self.members) & (name == "ring"), leaders, partners)
             better = state.fitness < state.fitness[peers]
             ways = np.where(

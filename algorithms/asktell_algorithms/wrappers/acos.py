@@ -92,7 +92,7 @@ class Acos:
         self.window = (options.window or DEFAULT_WINDOW) if host.slots == 1 else 0
 
     def footprint(self) -> int:
-        archived = self._archive_size(self.window or self.slots)
+        archived = self.archive_size(self.window or self.slots)
         return (2 * self.dimension + 1 + archived) * (self.dimension + 1) + self.slots
 
     def start(self, rng: np.random.Generator) -> AcosState:
@@ -115,7 +115,7 @@ class Acos:
         offspring = results.tickets[:, SLOT] != NONE
         generation = self.window or max(1, members)
         state.archive.add(
-            results if offspring.all() else results.take(offspring), self._archive_size(generation)
+            results if offspring.all() else results.take(offspring), self.archive_size(generation)
         )
         state.fresh += int(np.count_nonzero(offspring))
         if state.fresh >= generation and len(state.archive.fitness):
@@ -133,7 +133,7 @@ class Acos:
             "updates": state.updates,
         }
 
-    def _archive_size(self, generation: int) -> int:
+    def archive_size(self, generation: int) -> int:
         size = self.options.archive_size
         return _ARCHIVED_GENERATIONS * generation if size is None else size or generation
 

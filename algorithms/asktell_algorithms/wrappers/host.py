@@ -87,6 +87,14 @@ class Host(Algorithm[State]):
         """
         return None
 
+    def held_fitness(self, state: State) -> list[Floats]:
+        """With several objectives: every array of fitness in the state, to be changed in place."""
+        raise NotImplementedError
+
+    def most_held(self) -> int:
+        """An upper estimate of the numbers in `held_fitness`."""
+        return 4 * self.slots
+
     def epoch(self, state: State) -> int:
         """How often it has restarted. The wrappers forget what they learnt when this changes."""
         return 0

@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from asktell_algorithms.core import pareto
 from asktell_algorithms.core.arrays import Floats, Ints
 from asktell_algorithms.core.interface import Algorithm, Batch, Estimate, Results, Run
 from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.wrappers.front_race import FrontRace
 from asktell_algorithms.wrappers.race import CAPACITY, Race
 
 _SEARCH_SHARE = 0.04
@@ -50,12 +52,16 @@ class Noisy(Algorithm[NoisyState]):
 
     def footprint(self) -> int:
         dimension = self.problem.dimension
-        race = 2 * CAPACITY * (dimension + self.ticket_width + 6)  # its candidates and one round
+        columns = dimension + self.ticket_width + 2 + 4 * self.problem.objectives
+        race = 2 * CAPACITY * columns  # its candidates and one round
         growth = (1 + _SEARCH_SHARE) * (1 + 1 / dimension)  # a batch gains rows and a column
         return race + int(growth * self.host.footprint())
 
     def start(self, rng: np.random.Generator) -> NoisyState:
-        return NoisyState(self.host.start(rng), Race.empty(self.problem.dimension))
+        problem, race = self.problem, Race.empty(self.problem.dimension)
+        if problem.objectives > 1:
+            race = FrontRace.before_any(problem.dimension, pareto.limits_of(problem))
+        return NoisyState(self.host.start(rng), race)
 
     def propose(self, state: NoisyState, run: Run) -> Batch:
         if not run.pending:
@@ -102,13 +108,14 @@ class Noisy(Algorithm[NoisyState]):
     def describe(self, state: NoisyState) -> dict[str, Any]:
         race = state.race
         estimates = [race.estimate(row) for row in range(len(race.candidates))]
+        means = [e.objective if e.objectives is None else e.objectives for e in estimates]
         return self.host.describe(state.host) | {
             "noise": {
                 "standard_deviation": race.objective_noise if state.repeats else None,
                 "repeats": state.repeats,
                 "contenders": len(race.contenders()),
                 "points": race.candidates.points,
-                "means": np.array([estimate.objective for estimate in estimates]),
+                "means": np.array(means),
                 "measurements": np.array([e.measurements for e in estimates], dtype=np.int64),
             }
         }

@@ -26,13 +26,13 @@ _CLEAR = 2.0
 """Standard errors on each side that must part two estimates for their order to be settled."""
 _DOUBT = 2.0
 """Standard errors by which the favourite may measure worse than another point and still lead."""
-_SCALE = 2.0**-32
+SCALE = 2.0**-32
 """Readings are stored times this, exactly, so that no sum of finite readings overflows."""
 
 
 @dataclass
 class Candidates:
-    """A row for each point. In the 2-D statistics, column 0 is the objective, then constraints."""
+    """A row for each point. In the 2-D statistics, the objectives precede the constraints."""
 
     points: Floats
     first: Floats
@@ -100,6 +100,10 @@ class Race:
         nothing = np.empty((0, dimension))
         return cls(Candidates.noticed(nothing, np.empty((0, 1))), np.zeros(1), nothing)
 
+    @property
+    def objectives(self) -> int:
+        return 1
+
     def take(self, points: Floats, results: Results, requested: Bools) -> None:
         """Take in any results. `requested` marks those that were measured for the race's sake."""
         candidates, readings = self.candidates, self._readings(results)
@@ -137,16 +141,17 @@ class Race:
         value = (candidates.mean if count else candidates.first)[row, 0]
         error = None
         if count > 1:
-            error = float(candidates.spread[row, 0]) / (count * (count - 1)) ** 0.5 / _SCALE
-        return Estimate(candidates.points[row], float(value) / _SCALE, max(count, 1), error)
+            error = float(candidates.spread[row, 0]) / (count * (count - 1)) ** 0.5 / SCALE
+        return Estimate(candidates.points[row], float(value) / SCALE, max(count, 1), error)
 
     @property
     def objective_noise(self) -> float:
-        return float(self.noise[0]) / _SCALE
+        return float(self.noise[0]) / SCALE
 
     def _readings(self, results: Results) -> Floats:
         """Results as rows of the statistics, which widen for constraints not seen before."""
-        readings = _SCALE * np.column_stack([results.objective, results.constraints])
+        values = results.objective if results.objectives is None else results.objectives
+        readings = SCALE * np.column_stack([values, results.constraints])
         candidates, width = self.candidates, readings.shape[1]
         if width > len(self.noise):
             self.noise = np.pad(self.noise, (0, width - len(self.noise)))
@@ -175,7 +180,16 @@ class Race:
 
     def _fitness(self, errors: float, safety: float = 0.0) -> Floats:
         """Each candidate's fitness, were its true values this many standard errors higher."""
-        candidates = self.candidates
+        bound, split = self._bounds(errors, safety), self.objectives
+        fitness = fitness_of(self._scalar(bound[:, :split]), bound[:, split:])
+        return np.where(self._unreliable(), FAILED, fitness)
+
+    def _scalar(self, values: Floats) -> Floats:
+        """What the race is about, given a row of objectives for each candidate."""
+        return values[:, 0]
+
+    def _bounds(self, errors: float, safety: float) -> Floats:
+        candidates, split = self.candidates, self.objectives
         has_first = candidates.needs_first
         weight = candidates.count + _FIRST_WEIGHT * has_first
         weight[weight == 0] = np.nan  # a constraint that this point never reported
@@ -183,11 +197,11 @@ class Race:
         bound = candidates.mean + gap * (_FIRST_WEIGHT / weight)
         standard_error = self.noise / np.sqrt(weight)
         bound += errors * standard_error
-        bound[:, 1:] += safety * standard_error[:, 1:]
+        bound[:, split:] += safety * standard_error[:, split:]
         for favourite in self.favourite:
             row = (candidates.points == favourite).all(axis=1)
-            bound[row, 0] -= _DOUBT * standard_error[row, 0]
-        return np.where(self._unreliable(), FAILED, fitness_of(bound[:, 0], bound[:, 1:]))
+            bound[row, :split] -= _DOUBT * standard_error[row, :split]
+        return bound
 
     def _unreliable(self) -> Bools:
         """A few failures may be a worker's fault. Mostly failures are held against the point."""

@@ -76,6 +76,17 @@ class Wrapped(Algorithm[WrappedState]):
             return state.csm.window.points, state.csm.window.fitness
         return np.empty((0, 0)), np.empty(0)
 
+    def own_fitness(self, state: WrappedState) -> list[Floats]:
+        """The host's `held_fitness`, without the wrappers'."""
+        return self.host.held_fitness(state.host)
+
+    def held_fitness(self, state: WrappedState) -> list[Floats]:
+        held = self.own_fitness(state)
+        return [*held, state.acos.archive.fitness] if state.acos else held
+
+    def most_held(self) -> int:
+        return self.host.most_held() + (self.acos.archive_size(self.host.slots) if self.acos else 0)
+
     def _follow_restart(self, state: WrappedState, rng: np.random.Generator) -> None:
         if (epoch := self.host.epoch(state.host)) == state.epoch:
             return
@@ -105,7 +116,7 @@ class _WrapperHooks(Hooks):
 
 def wrap(
     host: Algorithm[Any], problem: Problem, csm: CsmOptions | None, acos: AcosOptions | None
-) -> Algorithm[Any]:
+) -> Wrapped:
     """Raises `InputError`, for the field "csm" or "acos", if the combination makes no sense."""
     if not isinstance(host, Host):
         raise InputError("csm" if csm else "acos", "wraps only DE, swarm and compact algorithms")
