@@ -1,0 +1,1 @@
+"""Search quality with several objectives, beside pymoo, Optuna and COMO-CMA-ES."""
