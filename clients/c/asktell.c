@@ -8,13 +8,16 @@
 #define SHORTEST_WAIT_MS 50
 #define FIRST_BACKOFF_MS UINT32_C(250)
 #define MOST_DOUBLINGS 7
+/* A trial of a session that has changed, from an ask that named no revision. */
+#define UNCHECKED ASKTELL_LOST
 
 typedef struct {
     const char *route;
-    const asktell_result *result; /* What to tell, if anything. */
+    const asktell_result *result; /* What to tell or report, if anything. */
     asktell_trial *trial;         /* Where to put the next trial, if one is wanted. */
-    uint32_t id, seconds;         /* With neither of those, the lease to change. */
-    bool once, without_message;
+    uint32_t id;                  /* With neither of those, the lease to change. */
+    uint32_t amount;              /* That lease's seconds, or a report's step. */
+    bool once, without_message, checks_revision;
 } request;
 
 static void put_head(asktell_stream *stream, unsigned kind, uint32_t argument)
@@ -49,50 +52,77 @@ static void put_double(asktell_stream *stream, double value)
         asktell_put(stream, (uint8_t)(number.bits >> 56));
 }
 
+static void put_doubles(asktell_stream *stream, const char *key, const double *next, unsigned count)
+{
+    if (count)
+        put_field(stream, key, CBOR_ARRAY, count);
+    while (count--)
+        put_double(stream, *next++);
+}
+
+/* A result's first two fields. */
+static void put_outcome(asktell_stream *stream, const asktell_result *result)
+{
+    put_field(stream, "id", CBOR_UNSIGNED, result->id);
+    if (result->failed) {
+        put_field(stream, "value", CBOR_NULL, 0);
+    } else if (result->value_count) {
+        put_doubles(stream, "values", result->values, result->value_count);
+    } else {
+        put_text(stream, "value");
+        put_double(stream, result->value);
+    }
+}
+
 static void put_result(asktell_stream *stream, const asktell_result *result, bool without_message)
 {
     bool has_message = result->message && !without_message;
-    unsigned index, constraints = result->failed ? 0 : result->constraint_count;
+    unsigned constraints = result->failed ? 0 : result->constraint_count;
     put_head(stream, CBOR_MAP, 2u + has_message + (constraints > 0));
-    put_field(stream, "id", CBOR_UNSIGNED, result->id);
-    put_text(stream, "value");
-    if (result->failed)
-        asktell_put(stream, CBOR_NULL);
-    else
-        put_double(stream, result->value);
-    if (constraints)
-        put_field(stream, "constraints", CBOR_ARRAY, constraints);
-    for (index = 0; index < constraints; index++)
-        put_double(stream, result->constraints[index]);
+    put_outcome(stream, result);
+    put_doubles(stream, "constraints", result->constraints, constraints);
     if (has_message) {
         put_text(stream, "message");
         put_text(stream, result->message);
     }
 }
 
+/* Leaves out a field that is 0. */
+static void put_option(asktell_stream *stream, const char *key, uint32_t value)
+{
+    if (value)
+        put_field(stream, key, CBOR_UNSIGNED, value);
+}
+
+/* Revision 1 is sent only once the session has changed, since older servers refuse the field. */
 static void put_body(asktell_stream *stream, const request *call)
 {
-    if (call->result) {
-        put_head(stream, CBOR_MAP, call->trial ? 4 : 2);
-        put_field(stream, "results", CBOR_ARRAY, 1);
-        put_result(stream, call->result, call->without_message);
-        if (call->trial)
-            put_field(stream, "ask", CBOR_UNSIGNED, 1);
-    } else {
-        put_head(stream, CBOR_MAP, call->seconds ? 3 : 2);
-        if (call->seconds)
-            put_field(stream, "lease_seconds", CBOR_UNSIGNED, call->seconds);
+    const asktell_client *client = stream->client;
+    uint32_t revision = client->revision, hold = call->trial ? client->hold_seconds : 0;
+    if ((revision == 1 && !call->checks_revision) || !(call->result || call->trial))
+        revision = 0;
+    asktell_put(stream, CBOR_OPEN_MAP);
+    if (!call->result) {
+        put_option(stream, "lease_seconds", call->amount);
         if (!call->trial) {
             put_field(stream, "ids", CBOR_ARRAY, 1);
             put_head(stream, CBOR_UNSIGNED, call->id);
         }
+    } else if (call->once) {
+        put_outcome(stream, call->result);
+        put_field(stream, "step", CBOR_UNSIGNED, call->amount);
+    } else {
+        put_field(stream, "results", CBOR_ARRAY, 1);
+        put_result(stream, call->result, call->without_message);
+        put_option(stream, "ask", call->trial != NULL);
     }
-    if (call->trial) { /* even a first attempt may reach the server after its own retry */
-        put_text(stream, "resume");
-        asktell_put(stream, CBOR_TRUE);
-    }
+    if (call->trial) /* even a first attempt may reach the server after its own retry */
+        put_field(stream, "resume", CBOR_TRUE, 0);
+    put_option(stream, "wait", hold);
+    put_option(stream, "revision", revision);
     put_text(stream, "worker");
-    put_text(stream, stream->client->worker);
+    put_text(stream, client->worker);
+    asktell_put(stream, CBOR_END);
 }
 
 static bool is_refusal(unsigned http_status)
@@ -102,16 +132,25 @@ static bool is_refusal(unsigned http_status)
 
 static asktell_status exchange(asktell_client *client, const request *call)
 {
-    asktell_stream stream = {.client = client, .measuring = true};
+    asktell_stream stream;
     asktell_status status = ASKTELL_UNREACHABLE;
     if (!client->transport.open(client->transport.context, client->host))
         return status;
+    asktell_clear(&stream, sizeof stream);
+    stream.client = client;
+    stream.revision = 1;
+    stream.measuring = true;
     put_body(&stream, call);
     asktell_put_headers(&stream, call->route);
     put_body(&stream, call);
     if (asktell_get_headers(&stream))
         status = asktell_get_answer(&stream, call->trial);
     client->transport.close(client->transport.context);
+    if (status == ASKTELL_OK && call->trial) {
+        if (client->revision == 1 && stream.revision > 1 && !call->checks_revision)
+            return UNCHECKED;
+        client->revision = stream.revision;
+    }
     return is_refusal(client->http_status) ? ASKTELL_REFUSED : status;
 }
 
@@ -131,7 +170,7 @@ static bool is_valid(const asktell_client *client)
 }
 
 /* One request. Nothing of an earlier answer, or of half an answer, outlives it. */
-static asktell_status attempt(asktell_client *client, const request *call)
+static asktell_status attempt(asktell_client *client, request *call)
 {
     asktell_status status;
     client->http_status = 0;
@@ -139,8 +178,11 @@ static asktell_status attempt(asktell_client *client, const request *call)
     if (client->detail_size)
         *client->detail = '\0';
     status = is_valid(client) ? exchange(client, call) : ASKTELL_INVALID;
-    if (call->trial && status != ASKTELL_OK && status != ASKTELL_WRONG_SPACE)
-        call->trial->id = 0;
+    if (call->trial) {
+        call->id = call->trial->id;
+        if (status != ASKTELL_OK && status != ASKTELL_WRONG_SPACE)
+            call->trial->id = 0;
+    }
     return status;
 }
 
@@ -156,6 +198,7 @@ static void settle_wait(asktell_client *client, uint32_t failures)
         client->wait_ms = ASKTELL_LONGEST_WAIT_MS;
 }
 
+/* Makes attempts until one settles the call. */
 static asktell_status run(asktell_client *client, request *call)
 {
     const asktell_transport *transport = &client->transport;
@@ -183,28 +226,60 @@ static asktell_status run(asktell_client *client, request *call)
     }
 }
 
-asktell_status asktell_ask(asktell_client *client, asktell_trial *trial)
+static void begin(request *call, const char *route, const asktell_result *result, uint32_t id)
 {
-    request call = {.route = "/ask", .trial = trial};
-    return run(client, &call);
+    asktell_clear(call, sizeof *call);
+    call->route = route;
+    call->result = result;
+    call->id = id;
 }
 
 asktell_status asktell_tell(asktell_client *client, const asktell_result *result,
                             asktell_trial *next)
 {
-    request call = {.route = "/tell", .result = result, .trial = next};
+    request call;
+    asktell_status status;
+    begin(&call, result ? "/tell" : "/ask", result, 0);
+    call.trial = next;
+    if ((status = run(client, &call)) != UNCHECKED || !next)
+        return status;
+    /* The trial goes back first, so that a refusal does not leave it leased. */
+    begin(&call, "/release", NULL, call.id);
+    run(client, &call);
+    call.route = "/ask";
+    call.trial = next;
+    call.checks_revision = true;
     return run(client, &call);
+}
+
+asktell_status asktell_ask(asktell_client *client, asktell_trial *trial)
+{
+    return asktell_tell(client, NULL, trial);
 }
 
 asktell_status asktell_heartbeat(asktell_client *client, uint32_t id, uint32_t seconds)
 {
-    request call = {.route = "/heartbeat", .id = id, .seconds = seconds, .once = true};
+    request call;
+    begin(&call, "/heartbeat", NULL, id);
+    call.amount = seconds;
+    call.once = true;
+    return run(client, &call);
+}
+
+asktell_status asktell_report(asktell_client *client, const asktell_result *so_far, uint32_t step)
+{
+    request call;
+    begin(&call, "/report", so_far, 0);
+    call.amount = step;
+    call.once = true;
     return run(client, &call);
 }
 
 asktell_status asktell_release(asktell_client *client, uint32_t id)
 {
-    request call = {.route = "/release", .id = id};
-    asktell_status status = run(client, &call);
+    request call;
+    asktell_status status;
+    begin(&call, "/release", NULL, id);
+    status = run(client, &call);
     return status == ASKTELL_LOST ? ASKTELL_OK : status;
 }

@@ -24,7 +24,8 @@ typedef enum {
     ASKTELL_UNREACHABLE, /* No usable answer came. Keep the result and repeat the call. */
     ASKTELL_REFUSED,     /* The server said no: see `http_status` and `detail`. */
     ASKTELL_WRONG_SPACE, /* The session's points are not `dimensions` numbers. */
-    ASKTELL_INVALID      /* A client's field is NULL, or has a character that it may not. */
+    ASKTELL_INVALID,     /* A client's field is NULL, or has a character that it may not. */
+    ASKTELL_STOP         /* From a report: end the evaluation. The trial needs no tell. */
 } asktell_status;
 
 /* A byte stream to the server, such as TCP or TLS. Each request opens one and closes it.
@@ -58,6 +59,14 @@ typedef struct {
     /* Set by each call. */
     uint16_t http_status; /* Of the last answer; 0 if none came. */
     uint32_t wait_ms;     /* With ASKTELL_WAITING, _PAUSED or _UNREACHABLE: when to try again. */
+
+    /* The revision of the session's settings that this firmware was written for; 0 takes that of
+     * the first trial. It then follows the session until parameters or objectives are added,
+     * dropped or moved, after which asks are refused and results are still taken. */
+    uint32_t revision;
+    /* How long the server may hold an ask until there is work. Keep it below the time after which
+     * `receive` gives up. */
+    uint16_t hold_seconds;
 } asktell_client;
 
 typedef struct {
@@ -74,6 +83,8 @@ typedef struct {
     uint16_t constraint_count;
     const double *constraints; /* Feasible when every one is at most 0. */
     const char *message;       /* Optional. It is dropped if it is not UTF-8. */
+    const double *values;      /* With several objectives: one for each, in place of `value`. */
+    uint8_t value_count;
 } asktell_result;
 
 /* Gets the trial that this worker holds, or else a new one. */
@@ -88,6 +99,10 @@ asktell_status asktell_tell(asktell_client *client, const asktell_result *result
  * never sleeps, so that it does not hold up the evaluation. */
 asktell_status asktell_heartbeat(asktell_client *client, uint32_t id, uint32_t seconds);
 
+/* Reports the `id` and the `value` or `values` of a trial after `step` steps, in a session with
+ * early stopping, and extends its lease. Like a heartbeat, it makes one attempt. */
+asktell_status asktell_report(asktell_client *client, const asktell_result *so_far, uint32_t step);
+
 /* Gives a trial back unevaluated, for another worker to take at once. */
 asktell_status asktell_release(asktell_client *client, uint32_t id);
 
@@ -96,7 +111,7 @@ static inline const char *asktell_status_text(asktell_status status)
 {
     static const char *const texts[] = {
         "ok", "waiting", "paused", "finished", "lost", "unreachable", "refused", "wrong space",
-        "invalid host (give name:port), session, worker, token or prefix",
+        "invalid host (give name:port), session, worker, token or prefix", "stop",
     };
     return (unsigned)status < sizeof texts / sizeof *texts ? texts[status] : "unknown";
 }

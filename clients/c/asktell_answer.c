@@ -203,17 +203,25 @@ static void get_field(reader *in)
         in->status = get_status(in);
     } else if (word_is(in, "trials")) {
         get_trials(in);
+    } else if (word_is(in, "revision")) {
+        in->stream->revision = expect(in, CBOR_UNSIGNED);
     } else {
         get_head(in);
         if (finish_number(in, &number) && word_is(in, "retry_after"))
             client->wait_ms = milliseconds(number.bits);
+        if (!in->trial && word_is(in, "stop"))
+            in->status = in->first == CBOR_TRUE ? ASKTELL_STOP : ASKTELL_OK;
     }
 }
 
 asktell_status asktell_get_answer(asktell_stream *stream, asktell_trial *trial)
 {
-    reader in = {.stream = stream, .trial = trial, .status = ASKTELL_UNREACHABLE};
+    reader in;
     uint32_t fields;
+    asktell_clear(&in, sizeof in);
+    in.stream = stream;
+    in.trial = trial;
+    in.status = ASKTELL_UNREACHABLE;
     if (trial)
         trial->id = 0;
     for (fields = expect(&in, CBOR_MAP); fields && !stream->broken; fields--)

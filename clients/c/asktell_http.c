@@ -3,6 +3,12 @@
 
 #define NOT_A_DIGIT 16u
 
+void asktell_clear(void *structure, size_t size)
+{
+    while (size--)
+        ((uint8_t *)structure)[size] = 0;
+}
+
 static void flush(asktell_stream *stream)
 {
     const asktell_transport *transport = &stream->client->transport;

@@ -6,7 +6,7 @@
 
 /* The most bytes in one `send` or `receive`. They are on the stack during a request. */
 #ifndef ASKTELL_BUFFER_BYTES
-#define ASKTELL_BUFFER_BYTES 96
+#define ASKTELL_BUFFER_BYTES 72
 #endif
 
 #define ASKTELL_LONGEST_WAIT_MS UINT32_C(3600000)
@@ -26,11 +26,13 @@ enum {
     CBOR_TEXT = 0x60,
     CBOR_ARRAY = 0x80,
     CBOR_MAP = 0xa0,
+    CBOR_OPEN_MAP = 0xbf,
     CBOR_TAG = 0xc0,
     CBOR_FALSE = 0xf4,
     CBOR_TRUE = 0xf5,
     CBOR_NULL = 0xf6,
     CBOR_DOUBLE = 0xfb,
+    CBOR_END = 0xff,
     CBOR_KIND_BITS = 0xe0
 };
 
@@ -39,6 +41,7 @@ enum {
 typedef struct {
     asktell_client *client;
     uint32_t chunk; /* The bytes left in the chunk. */
+    uint32_t revision; /* The session's, as the answer gives it. */
     size_t at, end;
     bool measuring, chunked, broken;
     char word[32]; /* The body's length; later, the start of the last header line or map key. */
@@ -46,6 +49,8 @@ typedef struct {
 } asktell_stream;
 
 /* asktell_http.c */
+/* Zeroes a structure. An initialiser would link in memset, which is ten times as large. */
+void asktell_clear(void *structure, size_t size);
 void asktell_put(asktell_stream *stream, uint8_t byte);
 void asktell_put_all(asktell_stream *stream, const char *text);
 /* Ends the measuring, and writes the headers for a body of the length measured. */

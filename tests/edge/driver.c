@@ -39,14 +39,25 @@ static uint32_t whole(void)
     return (uint32_t)strtoul(word(), NULL, 10);
 }
 
-/* ID VALUE|failed MESSAGE|- CONSTRAINT... */
+/* One number, or several with commas between them. */
+static void read_values(const char *text, asktell_result *result)
+{
+    static double values[8];
+    char *rest;
+    result->value = values[0] = strtod(text, &rest);
+    result->values = values;
+    for (uint8_t count = 1; *rest == ','; result->value_count = ++count)
+        values[count] = strtod(rest + 1, &rest);
+}
+
+/* ID VALUES|failed MESSAGE|- CONSTRAINT... */
 static asktell_status tell(asktell_client *client, asktell_trial *next)
 {
     double constraints[300];
     asktell_result result = {.id = whole(), .constraints = constraints};
     const char *value = word(), *message = word(), *constraint;
     result.failed = !strcmp(value, "failed");
-    result.value = strtod(value, NULL);
+    read_values(value, &result);
     result.message = strcmp(message, "-") ? message : NULL;
     while ((constraint = word()))
         constraints[result.constraint_count++] = strtod(constraint, NULL);
@@ -65,8 +76,17 @@ static asktell_status obey(const char *command, asktell_client *client, asktell_
         uint32_t id = whole();
         return asktell_heartbeat(client, id, whole());
     }
+    if (!strcmp(command, "report")) {
+        asktell_result so_far = {.id = whole()};
+        read_values(word(), &so_far);
+        return asktell_report(client, &so_far, whole());
+    }
     if (!strcmp(command, "slow"))
         client->transport.send = send_slowly;
+    else if (!strcmp(command, "revision"))
+        client->revision = whole();
+    else if (!strcmp(command, "hold"))
+        client->hold_seconds = (uint16_t)whole();
     else
         patience = whole();
     return ASKTELL_OK;

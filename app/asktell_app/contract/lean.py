@@ -24,6 +24,8 @@ class LeanAnswer(TypedDict):
     """Present when trials were asked for."""
     retry_after: NotRequired[float]
     """When waiting or paused: seconds until another ask is worthwhile."""
+    revision: NotRequired[int]
+    """Of the session's settings, once they have changed."""
 
 
 def lean(answer: Mapping[str, Any]) -> LeanAnswer:
@@ -32,4 +34,6 @@ def lean(answer: Mapping[str, Any]) -> LeanAnswer:
         kept["trials"] = [{"id": trial["id"], "x": trial["x"]} for trial in answer["trials"]]
     if "retry_after" in answer:
         kept["retry_after"] = answer["retry_after"]
+    if "revision" in answer:
+        kept["revision"] = answer["revision"]
     return kept
