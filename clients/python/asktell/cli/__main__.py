@@ -8,7 +8,7 @@ import click
 from asktell.cli import trials, work
 from asktell.cli.output import escape_missing_letters
 
-COMMANDS = (work.work, trials.ask, trials.tell)
+COMMANDS = (work.work, trials.ask, trials.tell, trials.report)
 
 _ELSEWHERE = "comes with the service: install the package asktell, of which this is the client"
 
@@ -16,9 +16,7 @@ _ELSEWHERE = "comes with the service: install the package asktell, of which this
 class _Group(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name not in self.commands:
-            ctx.fail(
-                f"{cmd_name!r} is not one of work, ask and tell. Every other command {_ELSEWHERE}."
-            )
+            ctx.fail(f"{cmd_name!r} is not installed. Every other command {_ELSEWHERE}.")
         return self.commands[cmd_name]
 
 

@@ -75,6 +75,18 @@ _MOST_CONSTRAINTS = 1000
     multiple=True,
     help="The JSON key of a constraint, beside --key. Repeatable.",
 )
+@click.option(
+    "--progress",
+    metavar="REGEX",
+    help="For early stopping: a regular expression whose groups are a step and its value.",
+)
+@click.option(
+    "--inactive",
+    metavar="TEXT",
+    default="",
+    help="What to write for a parameter whose condition does not hold.",
+    show_default="nothing",
+)
 @click.option("--max-trials", type=click.IntRange(1), help="Stop after so many runs.")
 @click.option(
     "--max-failures",
@@ -135,6 +147,8 @@ def work(reference: str, **given: Any) -> None:
             keep=given["keep"],
             output=given["output"],
             encoding=given["encoding"],
+            inactive=given["inactive"],
+            progress=given["progress"],
             reading=ReadingFlags(
                 patterns=[pattern for pattern in given["pattern"] if pattern],
                 keys=given["key"],

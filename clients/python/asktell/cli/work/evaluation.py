@@ -6,19 +6,22 @@ from pathlib import Path
 
 from asktell import AsyncTrial
 from asktell._running.runner import Outcome
-from asktell._values import Json
+from asktell._values import Json, given
 from asktell.cli.work import folders
 from asktell.cli.work.placeholders import FormatError
+from asktell.cli.work.progress import Progress
 from asktell.cli.work.reading.files import Version, read_file
 from asktell.cli.work.reading.reader import Found, NoValueError
 from asktell.cli.work.reading.streams import Output, Tail
 from asktell.cli.work.reporter import Reporter
-from asktell.cli.work.running import Stop, run
+from asktell.cli.work.running import Stop, run_program
 from asktell.cli.work.setup import Setup
 from asktell.cli.work.shared_files import SharedFiles
 from asktell.cli.work.spool import Spool
 
 _SAVED_LENGTH = 32_000
+_UNBUFFERED = {"PYTHONUNBUFFERED": "1", "GFORTRAN_UNBUFFERED_PRECONNECTED": "y"}
+"""Else their progress lines would come in blocks, too late to stop anything."""
 
 
 class Evaluator:
@@ -32,49 +35,65 @@ class Evaluator:
     async def evaluate(self, trial: AsyncTrial) -> Outcome:
         if self._stop.asked.done():
             return Outcome()
-        attempt = _Run(self._setup, trial)
+        run = Run(self._setup, trial)
         try:
             with self._shared.watching(trial.id) if self._shared else nullcontext():
-                result = await self._result(attempt, trial)
-            if result:
+                result = await run.result(self._stop)
+            if result:  # before anything is printed, which a closed terminal can make fail
                 self._spool.keep({"id": trial.id, **result})
-        finally:
+            if run.found:
+                self._reporter.read(trial, run.found, run.source)
             if self._shared and self._shared.warning:
                 self._reporter.warn(self._shared.warning)
-            await attempt.tidy_up()
-        return Outcome(result)
+            if run.progress:
+                await run.progress.flush(self._stop.asked)
+                self._warn_about(run.progress, succeeded=run.found is not None)
+        finally:
+            await run.tidy_up()
+        return Outcome(result, stopped=result is None and run.was_stopped)
 
-    async def _result(self, attempt: "_Run", trial: AsyncTrial) -> Json | None:
-        try:
-            found = await attempt.found(self._stop)
-        except (NoValueError, FormatError) as error:
-            return attempt.failure(str(error))
-        if found is None:
-            return None
-        self._reporter.read(trial, found, attempt.source)
-        result: Json = {"value": found.values[0]}
-        if len(names := self._setup.objectives) > 1:
-            result = {"values": dict(zip(names, found.values, strict=True))}
-        if found.constraints is not None:
-            result["constraints"] = found.constraints
-        if found.doubt:
-            result["message"] = found.doubt
-        return result | found.extras
+    def _warn_about(self, progress: Progress, *, succeeded: bool) -> None:
+        if progress.problem:
+            self._reporter.warn(progress.problem)
+        elif succeeded and not progress.lines:
+            self._reporter.warn("a run printed no line that matches --progress")
 
 
-class _Run:
+class Run:
+    """One trial's run of the program."""
+
     def __init__(self, setup: Setup, trial: AsyncTrial) -> None:
         self._setup, self._id = setup, trial.id
-        self._values = setup.placeholders.values(trial.id, trial.x)
-        encoding = setup.flags.encoding
-        self._printed = Tail(encoding) if setup.output else Output(setup.reader, encoding)
-        self._errors = Tail(encoding)
+        self._values = setup.placeholders.values(trial.id, trial.x, trial.params)
+        self.progress = Progress(setup.progress, trial) if setup.progress else None
+        stream = setup.flags.encoding, self.progress.feed if self.progress else None
+        self._printed = Tail(*stream) if setup.output else Output(setup.reader, *stream)
+        self._errors = Tail(*stream)
         self._folder: Path | None = None
         self._failed = False
         self.source = "its output"
+        self.found: Found | None = None
 
-    async def found(self, stop: Stop) -> Found | None:
-        """None if `stop` cut the run short."""
+    @property
+    def was_stopped(self) -> bool:
+        return self.progress is not None and self.progress.told_to_stop.done()
+
+    async def result(self, stop: Stop) -> Json | None:
+        """The fields to tell. None if `stop`, or the answer to a report, cut the run short."""
+        try:
+            self.found = await self._run(stop)
+        except (NoValueError, FormatError) as error:
+            if self.was_stopped:
+                return None
+            fields = self._failure(str(error))
+        else:
+            if self.found is None:
+                return None
+            fields = self._success(self.found)
+        moved = self._setup.as_run(self._values)
+        return {**fields, "params": moved} if moved else fields
+
+    async def _run(self, stop: Stop) -> Found | None:
         setup = self._setup
         if setup.folders:
             self._folder = await asyncio.to_thread(setup.folders.prepare, self._id, self._values)
@@ -83,13 +102,24 @@ class _Run:
             self.source = setup.output.filled(self._values)
         path = (self._folder or Path()) / self.source
         before = Version.of(path) if setup.output else None
-        if not await run(launch, self._printed, self._errors, setup.flags.timeout, stop):
+        early = [self.progress.told_to_stop] if self.progress else []
+        if self.progress:
+            launch.environment.update(_UNBUFFERED)
+        if not await run_program(
+            launch, self._printed, self._errors, setup.flags.timeout, stop, *early
+        ):
             return None
         if isinstance(self._printed, Output):
             return self._printed.result()
         return await asyncio.to_thread(read_file, path, before, setup.reader, setup.flags.encoding)
 
-    def failure(self, reason: str) -> Json:
+    def _success(self, found: Found) -> Json:
+        fields: Json = {"value": found.values[0]}
+        if len(names := self._setup.objectives) > 1:  # by name, which outlasts a change of order
+            fields = {"values": dict(zip(names, found.values, strict=True))}
+        return fields | given(constraints=found.constraints, message=found.doubt) | found.extras
+
+    def _failure(self, reason: str) -> Json:
         self._failed = True
         first, _, rest = reason.partition("\n")
         where = f" (its files are in {self._folder})" if self._folder else ""
@@ -101,6 +131,8 @@ class _Run:
         return {"failed": True, "message": "\n".join(lines)}
 
     async def tidy_up(self) -> None:
+        if self.progress:
+            self.progress.close()
         if self._folder is None:
             return
         if not self._failed and not self._setup.flags.keep:

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -30,6 +30,13 @@ class FormatError(ValueError):
 
 
 @dataclass(frozen=True)
+class Inactive:
+    """The value of a parameter whose condition does not hold."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Placeholder:
     name: str
     format: str = ""
@@ -39,20 +46,39 @@ class Placeholder:
 
     def text(self, value: Any, *, fixed_width: bool = False) -> str:
         """With `fixed_width`, a text that would push the next columns along is refused."""
-        if isinstance(value, list):
-            return ",".join(self.text(item, fixed_width=fixed_width) for item in value)
-        if not self.format:
-            return exact(value)
-        text, width = _formatted(value, self.format)
+        form = _FORMAT.fullmatch(_python_format(self.format))
+        width = int(form["width"] or 0) if form else 0
+        if isinstance(value, list):  # fields of a fixed width need nothing between them
+            items = (self.text(item, fixed_width=fixed_width) for item in value)
+            return ("" if width and fixed_width else ",").join(items)
+        if isinstance(value, Inactive):
+            text = value.text.rjust(width)
+        else:
+            text = _formatted(value, self.format) if self.format else exact(value)
         if fixed_width and width and len(text) > width and self.name != "id":
             raise FormatError(f"{text} is wider than the {width} columns of {self}")
         return text
+
+    def number(self, value: Any) -> float | None:
+        """What a program will read for this value, if that is a number."""
+        return _written(self.text(value)) if _is_number(value) else None
+
+    def badly_rounded(self, parameter: Json) -> float | None:
+        """A value of the parameter that this format moves by enough to matter, if there is one."""
+        by_range = "low" in parameter and not parameter.get("log")
+        extent = parameter["high"] - parameter["low"] if by_range else 0
+        for value in _samples(parameter) if self.format else ():
+            read = self.number(value)
+            if read is not None and abs(read - value) > _COARSE * (extent or abs(value)):
+                return float(value)
+        return None
 
 
 class Placeholders:
     """Those that a session's parameters allow."""
 
-    def __init__(self, parameters: Sequence[Json]) -> None:
+    def __init__(self, parameters: Sequence[Json], inactive: str = "") -> None:
+        self._inactive = Inactive(inactive)
         self.parameters = {parameter["name"]: parameter for parameter in parameters}
         self._known = {_normal(name): name for name in (*_OWN, *self.parameters)}
 
@@ -67,10 +93,10 @@ class Placeholders:
         known = _FORMAT.fullmatch(form) or _FORTRAN.fullmatch(form)
         return Placeholder(name, form) if known else None
 
-    def found_in(self, text: str) -> Iterator[Placeholder]:
-        return filter(None, (self.parse(inside) for _, inside in BRACES.findall(text)))
-
-    def values(self, trial_id: int, x: Sequence[Any]) -> Json:
+    def values(self, trial_id: int, x: Sequence[Any], params: Json | None = None) -> Json:
+        """What each name stands for. `params` tells an inactive parameter from a choice of null."""
+        if params is not None:
+            x = [params.get(name, self._inactive) for name in self.parameters]
         return {"x": list(x), "id": trial_id, **dict(zip(self.parameters, x, strict=True))}
 
     def nearest(self, inside: str, names: Sequence[str], cutoff: float) -> str | None:
@@ -97,21 +123,18 @@ class Placeholders:
             parameters = [self.parameters[placeholder.name]]
         else:
             parameters = list(self.parameters.values()) if placeholder.name == "x" else []
-        warnings = []
         for parameter in parameters if placeholder.format else ():
-            samples = _samples(parameter)
-            try:
-                texts = [placeholder.text(value, fixed_width=fixed_width) for value in samples]
-            except FormatError as error:
-                raise SetupError(f"{error}; change the format or the parameter") from None
-            for value, text in zip(samples, texts, strict=True):
-                if is_far(parameter, value, written(text), _COARSE):
-                    warnings.append(
-                        f"{placeholder} rounds {value:.6g} to {text.strip()}; give the format "
-                        f"more digits, or {parameter['name']} a step"
-                    )
-                    break
-        return warnings
+            for value in _samples(parameter) + [self._inactive] * bool(parameter.get("when")):
+                try:
+                    placeholder.text(value, fixed_width=fixed_width)
+                except FormatError as error:
+                    raise SetupError(f"{error}; change the format or the parameter") from None
+        return [
+            f"{placeholder} rounds {value:.6g} to {placeholder.text(value).strip()}; give the "
+            f"format more digits, or {parameter['name']} a step"
+            for parameter in parameters
+            if (value := placeholder.badly_rounded(parameter)) is not None
+        ]
 
 
 def exact(value: Any) -> str:
@@ -121,20 +144,12 @@ def exact(value: Any) -> str:
     return spelled(value)
 
 
-def written(text: str) -> float | None:
+def _written(text: str) -> float | None:
     """The number that a program will read from a filled placeholder."""
     try:
         return float(text.replace("D", "E"))
     except ValueError:
         return None
-
-
-def is_far(parameter: Json, value: Any, other: float | None, share: float) -> bool:
-    if other is None or not _is_number(value):
-        return False
-    by_range = "low" in parameter and not parameter.get("log")
-    scale = parameter["high"] - parameter["low"] if by_range else abs(value)
-    return bool(abs(other - value) > share * (scale or abs(value)))
 
 
 def _samples(parameter: Json) -> list[Any]:
@@ -150,24 +165,30 @@ def _samples(parameter: Json) -> list[Any]:
     return [low, high, *inner, *([min(high, low * 10 / 7)] if parameter.get("log") else [])]
 
 
-def _formatted(value: Any, form: str) -> tuple[str, int]:
-    """The text, and the width that the format asks for."""
-    if fortran := _FORTRAN.fullmatch(form):
-        kind = {"F": "f", "I": "d", "A": "s", "G": "G"}.get(fortran[1], "E")
-        digits = fortran[3] if fortran[3] and kind not in "ds" else ""
-        text, width = _formatted(value, f"{'' if kind in 'ds' else '#'}{fortran[2]}{digits}{kind}")
-        return text.replace("E", "D") if fortran[1] == "D" else text, width
+def _python_format(form: str) -> str:
+    if not (fortran := _FORTRAN.fullmatch(form)):
+        return form
+    if fortran[1] in "IA":
+        return fortran[2] + ("d" if fortran[1] == "I" else "s")
+    kind = {"F": "f", "G": "G"}.get(fortran[1], "E")
+    return f"#{fortran[2]}{fortran[3] or ''}{kind}"
+
+
+def _formatted(value: Any, form: str) -> str:
+    if (python := _python_format(form)) != form:
+        text = _formatted(value, python)
+        return text.replace("E", "D") if form.startswith("D") else text
     parts = _FORMAT.fullmatch(form)
     assert parts
     width, kind = int(parts["width"] or 0), parts["kind"]
     try:
         if kind == "s" or not _is_number(value):
-            return format(exact(value), form), width
+            return format(exact(value), form)
         if kind == "d":
-            return format(int(value) if value == int(value) else value, form), width
+            return format(int(value) if value == int(value) else value, form)
         if not kind and not parts["digits"] and isinstance(value, float) and width:
-            return _most_digits(value, parts["layout"], width), width
-        return format(float(value) if parts["digits"] else value, form), width
+            return _most_digits(value, parts["layout"], width)
+        return format(float(value) if parts["digits"] else value, form)
     except ValueError:
         raise FormatError(f"the format {form!r} cannot write {spelled(value)}") from None
 
@@ -178,8 +199,8 @@ def _most_digits(value: float, layout: str, width: int) -> str:
     if layout.endswith("0#"):
         layout = layout[:-2] + "#0"
     texts = [format(value, f"{layout}{width}.{n}{kind}") for kind in "fE" for n in range(18)]
-    fitting = [text for text in texts if len(text) <= width and written(text) is not None]
-    return min(fitting or texts[:1], key=lambda text: abs((written(text) or 0) - value))
+    fitting = [text for text in texts if len(text) <= width and _written(text) is not None]
+    return min(fitting or texts[:1], key=lambda text: abs((_written(text) or 0) - value))
 
 
 def _is_number(value: Any) -> bool:

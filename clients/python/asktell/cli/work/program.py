@@ -13,7 +13,7 @@ from typing import Literal
 from asktell._values import Json
 from asktell.cli.work.errors import SetupError
 from asktell.cli.work.folders import Folders
-from asktell.cli.work.placeholders import BRACES, Placeholder, Placeholders
+from asktell.cli.work.placeholders import BRACES, Inactive, Placeholder, Placeholders
 
 Input = Literal["json", "values"]
 
@@ -40,11 +40,10 @@ class Argument:
             self._check(inside)
 
     def words(self, values: Json) -> list[str]:
-        """A placeholder that stands alone and for several values gives one argument each."""
-        if self.used and self.text == str(self.used[0]):
-            value = values[self.used[0].name]
-            if isinstance(value, list):
-                return [self.used[0].text(item) for item in value]
+        """An {x} that stands alone gives one argument for each parameter."""
+        alone = self.used[0] if self.used and self.text == str(self.used[0]) else None
+        if alone and alone.name == "x" and "x" not in self._placeholders.parameters:
+            return [alone.text(value) for value in values["x"]]
         return [self.filled(values)]
 
     def filled(self, values: Json) -> str:
@@ -86,6 +85,10 @@ class Program:
         self._names, self._stdin, self._folders = list(placeholders.parameters), stdin, folders
         self._arguments = [Argument(text, placeholders) for text in command]
         self.used = [placeholder for each in self._arguments for placeholder in each.used]
+        self.as_numbers = {
+            p for p in self.used if any(w.rpartition("=")[2] == str(p) for w in command)
+        }
+        """Those that are a whole argument, or all that follows its =."""
         variables = ["ASKTELL_PARAM_" + re.sub(r"\W", "_", name.upper()) for name in self._names]
         uses = Counter(variables)  # a and A would share a variable, so neither gets it
         self._variables = {
@@ -116,13 +119,16 @@ class Program:
         environment["ASKTELL_TRIAL"] = str(trial_id)
         for variable, name in self._variables.items():
             environment[variable] = Placeholder(name).text(values[name])
+            if values[name] == Inactive(""):
+                del environment[variable]
         if folder:
             environment["PWD"] = str(folder.resolve())
         return Launch(arguments, environment, self._input(values), folder)
 
     def _input(self, values: Json) -> bytes | None:
         if self._stdin == "json":
-            return json.dumps({name: values[name] for name in self._names}).encode() + b"\n"
+            active = (name for name in self._names if not isinstance(values[name], Inactive))
+            return json.dumps({name: values[name] for name in active}).encode() + b"\n"
         if self._stdin == "values":
             return "".join(Placeholder(n).text(values[n]) + "\n" for n in self._names).encode()
         return None

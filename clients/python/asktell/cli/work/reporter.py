@@ -78,6 +78,12 @@ class Reporter(Listener):
         late = ", but another result came first" if outcome == "superseded" else ""
         note(f"trial {result['id']}: {text}{late} [{self._progress()}]")
 
+    def stopped(self, trial_id: int) -> None:
+        if self._as_json:
+            print(json.dumps({"id": trial_id, "outcome": "stopped"}), flush=True)
+        elif not self._quiet:
+            note(f"trial {trial_id}: stopped early")
+
     def given_back(self, ids: list[int]) -> None:
         note(f"Given back unevaluated: trial {_listed(ids)}.")
 

@@ -59,12 +59,17 @@ class _Watcher(asyncio.SubprocessProtocol):
         self.closed.set_result(None)
 
 
-async def run(
-    launch: Launch, output: Tail, errors: Tail, timeout: float | None, stop: Stop
+async def run_program(
+    launch: Launch,
+    output: Tail,
+    errors: Tail,
+    timeout: float | None,
+    stop: Stop,
+    *others: "asyncio.Future[Any]",
 ) -> bool:
-    """Feed what the program prints to the two streams. False means that `stop` cut it short.
+    """Feed what the program prints to the two streams. Raises `NoValueError` if it ends badly.
 
-    Raises `NoValueError` unless it ends well.
+    False means that `stop`, or one of the `others` being done, cut it short.
     """
     watcher = _Watcher(output, errors)
     try:
@@ -72,12 +77,15 @@ async def run(
     except ValueError as error:  # such as a choice with a NUL in it
         raise NoValueError(f"its parameters cannot be passed to a program: {error}") from None
     with closing(process):
-        await first_of(watcher.exited, stop.asked, seconds=timeout)
-        code, interrupted = process.get_returncode(), stop.asked.done()
+        await first_of(watcher.exited, stop.asked, *others, seconds=timeout)
+        code = process.get_returncode()
+        interrupted = any(future.done() for future in (stop.asked, *others))
         if code is not None:
             await first_of(watcher.closed, seconds=_LINGER_SECONDS)
         if not watcher.closed.done():
             await _end_all(process.get_pid(), watcher, stop)
+    output.close()
+    errors.close()
     if code is None and not interrupted:
         raise NoValueError(f"timed out after {timeout:g} seconds")
     if code:

@@ -11,7 +11,8 @@ from asktell.cli.work.errors import SetupError
 from asktell.cli.work.folders import Folders
 from asktell.cli.work.placeholders import Placeholder, Placeholders
 from asktell.cli.work.program import Argument, Input, Program
-from asktell.cli.work.reading.choice import ReadingFlags
+from asktell.cli.work.progress import ProgressPattern
+from asktell.cli.work.reading.choice import ReadingFlags, compiled
 from asktell.cli.work.templates import Template
 
 
@@ -27,6 +28,8 @@ class RunFlags:
     keep: bool
     output: str | None
     encoding: str | None
+    inactive: str
+    progress: str | None
     reading: ReadingFlags
 
 
@@ -36,19 +39,51 @@ class Setup:
     def __init__(self, flags: RunFlags, info: Json) -> None:
         _check_flags(flags)
         self.flags = flags
-        self.placeholders = Placeholders(parameters_of(info))
+        self.placeholders = Placeholders(parameters_of(info), flags.inactive)
         self.objectives = [each["name"] for each in info.get("objectives") or [{"name": "value"}]]
         self.reader = flags.reading.reader(list(self.placeholders.parameters), self.objectives)
         self.templates = [Template(t, self.placeholders, flags.encoding) for t in flags.templates]
-        self.folders = flags.workdir and Folders(flags.workdir, self.templates, flags.copies)
+        self.folders = (
+            Folders(flags.workdir, self.templates, flags.copies) if flags.workdir else None
+        )
         self.program = Program(flags.command, self.placeholders, flags.stdin, self.folders)
         self.output = Argument(flags.output, self.placeholders) if flags.output else None
         self.used = [*self.program.used, *(p for each in self.templates for p in each.used)]
+        self.progress = self._progress(bool(info.get("early_stopping")))
         self._check_output()
         self.warnings = self._check_placeholders() + [
             f"{name} is not in the trials' folders; bring it with --copy, or give its full path"
             for name in self.program.left_behind()
         ]
+        self._rounding = self._coarse_formats() if "revision" in info else []  # not on old servers
+        if info.get("early_stopping") and not self.progress:
+            self.warnings.append("the session stops poor trials early only if you add --progress")
+
+    def as_run(self, values: Json) -> Json:
+        """The parameters that the program gets only in a rounded form, as it gets them."""
+        read = {each.name: each.number(values[each.name]) for each in self._rounding}
+        return {name: value for name, value in read.items() if value not in (None, values[name])}
+
+    def _coarse_formats(self) -> list[Placeholder]:
+        """Not one in a file's name, say, beside which the exact value comes in another way."""
+        if self._gets_all():
+            return []
+        as_numbers = {p for each in self.templates for p in each.used} | self.program.as_numbers
+        return [
+            placeholder
+            for placeholder in as_numbers
+            if (parameter := self.placeholders.parameters.get(placeholder.name))
+            and parameter["type"] == "float"
+            and {other for other in self.used if other.name == placeholder.name} == {placeholder}
+            and placeholder.badly_rounded(parameter) is not None
+        ]
+
+    def _progress(self, stops_early: bool) -> ProgressPattern | None:
+        if not self.flags.progress:
+            return None
+        if not stops_early:
+            raise SetupError("--progress needs a session that was created with early stopping")
+        return ProgressPattern(compiled(self.flags.progress, "--progress"), self.objectives)
 
     def _check_output(self) -> None:
         if self.output is None or self.flags.jobs == 1 or Placeholder("id") in self._in_output():
@@ -63,11 +98,14 @@ class Setup:
     def _in_output(self) -> list[Placeholder]:
         return [Placeholder(each.name) for each in self.output.used] if self.output else []
 
+    def _gets_all(self) -> bool:
+        by_x = "x" not in self.placeholders.parameters and any(p.name == "x" for p in self.used)
+        return bool(self.flags.stdin) or by_x
+
     def _check_placeholders(self) -> list[str]:
         names = {placeholder.name for placeholder in self.used}
         parameters = self.placeholders.parameters
-        gets_all = self.flags.stdin or ("x" in names and "x" not in parameters)
-        unused = [] if gets_all else [name for name in parameters if name not in names]
+        unused = [] if self._gets_all() else [name for name in parameters if name not in names]
         warnings = [warning for template in self.templates for warning in template.check(unused)]
         for placeholder in self.program.used:
             warnings += self.placeholders.check(placeholder, fixed_width=False)

@@ -20,8 +20,10 @@ def default_folder() -> Path:
 class Spool:
     """One file a result. Workers may share the folder: a result that is sent twice counts once."""
 
-    def __init__(self, folder: Path, session_id: str) -> None:
+    def __init__(self, folder: Path, session_id: str, revision: int | None) -> None:
         self.folder = folder
+        self._revision = {"revision": revision} if revision else {}
+        """Of the settings that say what a result's numbers stand for."""
         self._prefix = re.sub(r"\W", "_", session_id)
         self._unsent: dict[int, tuple[Path, Json]] = {}
         self._warned = False
@@ -32,7 +34,7 @@ class Spool:
         try:
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             with replacing(path) as file:
-                file.write(json.dumps(result).encode())
+                file.write(json.dumps(result | self._revision).encode())
         except OSError as error:
             if not self._warned:
                 note(

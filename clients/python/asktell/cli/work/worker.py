@@ -12,6 +12,7 @@ from asktell import AsyncClient, AsyncSession, InvalidRequestError
 from asktell._running.failures import FailureCount
 from asktell._running.tasks import TaskRunner
 from asktell._running.worker import Worker
+from asktell._values import given
 from asktell.cli import views
 from asktell.cli.output import BAD_INPUT, FAILED, fail, note
 from asktell.cli.work.evaluation import Evaluator
@@ -40,7 +41,7 @@ class WorkerFlags:
 async def work(client: AsyncClient, reference: str, run: RunFlags, flags: WorkerFlags) -> None:
     async with client:
         session = await client.get_session(reference)
-        spool = Spool(flags.spool or default_folder(), session.id)
+        spool = Spool(flags.spool or default_folder(), session.id, session.info.get("revision"))
         reporter = Reporter(session, spool, quiet=flags.quiet, as_json=flags.as_json)
         sent = await _send_earlier(session, spool, reporter)
         if run.command:
@@ -53,12 +54,13 @@ async def work(client: AsyncClient, reference: str, run: RunFlags, flags: Worker
 async def _send_earlier(session: AsyncSession, spool: Spool, reporter: Reporter) -> int:
     sent = 0
     for path, result in spool.earlier():
+        terms = given(revision=result.pop("revision", None))
         try:
-            receipt = await session.tell([result])
+            answer = await session._api.exchange([result], 0, terms)
         except InvalidRequestError as error:
             note(f"asktell: {path} was refused, and stays: {error}")
         else:
-            reporter.told(result, receipt.outcomes[result["id"]])
+            reporter.told(result, answer["results"][0]["outcome"])
             sent += 1
     if sent:
         note(f"Results sent from {spool.folder}: {sent}.")

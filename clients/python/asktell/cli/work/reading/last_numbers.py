@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from asktell._text import quoted
 from asktell.cli.work.reading import objects
-from asktell.cli.work.reading.missing import Labels, missing_words, no_value
+from asktell.cli.work.reading.missing import Labels, label_before, missing_words, no_value
 from asktell.cli.work.reading.numbers import NUMBER, number, without_decoys
 from asktell.cli.work.reading.reader import Found, NoValueError, Span, line_around, shown_line
 
@@ -45,6 +45,9 @@ class LastNumbers:
         doubt = self._labels.check_after(numbers[-1].string, numbers[-1])
         read = [self._value(found, place) for place, found in enumerate(numbers)]
         values, constraints = read[: len(self._objectives)], read[len(self._objectives) :]
+        labels = [label_before(text, found.start()).lower() for found in numbers[: len(values)]]
+        if sorted(labels) == sorted(name.lower() for name in self._objectives):
+            values = [values[labels.index(name.lower())] for name in self._objectives]
         found = Found(values, constraints or None, shown_line(text, numbers[0].start()))
         doubt = doubt or (last and objects.doubt(last, self._count)) or self._doubt(numbers)
         if doubt is None:
@@ -53,12 +56,15 @@ class LastNumbers:
 
     def _last(self, text: str) -> list[re.Match[str]]:
         """The last lines nearly always hold them, which spares the search of the rest."""
-        for reach in (500, 20_000, len(text)):
-            start = text.rfind("\n", 0, max(0, len(text) - reach)) + 1
-            end = without_decoys(text[start:])
+        stop = _end_of_candidates(text)
+        for reach in (500, 20_000, stop):
+            start = text.rfind("\n", 0, max(0, stop - reach)) + 1
+            end = without_decoys(text[start:stop])
             if self._count > 1:
                 end = _NUMBERING.sub(lambda digits: " " * len(digits[0]), end)
-            found = deque(NUMBER.finditer(text[:start] + end, start), self._count)
+            found = deque(
+                NUMBER.finditer(text[:start] + end + text[stop:], start, stop), self._count
+            )
             if len(found) == self._count or not start:
                 break
         return list(found)
@@ -128,3 +134,10 @@ class LastNumbers:
                 f"{_PICK}, and --constraints reads constraints after it"
             )
         return None
+
+
+def _end_of_candidates(text: str) -> int:
+    """The end of the last line that may hold a number."""
+    lowered = text.replace("İ", "I").lower()  # the one letter whose lower case is longer
+    last = max(map(lowered.replace("info", "    ").rfind, (*"0123456789∞", "nan", "inf", "***")))
+    return line_around(text, max(0, last))[1]

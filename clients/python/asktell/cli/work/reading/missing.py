@@ -18,7 +18,9 @@ MISSING = r"""
           | (?:numeric|integer|logical|double)\(0\) | \#[A-Z/0]{3,6}[!?] )
         (?![\w/-]|\.\w)
       | (?P<stars>\*{4,})
-      | (?P<weak> (?i:none|missing|nothing|undefined|masked|fail|failed)\b | --(?![\w-]) | \[\]
+      | (?P<weak> (?i:none|missing|nothing|undefined|unknown|invalid|masked|fail|failed|error)\b
+                  (?!["']?\ *[=:])
+                | --(?![\w-]) | \[\] | ""
                 | (?<=[=:]\ )[.?-](?=\ *$) | (?<=[=:])(?=\ *$) ) )
 """
 _MISSING = re.compile(MISSING, re.VERBOSE | re.MULTILINE)
@@ -29,7 +31,7 @@ _LABEL = re.compile(
 )
 _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _RESULTS = {
-    *("value", "values", "result", "objective", "obj", "loss", "cost", "score", "fitness", "ans"),
+    *("value", "result", "objective", "obj", "loss", "cost", "score", "fitness", "ans"),
     *("answer", "metric", "accuracy", "acc", "auc", "rmse", "mse", "mae", "reward", "f", "y"),
 }
 _INPUTS = {
@@ -90,8 +92,10 @@ class Labels:
         if word["weak"] is not None and not (has_sign and word[0]):  # it may be plain English
             alone = text[slice(*line_around(text, word.start()))].strip() == word[0] != "--"
             return alone or (after_input and (same_line or text[word.start() - 1] == "="))
-        if not label:
-            return True
+        if not label:  # as when Python prints a result, and then what the function returned
+            own_line = text[line_around(text, number.start())[0] : number.start()]
+            is_named = self.is_result(text, number.start()) and not re.search(r"\d", own_line)
+            return None if is_named and not same_line and word[0] == "None" else True
         if self.is_result(text, number.start()) and not after_input:
             return False if _last_word(label) in ("error", "err") else None
         whole = number[0].lstrip("+-").isdigit()
@@ -104,7 +108,9 @@ def missing_words(text: str, start: int, end: int) -> Iterator[re.Match[str]]:
     """Those that stand where a number could, and not in a sentence, a remark or a banner."""
     for word in _MISSING.finditer(text, start, end):
         label, has_sign = _label(text, word.start())
-        in_sentence = re.match(r" [a-z]", text[word.end() : word.end() + 2]) and word[0] != "NA"
+        in_sentence = re.match(r" [a-z]", text[word.end() : word.end() + 2]) and (
+            word[0] != "NA" or text[word.start() - 1] != "\n"
+        )
         if _last_word(label) in _REMARKS or (in_sentence and not has_sign):
             continue
         if word["stars"] and text[slice(*line_around(text, word.start()))].lstrip()[0] == "*":
@@ -115,6 +121,10 @@ def missing_words(text: str, start: int, end: int) -> Iterator[re.Match[str]]:
 
 def no_value(word: re.Match[str], what: str = "its value") -> NoValueError:
     return NoValueError(f"{what} was {word[0][:50] or 'empty'}")
+
+
+def label_before(text: str, position: int) -> str:
+    return _label(text, position)[0]
 
 
 def _label(text: str, position: int) -> tuple[str, bool]:

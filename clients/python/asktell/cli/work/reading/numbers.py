@@ -23,7 +23,7 @@ NUMBER = re.compile(
     rf"""(?=[-+.\dniqs∞ *])
     (?: (?<![\w.^]) (?<!\^-)                                    # not the 2 of x2 or m^-2
       | (?<=[ed][-+]\d\d) (?=[-+]\d*\.)                         # full Fortran fields touch
-      | (?P<touching> (?<=\d{{3}}) (?=-\d*\.\d{{3}}) ) )
+      | (?P<touching> (?: (?<=\.\d{{3}}) | (?<=\d{{4}}) ) (?=-\d*\.\d{{3}}) ) )
     (?: (?P<commas> (?<!\d,) [-+]?\d++ (?: (?:,\d{{3}})++\.\d++ | ,\d++ )   # 1,234.5 or 0,42
                     (?:[ed][-+]?\d++)? (?![,.]\d) )
       | [-+]? (?: {_NOT_FINITE}
@@ -46,6 +46,7 @@ _NOT_VALUES = re.compile(
     | ^Name:\ .*,\ dtype:                                                     # of a pandas series
     | ^\ *\[\d+,?\](?=\ +\S)                                                  # R's [1]
     | (?<=[\d%])\ *(?:±|\+/-|\+-\ )\ *{_PLAIN}                                # an uncertainty
+    | (?<=[a-z])\*\*-?\d\b | \ (?:[ck]?m|s|kg|mol)-[1-3](?![\w.])          # a unit's power
     | (?<![\d:.])\d\d?:\d\d:\d\d(?:[.,]\d+)?(?:\ ?[-+]\d\d:?\d\d)?(?![\d:.])  # a time of day
     | \b\d{{4}}-\d\d-\d\d(?:T[\d:.+-]+)?(?![\d.])
     """,

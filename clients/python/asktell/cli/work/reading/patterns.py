@@ -46,7 +46,7 @@ class Patterns:
             pairs = zip(patterns, objectives, strict=True)
             self._patterns = [_with_groups(regex, [name], 0) for regex, name in pairs]
         for regex in constraint_patterns:
-            groups = _outermost(regex) or [0]
+            groups = outermost_groups(regex) or [0]
             self._patterns.append(_Pattern(regex, "--constraint-pattern", [], groups))
 
     def spans(self, text: str) -> list[Span]:
@@ -67,9 +67,9 @@ class Patterns:
                 raise NoValueError(f"it printed nothing that matches {pattern.flag}{which}")
             if later := _missing_later(pattern, match):
                 raise NoValueError(f"it ended with {quoted(later[0].strip())}, which has no value")
-            values += [number(_whole(match, group)) for group in pattern.values]
+            values += [number(whole_number(match, group)) for group in pattern.values]
             for group in pattern.constraints:
-                items = _SEPARATORS.split(_whole(match, group).strip())
+                items = _SEPARATORS.split(whole_number(match, group).strip())
                 constraints += [number(item, "a constraint") for item in items]
             lines.append(shown_line(text, match.start([*pattern.values, 0][0])))
             doubts.append(_doubt(pattern, match))
@@ -80,7 +80,7 @@ def _with_groups(regex: re.Pattern[str], objectives: Sequence[str], constraints:
     """Groups go by their names if they have the right ones, and else by their order."""
     named = regex.groupindex
     limits = [group for name, group in named.items() if name.startswith("constraint")]
-    free = [group for group in _outermost(regex) if group not in limits]
+    free = [group for group in outermost_groups(regex) if group not in limits]
     if all(name in named for name in objectives):
         values = [named[name] for name in objectives]
     elif len(objectives) == 1 and "value" in named:
@@ -91,14 +91,16 @@ def _with_groups(regex: re.Pattern[str], objectives: Sequence[str], constraints:
     if len(values) < len(objectives) or (len(limits) < constraints and "constraints" not in named):
         raise SetupError(
             f"--pattern needs a group for each objective ({len(objectives)}) and for each "
-            f"constraint ({constraints}), but has {len(_outermost(regex))}"
+            f"constraint ({constraints}), but has {len(outermost_groups(regex))}"
         )
     return _Pattern(regex, "--pattern", values, limits)
 
 
-def _outermost(regex: re.Pattern[str]) -> list[int]:
+def outermost_groups(regex: re.Pattern[str]) -> list[int]:
     r"""The groups that lie in no other, so that (\d+(\.\d+)?) is one number."""
-    groups, count, opened = [], 0, []
+    groups: list[int] = []
+    opened: list[bool] = []
+    count = 0
     for token in re.findall(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|\(\?P<|\(\??|\)", regex.pattern):
         if token == ")":
             opened = opened[:-1]
@@ -136,7 +138,7 @@ def _says(found: re.Match[str]) -> bool:
     return found["weak"] != "" or not found.string[found.end() :].strip()
 
 
-def _whole(match: re.Match[str], group: int) -> str:
+def whole_number(match: re.Match[str], group: int) -> str:
     """A group for digits and a point still gets the exponent that belongs to them."""
     text = match[group] or ""
     exponent = text[-1:].isdigit() and _EXPONENT.match(match.string, match.end(group))
@@ -146,12 +148,12 @@ def _whole(match: re.Match[str], group: int) -> str:
 def _doubt(pattern: _Pattern, match: re.Match[str]) -> str | None:
     used = [*pattern.values, *pattern.constraints]
     for group in used:
-        start, text = match.start(group), _whole(match, group)
+        start, text = match.start(group), whole_number(match, group)
         end = start + len(text)
         for found in NUMBER.finditer(match.string, max(0, start - 50), end + 50):
             if found.start() < end and found.end() > start and found[0].strip(" +.") not in text:
                 return f"{pattern.flag} takes only {quoted(text)} out of {quoted(found[0])}"
-    spare = [g for g in _outermost(pattern.regex) if g not in used and match[g]]
+    spare = [g for g in outermost_groups(pattern.regex) if g not in used and match[g]]
     if numbers := [match[g] for g in spare if NUMBER.fullmatch(match[g].strip())]:
         return (
             f"--pattern also matches {quoted(' '.join(numbers))}, which is not used; "

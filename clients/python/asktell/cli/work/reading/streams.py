@@ -60,9 +60,13 @@ class Tail:
             self._text = _excerpts(self._text, self._needed())
             self._limit = _BLOCK + 2 * len(self._text)
 
+    def close(self) -> None:
+        """Take in a last line that has no end."""
+        self.feed(b"", final=True)
+
     def end(self, length: int = _SHOWN) -> str:
-        last = self._open_line + self._start.decode(errors="replace")
-        return (self._text[-_KEPT_END:] + _plain(last)).strip()[-length:]
+        """Once it is closed."""
+        return self._text[-_KEPT_END:].strip()[-length:]
 
     def _needed(self) -> list[Span]:
         return [(len(self._text) - _KEPT_END, len(self._text))]
@@ -92,7 +96,7 @@ class Output(Tail):
 
     def result(self) -> Found:
         """Once the stream has ended."""
-        self.feed(b"", final=True)
+        self.close()
         return self._reader.read(self._text)
 
     def _needed(self) -> list[Span]:
