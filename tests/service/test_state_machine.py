@@ -1,4 +1,7 @@
-"""Any order of asks, tells, lapses and retries agrees with a simple model."""
+"""Any order of asks, tells, lapses, retries, corrections and changes agrees with a simple model.
+
+Each request goes to one of two replicas.
+"""
 
 import itertools
 import time
@@ -16,6 +19,7 @@ from hypothesis.stateful import (
 )
 
 from tests.support.api import Session, strict
+from tests.support.server import Server
 
 UNTOLD = object()
 
@@ -23,15 +27,20 @@ UNTOLD = object()
 @dataclass
 class Trial:
     x: list
-    lease: str = "held"  # or "lapsed", "released", "over"
+    lease: str = "held"  # or "lapsed", "released", "over", "skipped"
     lapses: int = 0
     value: object = UNTOLD
+    excluded: bool = False
+    free: bool = False
+    """Told after it was skipped, so that it costs no budget."""
 
 
 class Machine(RuleBasedStateMachine):
-    def __init__(self, http):
+    def __init__(self, replicas):
         super().__init__()
-        self.http = http
+        self.replicas = replicas
+        self.http = replicas[0]
+        self.high = 5
         self.trials = {}
         self.sent = []
         self.keys = itertools.count()
@@ -50,6 +59,13 @@ class Machine(RuleBasedStateMachine):
         self.sent.append((route, body, headers, answer))
         return answer
 
+    @rule(replica=st.integers(0, 1))
+    def switch_replica(self, replica):
+        self.session.http = self.replicas[replica]
+
+    def fits(self, trial):
+        return trial.x[0] <= self.high
+
     def having(self, *leases):
         return [trial_id for trial_id, trial in self.trials.items() if trial.lease in leases]
 
@@ -62,9 +78,15 @@ class Machine(RuleBasedStateMachine):
         for trial_id in self.having("lapsed"):
             if self.trials[trial_id].lapses == 2:
                 self.trials[trial_id].lease = "over"
-        free = self.having("lapsed", "released")
+        # An ask skips the outdated trials that it comes across, which need not be all of them.
+        for skipped in self.session.trials(state="skipped"):
+            trial = self.trials[skipped["id"]]
+            assert trial.lease == "skipped" or (trial.lease != "held" and not self.fits(trial))
+            trial.lease = "skipped"
+        free = [i for i in self.having("lapsed", "released") if self.fits(self.trials[i])]
         again = min(count, len(free))
-        first_new, room = len(self.trials) + 1, self.budget - len(self.trials)
+        spent = [t for t in self.trials.values() if t.lease != "skipped" and not t.free]
+        first_new, room = len(self.trials) + 1, self.budget - len(spent)
         ids = [trial["id"] for trial in answer["trials"]]
         assert len(set(ids[:again]) & set(free)) == again
         assert ids[again:] == list(range(first_new, first_new + min(count - again, room)))
@@ -74,6 +96,7 @@ class Machine(RuleBasedStateMachine):
         for handed in answer["trials"]:
             trial = self.trials.setdefault(handed["id"], Trial(handed["x"]))
             assert trial.x == handed["x"]
+            assert self.fits(trial)
             trial.lapses += trial.lease == "lapsed"
             trial.lease = "lapsed" if brief else "held"
         time.sleep(0.004 if brief else 0)
@@ -86,6 +109,7 @@ class Machine(RuleBasedStateMachine):
             trial, value = self.trials[trial_id], data.draw(st.sampled_from([None, -1.5, 0.0, 2.0]))
             results.append({"id": trial_id, "value": value})
             if trial.value is UNTOLD:
+                trial.free = trial.lease == "skipped"
                 trial.value, trial.lease = value, "over"
                 expected.append("accepted")
             else:
@@ -105,6 +129,25 @@ class Machine(RuleBasedStateMachine):
         for trial_id in ids:
             self.trials[trial_id].lease = lease
 
+    @precondition(lambda self: self.having("over"))
+    @rule(data=st.data(), value=st.sampled_from([-1e9, 1.0]), excluded=st.booleans())
+    def correct(self, data, value, excluded):
+        trial_id = data.draw(st.sampled_from(self.having("over")))
+        self.session.correct(trial_id, value=value, excluded=excluded)
+        self.trials[trial_id].value, self.trials[trial_id].excluded = value, excluded
+
+    @precondition(lambda self: self.having("held", "released"))
+    @rule(data=st.data())
+    def skip(self, data):
+        trial_id = data.draw(st.sampled_from(self.having("held", "released")))
+        self.session.correct(trial_id, excluded=True)
+        self.trials[trial_id].lease, self.trials[trial_id].excluded = "skipped", True
+
+    @rule(high=st.sampled_from([-3, 0, 5, 50]), algorithm=st.sampled_from([None, "pso-cf"]))
+    def change(self, high, algorithm):
+        self.session.patch(bounds=[[-5, high], [-5, 5]], algorithm=algorithm)
+        self.high = high
+
     @precondition(lambda self: self.sent)
     @rule(data=st.data())
     def retry(self, data):
@@ -113,15 +156,30 @@ class Machine(RuleBasedStateMachine):
 
     @invariant()
     def the_session_agrees(self):
-        shown, over = self.session.show(), self.having("over")
-        scored = [(t.value, i) for i, t in self.trials.items() if isinstance(t.value, float)]
-        assert (shown["evaluations"], shown["pending"]) == (len(over), len(self.trials) - len(over))
-        assert shown["failures"] == len(over) - len(scored)
+        shown, trials = self.session.show(), self.trials.values()
+        over = [trial for trial in trials if trial.lease == "over" and not trial.free]
+        expected = {
+            "evaluations": len(over),
+            "failures": sum(not isinstance(trial.value, float) for trial in over),
+            "pending": len(self.having("held", "lapsed", "released")),
+            "skipped": len(self.having("skipped")),
+            "observations": sum(trial.free for trial in trials),
+            "excluded": sum(trial.excluded for trial in trials),
+            "outside": sum(not self.fits(trial) for trial in trials),
+        }
+        assert {name: shown[name] for name in expected} == expected
+        scored = [
+            (trial.value, trial_id)
+            for trial_id, trial in self.trials.items()
+            if isinstance(trial.value, float) and self.fits(trial) and not trial.excluded
+        ]
         best = shown["best"] and (shown["best"]["value"], shown["best"]["id"])
         assert best == min(scored, default=None)
         assert (shown["status"] == "finished") == (len(over) == self.budget)
 
 
-def test_the_service_follows_the_model(http):
-    limits = settings(max_examples=15, stateful_step_count=25)
-    run_state_machine_as_test(lambda: Machine(http), settings=limits)
+def test_two_replicas_follow_the_model(server, http):
+    limits = settings(max_examples=15, stateful_step_count=30)
+    with Server(server.database) as second, second.client() as other:
+        run_state_machine_as_test(lambda: Machine([http, other]), settings=limits)
+        assert second.errors() == []

@@ -69,11 +69,20 @@ class Session:
     def tell(self, *results, **fields):
         return strict(self.post("tell", {"results": results, **fields}))
 
-    def trials(self, **query):
+    def correct(self, trial_id, **fields):
+        return strict(self.http.patch(f"{self.path}/trials/{trial_id}", json=fields))
+
+    def report(self, trial_id, step, **fields):
+        return strict(self.post("report", {"id": trial_id, "step": step, **fields}))
+
+    def front(self, **query):
+        return [trial["id"] for trial in self.trials("front", **query)]
+
+    def trials(self, route="trials", **query):
         found, after = [], 0
         while after is not None:
             parameters = {"after": after, "limit": 5000, **query}
-            page = strict(self.http.get(f"{self.path}/trials", params=parameters))
+            page = strict(self.http.get(f"{self.path}/{route}", params=parameters))
             found, after = found + page["trials"], page["next"]
         return found
 

@@ -1,0 +1,72 @@
+"""The asynchronous rule, seen from the algorithm's side."""
+
+import pytest
+
+from asktell_algorithms.search.driver import AlgorithmError
+from asktell_algorithms.single.random_search import RandomSearch
+from tests.algorithms.search.driving import GAS, listen, optimizer, run, tell_values
+
+
+def test_violations_are_added_up(monkeypatch):
+    search, shown = optimizer(), listen(monkeypatch)
+    two_small, one_large, *rest = search.ask(32)
+    search.tell({two_small.id: {"value": 0, "constraints": [2, 2, -9]}})
+    search.tell({one_large.id: {"value": 9, "constraints": [3, 0]}})
+    assert (search.best.id, search.best.violation) == (one_large.id, 3)
+    search.tell({trial.id: None for trial in rest})
+    assert shown[0][1].fitness[1] < shown[0][1].fitness[0]
+
+
+def test_a_generation_is_absorbed_once_it_is_full_and_a_late_result_with_the_next(monkeypatch):
+    search, shown = optimizer(), listen(monkeypatch)
+    late, *others = search.ask(64)
+    search.tell({trial.id: 1.0 for trial in others[:31]})
+    assert shown == []
+    search.tell({others[31].id: 1.0})
+    search.ask()
+    search.tell({late.id: -5.0} | {trial.id: 1.0 for trial in others[32:]})
+    assert [(name, len(results)) for name, results in shown] == [("absorb", 32)] * 2
+    assert shown[1][1].objective[0] == -5
+
+
+def test_the_queue_is_dropped_when_the_algorithm_learns():
+    search, twin = optimizer(), optimizer()
+    search.ask(), twin.ask()
+    search.observe([{"x": [30, 0.5], "value": 1}])
+    assert search.ask()[0].x == twin.ask(32)[-1].x
+
+
+def test_in_lockstep_results_are_absorbed_in_trial_order(monkeypatch):
+    search, shown = optimizer(synchronous=True), listen(monkeypatch)
+    trials = search.ask(99)
+    assert (len(trials), search.ask()) == (32, [])
+    for trial in reversed(trials):
+        search.tell({trial.id: float(trial.id)})
+    assert list(shown[0][1].objective) == list(range(1, 33))
+
+
+def test_a_repeat_is_answered_from_the_history_unless_it_is_excluded(monkeypatch):
+    search = optimizer(space=[GAS], distinct=True, direction="maximize")
+    search.observe([{"x": ["air"], "value": 7, "constraints": [-2]}, {"x": ["neon"], "value": 9}])
+    search.exclude(2)
+    shown = listen(monkeypatch)
+    assert [trial.x for trial in run(search, lambda x: 7.0)] == [["argon"]]
+    [(_, results)] = shown
+    assert len(results) > 3
+    assert set(results.objective) == {-7}
+    assert results.constraints[0, 0] == -2
+
+
+def test_equal_results_go_to_the_first_id():
+    search = optimizer()
+    first, second = search.ask(2)
+    search.tell({second.id: 1.0})
+    search.tell({first.id: 1.0})
+    tell_values(search, [1.0])
+    assert search.best.id == first.id
+
+
+def test_in_process_an_algorithm_s_error_is_raised(monkeypatch):
+    monkeypatch.setattr(RandomSearch, "propose", lambda *_: 1 / 0)
+    with pytest.raises(AlgorithmError, match="ZeroDivisionError"):
+        optimizer().ask()
