@@ -10,6 +10,10 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from asktell_algorithms.core.validation import InputError, shown
+from asktell_algorithms.insight.hypervolume import hypervolume
+from asktell_algorithms.insight.importance import importance
+from asktell_algorithms.insight.model import Model, read_sample
+from asktell_algorithms.insight.predictions import predictions
 from asktell_algorithms.search import corrections, recording, revising, saving, stopping
 from asktell_algorithms.search.best import Best, Recommendation
 from asktell_algorithms.search.counters import Counters
@@ -148,6 +152,22 @@ class Optimizer:
             raise InputError("order", f"give 'oldest', 'newest' or 'best', not {shown(order)}")
         return self._shown(self._history.records(ids[::-1] if order == "newest" else ids))
 
+    def importance(self, objective: str | None = None) -> dict[str, Any]:
+        """How much each parameter matters, under "importance", which is None while there is too
+        little data to tell. "note" then says so."""
+        return importance(self._model(objective))
+
+    def predict(self, points: Iterable[Any], objective: str | None = None) -> dict[str, Any]:
+        """Under "predictions": each point's "value" and "standard_deviation", from a model."""
+        return predictions(self._model(objective), list(points))
+
+    def hypervolume(self) -> dict[str, Any]:
+        """With several objectives: the front's "hypervolume" after each of some "ids"."""
+        objectives = self._search.plan.objectives
+        summary = self._history.summary(objectives.count)
+        rows = np.flatnonzero(summary.ranked & (summary.violations == 0))
+        return hypervolume(objectives, rows + 1, summary.values[rows])
+
     def save(self, path: str | PathLike[str]) -> None:
         """Write the settings, the trials and the search's state to a file."""
         saving.save(self._search, self._store, Path(path))
@@ -220,6 +240,10 @@ class Optimizer:
     def state(self) -> dict[str, Any]:
         """The algorithm's state by name, in unit-cube coordinates. Do not change it."""
         return self._search.driver.describe()
+
+    def _model(self, objective: str | None) -> Model:
+        plan = self._search.plan
+        return Model(plan, read_sample(plan, self._history, plan.objectives.index(objective)))
 
     def _known(self, trial_id: Any, field: str) -> int:
         if trial_id not in range(1, self._search.counters.last_id + 1):

@@ -1,10 +1,9 @@
 """Narrow reads of many trials, for summaries. Whole rows would cost several times as much."""
 
 from collections.abc import Iterable, Sequence
-from operator import itemgetter
 from typing import Any, NamedTuple
 
-from sqlalchemy import Integer, LargeBinary, bindparam, case, func, select
+from sqlalchemy import bindparam, case, select
 
 from asktell_storage.database import Transaction
 from asktell_storage.statements import Lookup
@@ -24,6 +23,8 @@ class ResultColumns(NamedTuple):
     """The empty string for an observation, which no worker evaluated."""
     told_at: Sequence[float | None] = ()
     unused: Sequence[bool] = ()
+    """Excluded, or outside the space."""
+    other_values: Sequence[Any] = ()
 
 
 class LeaseRow(NamedTuple):
@@ -43,15 +44,12 @@ _RESULTS = select(
     case((_c.observed, ""), else_=_c.worker),
     _c.told_at,
     _c.excluded | _c.outside,
+    _c.other_values,
 ).where(_OWNED)
 _RESULTS_AFTER = (
     _RESULTS.where(_c.id > bindparam("after")).order_by(_c.id).limit(bindparam("limit"))
 )
 _RESULTS_BY_ID = Lookup(_RESULTS, _c.id)
-_SLICE = func.substr(
-    _c.point, bindparam("start", type_=Integer), bindparam("size", type_=Integer), type_=LargeBinary
-)
-_POINTS = Lookup(select(_c.id, _SLICE).where(_OWNED), _c.id)
 _LEASES = (
     select(_c.id, _c.worker, _c.asked_at, _c.lease_expires_at)
     .where(_OWNED, _c.lease_expires_at > GIVEN_BACK)
@@ -70,14 +68,6 @@ def results_after(tx: Transaction, session: int, after: int, limit: int) -> Resu
 
 def results_by_id(tx: Transaction, session: int, ids: Iterable[int]) -> ResultColumns:
     return _columns(_RESULTS_BY_ID.rows(tx, ids, owner=session))
-
-
-def point_slices(
-    tx: Transaction, session: int, ids: Iterable[int], first: int, count: int
-) -> Sequence[bytes]:
-    """`count` of each point's doubles from the index `first`, in the order of the trials' ids."""
-    rows = _POINTS.rows(tx, ids, owner=session, start=8 * first + 1, size=8 * count)
-    return [data for _, data in sorted(rows, key=itemgetter(0))]
 
 
 def leases(tx: Transaction, session: int) -> list[LeaseRow]:

@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import bindparam, delete, insert, select, update
+from sqlalchemy import bindparam, delete, insert, or_, select, update
 
 from asktell_storage.database import Transaction
 from asktell_storage.dialects import Now
@@ -52,9 +52,14 @@ def find(tx: Transaction, project: str, reference: str, *, lock: bool = False) -
     return SessionRow(*rows[0]) if rows else None
 
 
-def page(tx: Transaction, project: str, before: int | None, limit: int) -> list[SessionRow]:
+def page(
+    tx: Transaction, project: str, before: int | None, limit: int, search: str | None = None
+) -> list[SessionRow]:
     """A project's sessions, newest first."""
     query = _SELECT.where(_c.project == project).order_by(_c.pk.desc()).limit(limit)
+    if search:
+        found = (column.icontains(search, autoescape=True) for column in (_c.name, _c.id))
+        query = query.where(or_(*found))
     if before is not None:
         query = query.where(_c.pk < bindparam("before", before, type_=revisions.c.session.type))
     return [SessionRow(*row) for row in tx.execute(query)]

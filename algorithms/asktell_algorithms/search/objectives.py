@@ -58,6 +58,13 @@ class Objectives:
                 raise InputError(field, f"the objective {name!r} is missing")
         return [given[name] for name in self.names]
 
+    def index(self, name: str | None) -> int:
+        """The place of the objective that a request names, by default the first."""
+        if name is not None and name not in self.names:
+            hint = suggestion(name, self.names)
+            raise InputError("objective", f"unknown objective {shown(name)}; {hint}")
+        return 0 if name is None else self.names.index(name)
+
     def match(self, other: "Objectives") -> bool:
         """Whether a list of values means the same under both. A lone objective may be renamed."""
         return self.names == other.names or self.count == other.count == 1

@@ -1,16 +1,17 @@
 """Summaries of a session that stay small however long it has run."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, NotRequired
 
 from pydantic import Field
 from typing_extensions import TypedDict
 
 from asktell_algorithms.core.validation import Model
 from asktell_app.contract.answers import Time, documented
+from asktell_app.contract.insight import ObjectiveQuery
 from asktell_app.contract.requests import Natural
 
 
-class HistoryQuery(Model):
+class HistoryQuery(ObjectiveQuery):
     limit: Annotated[int, Field(ge=0, le=10_000)] = 1000
     """The most results in the sample."""
     parameter_count: Annotated[int, Field(ge=0, le=100)] = 0
@@ -32,7 +33,14 @@ class Results(TypedDict):
 @documented
 class Sample(Results):
     params: dict[str, list[Any]]
-    """The values of the parameters that were asked for."""
+    """The values of the parameters that were asked for. An inactive one has null."""
+
+
+@documented
+class Vectors(TypedDict):
+    ids: list[int]
+    values: list[list[float]]
+    """Each result's values of all objectives."""
 
 
 @documented
@@ -47,6 +55,10 @@ class History(TypedDict):
     sample: Sample
     """All results if they fit in `limit`. Otherwise an even spread, with the best one, in which
     improvements, failed and infeasible results each have up to a tenth of the places reserved."""
+    front: NotRequired[Vectors]
+    """With several objectives: up to `limit` results that are spread over the front."""
+    dominated: NotRequired[Vectors]
+    """With several objectives: the other feasible results of the sample."""
 
 
 @documented

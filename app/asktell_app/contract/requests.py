@@ -127,6 +127,11 @@ class PageQuery(Model):
     """The most items to return. A large page may end early, with `next` set."""
 
 
+class SessionsQuery(PageQuery):
+    search: Annotated[str, Field(max_length=200, pattern=r"^[^\x00]*$")] | None = None
+    """Only sessions whose name or id contains this text, in either case."""
+
+
 class TrialsQuery(PageQuery):
     state: TrialState | None = None
     order: Literal["oldest", "newest", "best"] = "oldest"

@@ -128,11 +128,15 @@ def page(service: Service, caller: Caller, reference: str, query: TrialsQuery) -
     return _page(service, chunks(service, caller, reference, query, limit + 1), limit)
 
 
+def front_ids(tx: Transaction, row: SessionRow, plan: Plan) -> Ints:
+    counters = Counters.load(row.counters, plan)
+    store, history = DatabaseStore(tx, row.pk, counters), DatabaseHistory(tx, row)
+    return Standings(plan, counters, store, history).front_ids()
+
+
 def front(service: Service, caller: Caller, reference: str, query: PageQuery) -> answers.TrialPage:
     def choose(tx: Transaction, row: SessionRow, plan: Plan) -> Ints:
-        counters = Counters.load(row.counters, plan)
-        store, history = DatabaseStore(tx, row.pk, counters), DatabaseHistory(tx, row)
-        ids = Standings(plan, counters, store, history).front_ids()
+        ids = front_ids(tx, row, plan)
         return ids[ids > (query.after or 0)]
 
     limit = min(query.limit, service.config.max_points)

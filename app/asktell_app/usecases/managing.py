@@ -8,7 +8,7 @@ from asktell_algorithms.search.plan import Plan
 from asktell_algorithms.search.revising import revise
 from asktell_algorithms.search.upgrades import upgraded_driver
 from asktell_app.contract import answers
-from asktell_app.contract.requests import PageQuery, SettingsQuery, UpdateRequest
+from asktell_app.contract.requests import SessionsQuery, SettingsQuery, UpdateRequest
 from asktell_app.errors import ConflictError
 from asktell_app.usecases import creating, views
 from asktell_app.usecases.database_history import DatabaseHistory
@@ -26,11 +26,11 @@ def show(service: Service, caller: Caller, reference: str) -> answers.Session:
     return views.session(row, definition)
 
 
-def listing(service: Service, caller: Caller, query: PageQuery) -> answers.SessionPage:
+def listing(service: Service, caller: Caller, query: SessionsQuery) -> answers.SessionPage:
     limit, size = min(query.limit, _MOST_SESSIONS), 0
     page: answers.SessionPage = {"sessions": [], "next": None}
     with service.database.read() as tx:
-        rows = sessions.page(tx, caller.project, query.after, limit + 1)
+        rows = sessions.page(tx, caller.project, query.after, limit + 1, query.search)
         for index, row in enumerate(rows):
             if index == limit or size > service.config.max_body_bytes // 4:
                 page["next"] = rows[index - 1].pk

@@ -5,7 +5,7 @@ from typing import Any
 from starlette.responses import Response
 
 from asktell_app.contract import answers
-from asktell_app.contract.requests import CreateRequest, PageQuery, SettingsQuery, UpdateRequest
+from asktell_app.contract.requests import CreateRequest, SessionsQuery, SettingsQuery, UpdateRequest
 from asktell_app.http.calls import Call
 from asktell_app.http.routes.examples import SESSION, SETTINGS
 from asktell_app.http.routing import Routes
@@ -39,12 +39,12 @@ def create_session(call: Call) -> Reply:
     "/v1/sessions",
     "read",
     {200: answers.SessionPage},
-    query=PageQuery,
+    query=SessionsQuery,
     answer_example={"sessions": [SESSION], "next": None},
 )
 def list_sessions(call: Call) -> answers.SessionPage:
     """List sessions, newest first."""
-    return managing.listing(call.service, call.caller, call.query(PageQuery))
+    return managing.listing(call.service, call.caller, call.query(SessionsQuery))
 
 
 @routes.add("GET", "/v1/sessions/{id}", "token", {200: answers.Session}, answer_example=SESSION)

@@ -10,6 +10,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from cachetools import LRUCache
@@ -19,7 +20,7 @@ from asktell_algorithms.core.ranking import violation_of
 from asktell_algorithms.search.counters import Counters
 from asktell_algorithms.search.outcome import constraint_matrix
 from asktell_algorithms.search.plan import Plan
-from asktell_app.usecases.records import unpack_list
+from asktell_app.usecases.records import unpack, unpack_list
 from asktell_storage import monitoring
 from asktell_storage.database import Database
 from asktell_storage.monitoring import ResultColumns
@@ -37,12 +38,12 @@ class Tally:
 
 
 class Digest:
-    def __init__(self) -> None:
+    def __init__(self, objectives: int) -> None:
         self.lock = threading.Lock()
-        self.values: Floats = np.empty(0)
-        """By id - 1. NaN for a pending or failed trial."""
+        self.values: Floats = np.empty((0, objectives))
+        """By id - 1. NaN for a trial that is not completed, or is excluded or outside."""
         self.violations: Floats = np.empty(0)
-        """By id - 1. NaN for a pending trial, and infinite for a failed one."""
+        """By id - 1. Infinite for a failed trial, and NaN for any other without values."""
         self.tallies: dict[str | None, Tally] = {}
         self._untold: set[int] = set()
         self._read = 0
@@ -50,11 +51,17 @@ class Digest:
     @property
     def size(self) -> int:
         """Roughly the bytes that it takes."""
-        return 1000 + 16 * len(self.values) + 64 * len(self._untold) + 400 * len(self.tallies)
+        return (
+            1000
+            + self.values.nbytes
+            + self.violations.nbytes
+            + 64 * len(self._untold)
+            + 400 * len(self.tallies)
+        )
 
     def catch_up(self, database: Database, row: SessionRow, last_id: int) -> None:
         if (more := last_id - len(self.values)) > 0:
-            self.values = np.append(self.values, np.full(more, np.nan))
+            self.values = np.pad(self.values, ((0, more), (0, 0)), constant_values=np.nan)
             self.violations = np.append(self.violations, np.full(more, np.nan))
         with database.read() as tx:
             if self._untold:
@@ -65,11 +72,17 @@ class Digest:
 
     def _note(self, results: ResultColumns) -> None:
         places = np.array(results.ids, dtype=np.int64) - 1
-        self.values[places] = np.array(results.values, dtype=np.float64)
+        self.values[places, 0] = np.array(results.values, dtype=np.float64)
+        if width := self.values.shape[1] - 1:
+            # A row of another width comes from a later revision, which gets a digest of its own.
+            fits = [len(others or b"") == 8 * width for others in results.other_values]
+            self.values[places[fits], 1:] = unpack(
+                b"".join(compress(results.other_values, fits)), width
+            )
         self.violations[places] = _violations(results)
         self.values[places[np.isnan(self.violations[places])]] = np.nan
-        for trial, value, worker, told_at in zip(
-            results.ids, results.values, results.workers, results.told_at, strict=True
+        for trial, state, worker, told_at in zip(
+            results.ids, results.states, results.workers, results.told_at, strict=True
         ):
             if told_at is None:  # pending, or given up and still open to a late result
                 self._untold.add(trial)
@@ -78,7 +91,7 @@ class Digest:
             if worker != "":
                 tally = self.tallies.get(worker) or self.tallies.setdefault(worker, Tally())
                 tally.evaluations += 1
-                tally.failures += value is None
+                tally.failures += state == "failed"
                 if told_at > tally.last_told_at:
                     tally.last_told_at = told_at
 
@@ -107,7 +120,7 @@ def digest_of(database: Database, row: SessionRow, plan: Plan) -> Iterator[Diges
     counters = Counters.load(row.counters, plan)
     key = row.id, row.created_at, counters.rewrites
     with _digests_lock:
-        digest = _digests.setdefault(key, Digest())
+        digest = _digests.setdefault(key, Digest(plan.objectives.count))
     with digest.lock:
         digest.catch_up(database, row, counters.last_id)
         with _digests_lock:

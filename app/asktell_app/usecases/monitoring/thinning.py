@@ -7,42 +7,56 @@ import numpy as np
 
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
 from asktell_algorithms.search.listing import listed
-from asktell_app.contract.monitoring import History, HistoryQuery, Results
+from asktell_app.contract.monitoring import History, HistoryQuery, Results, Vectors
+from asktell_app.errors import ConflictError
+from asktell_app.usecases.database_history import DatabaseHistory
+from asktell_app.usecases.history import front_ids
 from asktell_app.usecases.monitoring.digest import Digest, digest_of
-from asktell_app.usecases.records import record_of
 from asktell_app.usecases.service import Caller, Service
-from asktell_storage import trials
 
 _GOLDEN = (5**0.5 - 1) / 2
 
 
 def history(service: Service, caller: Caller, reference: str, query: HistoryQuery) -> History:
-    with service.database.read() as tx:
+    with service.database.read(consistent=True) as tx:
         row, definition = service.find(tx, caller, reference)
-    plan = definition.plan
+        plan, front = definition.plan, None
+        if plan.objectives.several:
+            front = front_ids(tx, row, plan) - 1
+    objective, limit = plan.objectives.index(query.objective), query.limit
+    first = query.parameter_offset
+    if parameters := plan.space.parameters[first : first + query.parameter_count]:
+        limit = min(limit, service.most_points(plan))
     with digest_of(service.database, row, plan) as digest:
-        violations = digest.violations
+        values, violations = digest.values[:, objective], digest.violations
         done, failed = ~np.isnan(violations), np.isinf(violations)
         infeasible = (violations > 0) & ~failed
-        improved = _improved(plan.sign * digest.values, violations)
+        improved = _improved(plan.objectives.signs[objective] * values, violations)
         best = np.flatnonzero(improved)[-1:]
-        chosen = _spread(done, best, [improved, failed, infeasible], query.limit)
-        improvements, sample = _results(digest, np.flatnonzero(improved)), _results(digest, chosen)
-
-    first, params = query.parameter_offset, {}
-    if parameters := plan.space.parameters[first : first + query.parameter_count]:
+        chosen = _spread(done, best, [improved, failed, infeasible], limit)
+        answer: History = {
+            "results": int(done.sum()),
+            "infeasible": int(infeasible.sum()),
+            "last_id": int(np.flatnonzero(done).max(initial=-1)) + 1,
+            "improvements": _results(values, violations, np.flatnonzero(improved)),
+            "sample": {**_results(values, violations, chosen), "params": {}},
+        }
+        if front is not None:
+            on_front = np.isin(np.arange(len(done)), front) & (violations == 0)
+            dominated = chosen[(violations[chosen] == 0) & ~on_front[chosen]]
+            answer["front"] = _vectors(digest, _spread(on_front, best[:0], [on_front], limit))
+            answer["dominated"] = _vectors(digest, dominated)
+    if parameters:
         with service.database.read(consistent=True) as tx:
-            service.find(tx, caller, row.id)  # it may have been deleted meanwhile
-            rows = trials.by_id(tx, row.pk, sample["ids"])
-        points = [view["x"] for view in listed(plan, [record_of(rows[i]) for i in sample["ids"]])]
-        params = {p.name: [x[first + i] for x in points] for i, p in enumerate(parameters)}
-    return {
-        "results": int(done.sum()),
-        "infeasible": int(infeasible.sum()),
-        "last_id": int(np.flatnonzero(done).max(initial=-1)) + 1,
-        "improvements": improvements,
-        "sample": {**sample, "params": params},
-    }
+            if service.find(tx, caller, row.id)[0].revision != row.revision:
+                raise ConflictError(
+                    "the session's settings changed while it was read; read it again"
+                )
+            records = DatabaseHistory(tx, row).records(answer["sample"]["ids"])
+        points = [view["x"] for view in listed(plan, records)]
+        for place, parameter in enumerate(parameters, first):
+            answer["sample"]["params"][parameter.name] = [x[place] for x in points]
+    return answer
 
 
 def _improved(objective: Floats, violations: Floats) -> Bools:
@@ -76,13 +90,17 @@ def _spread(done: Bools, best: Ints, reserved: Sequence[Bools], limit: int) -> I
     return first(done, limit)
 
 
-def _results(digest: Digest, places: Ints) -> Results:
-    values = digest.values[places]
+def _vectors(digest: Digest, places: Ints) -> Vectors:
+    return {"ids": (places + 1).tolist(), "values": digest.values[places].tolist()}
+
+
+def _results(all_values: Floats, violations: Floats, places: Ints) -> Results:
+    values = all_values[places]
     failed = np.isnan(values)
     return {
         "ids": (places + 1).tolist(),
         "values": _null_where(failed, values),
-        "feasible": _null_where(failed, digest.violations[places] == 0),
+        "feasible": _null_where(failed, violations[places] == 0),
     }
 
 

@@ -1,0 +1,1 @@
+"""What a search's trials say about the function: predictions, importance and hypervolume."""

@@ -1,0 +1,51 @@
+"""Which parameters matter: the model's total-effect Sobol indices (Jansen, 1999).
+
+They are taken over the whole space, evenly, and not over the points that the search has tried.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.insight.model import Model
+
+_PREDICTIONS = 20_000
+_FEWEST_POINTS, _MOST_POINTS = 256, 2048
+_NARROW = 0.2
+"""A parameter is hardly explored if its trials span less than this share of its range."""
+
+
+def importance(model: Model) -> dict[str, Any]:
+    """The shares add up to 1, and the largest comes first. A fixed parameter has 0."""
+    answer = {"importance": None, **model.basis()}
+    if not model.ready:
+        return answer
+    space, rng = model.space, np.random.default_rng(0)
+    count = int(np.clip(_PREDICTIONS // space.dimension, _FEWEST_POINTS, _MOST_POINTS))
+    base, other = (space.spread(rng.random((count, space.dimension)), rng) for _ in range(2))
+
+    def predicted(unit: Floats) -> Floats:
+        return model.predict_scaled(space.encode(space.decode(unit)))[0]
+
+    at_base, spans = predicted(base), np.ptp(model.points, axis=0)
+    effects, narrow = dict.fromkeys(space.names, 0.0), []
+    for parameter in space.parameters:
+        items = parameter.choices if parameter.type == "permutation" else None
+        names = [f"{parameter.name}[{item}]" for item in items] if items else [parameter.name]
+        if (own := np.isin(space.free_names, names)).any():
+            change = predicted(np.where(own, other, base)) - at_base
+            effects[parameter.name] = float(np.square(change).mean())
+            if (
+                spans[own] < _NARROW * np.ptp(space.encode(space.decode(base))[:, own], axis=0)
+            ).all():
+                narrow.append(repr(parameter.name))
+    if narrow:
+        doubt = (
+            f"The trials hardly vary {', '.join(narrow)}, so more may depend on that than shows."
+        )
+        answer["note"] = f"{answer['note'] or ''} {doubt}".strip()
+    if total := sum(effects.values()):
+        ranked = sorted(effects.items(), key=lambda pair: -pair[1])
+        answer["importance"] = {name: effect / total for name, effect in ranked}
+    return answer

@@ -1,0 +1,75 @@
+"""What a model of a session's trials says."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from asktell_algorithms.core.validation import Model
+from asktell_app.contract.answers import documented
+
+
+class ObjectiveQuery(Model):
+    objective: str | None = None
+    """An objective's name. By default the first."""
+
+
+class PredictRequest(ObjectiveQuery):
+    points: list[Any] = Field(max_length=10_000)
+    """Lists of values, or objects by parameter name."""
+
+
+class ContourQuery(ObjectiveQuery):
+    x: str
+    """A parameter's name, as is `y`."""
+    y: str
+    size: Annotated[int, Field(ge=2, le=100)] = 30
+    """The most values along each axis."""
+
+
+@documented
+class Basis(TypedDict):
+    trials: int
+    """How many trials the model was fitted to."""
+    explained: float | None
+    """The share of the variation that it explains in trials that it was not shown."""
+    note: str | None
+    """Why there is no answer, or why to be wary of it."""
+
+
+@documented
+class Importance(Basis):
+    importance: dict[str, float] | None
+    """Shares that add up to 1, the largest first. Null if there is too little data to tell."""
+
+
+class Prediction(TypedDict):
+    value: float | None
+    standard_deviation: float | None
+
+
+@documented
+class Predictions(Basis):
+    predictions: list[Prediction] | None
+    """Null if there is too little data to tell."""
+
+
+@documented
+class Contour(Basis):
+    x: list[Any]
+    y: list[Any]
+    values: list[list[float | None]] | None
+    """A row for each of `y`, with null where a rule is broken or either parameter is inactive."""
+    standard_deviations: list[list[float | None]] | None
+    through: list[Any] | None
+    """The best point, whose values the other parameters have."""
+
+
+@documented
+class Hypervolume(TypedDict):
+    ids: list[int]
+    hypervolume: list[float | None]
+    """Of the feasible results up to each of `ids`, in the product of the objectives' units."""
+    reference: list[float | None] | None
+    exact: bool
+    """False above three objectives, where it is estimated."""
