@@ -1,16 +1,31 @@
 """A search's state, queued points, gathered results, front and rungs."""
 
+import secrets
 from collections.abc import Sequence
 
-from sqlalchemy import bindparam, delete, insert, select, update
+from sqlalchemy import bindparam, delete, func, insert, select, update
 
-from asktell_storage.database import Transaction
+from asktell_storage.database import Transaction, outside_if_possible
 from asktell_storage.statements import Statement
 from asktell_storage.tables import blocks, gathered, queue, states
 
 _OWNER = bindparam("owner", type_=states.c.session.type)
 _STATE = Statement(select(states.c.data).where(states.c.session == _OWNER))
-_REPLACE_STATE = Statement(update(states).where(states.c.session == _OWNER), "data")
+_IN_PARTS = b"state:"
+_NAME_BYTES = 8
+_PART_BYTES = 512 * 1024
+_UPDATE_STATE = update(states).where(states.c.session == _OWNER)
+_REPLACE_STATE = Statement(_UPDATE_STATE, "data")
+_REPLACE_WHOLE_STATE = Statement(
+    _UPDATE_STATE.where(func.length(states.c.data) != len(_IN_PARTS) + 2 * _NAME_BYTES), "data"
+)
+_DROP_OTHER_PARTS = Statement(
+    delete(blocks).where(
+        blocks.c.session == _OWNER,
+        blocks.c.name.like(_IN_PARTS.decode() + "%"),
+        blocks.c.name != bindparam("label"),
+    )
+)
 _ENQUEUE = Statement(insert(queue))
 _DELETE_QUEUED = delete(queue).where(queue.c.session == _OWNER)
 _CLEAR_QUEUE = Statement(_DELETE_QUEUED)
@@ -37,10 +52,27 @@ _BLOCK_BYTES = 16 * 1024
 
 def load_state(tx: Transaction, session: int) -> bytes | None:
     rows = _STATE.rows(tx, owner=session)
-    return rows[0][0] if rows else None
+    data: bytes | None = rows[0][0] if rows else None
+    if data is None or not data.startswith(_IN_PARTS):
+        return data
+    with outside_if_possible(tx):
+        whole = load_blocks(tx, session, data.decode())
+    # The parts are gone if the session has changed meanwhile, which the transaction then notices.
+    return whole or load_blocks(tx, session, data.decode())
 
 
 def save_state(tx: Transaction, session: int, data: bytes) -> None:
+    """A large state is kept in parts, under a new name each time, and its row holds that name."""
+    name = _IN_PARTS.decode() + secrets.token_hex(_NAME_BYTES)
+    if len(data) > 2 * _PART_BYTES or data.startswith(_IN_PARTS):
+        with outside_if_possible(tx):
+            for position, start in enumerate(range(0, len(data), _PART_BYTES)):
+                part = data[start : start + _PART_BYTES]
+                _ADD_BLOCK.run(tx, session=session, name=name, position=position, data=part)
+        data = name.encode()
+    elif _REPLACE_WHOLE_STATE.run(tx, owner=session, data=data):
+        return
+    _DROP_OTHER_PARTS.run(tx, owner=session, label=name)
     if not _REPLACE_STATE.run(tx, owner=session, data=data):
         tx.execute(insert(states), {"session": session, "data": data})
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from sqlalchemy import Connection, exc, func, select
 
@@ -85,3 +85,12 @@ def allow_suspension(tx: Transaction, is_unchanged: Callable[[], bool]) -> None:
     """
     if tx.dialect.name == "sqlite":
         driver_of(tx).allow_suspension(is_unchanged)
+
+
+def outside_if_possible(tx: Transaction) -> AbstractContextManager[None]:
+    """For bulky rows that never change, and mean nothing until the transaction points to them.
+
+    Where the transaction may be suspended, the block's statements commit one by one, and other
+    writers get their turn in between. They stay even if the transaction is rolled back.
+    """
+    return driver_of(tx).outside() if tx.dialect.name == "sqlite" else nullcontext()

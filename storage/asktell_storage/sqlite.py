@@ -83,4 +83,5 @@ def _prepare(connection: sqlite3.Connection, _: Any) -> None:
             time.sleep(0.02)
     connection.execute("PRAGMA synchronous=FULL")
     connection.execute("PRAGMA fullfsync=ON")  # on macOS a plain fsync stops at the drive's cache
+    connection.execute("PRAGMA secure_delete=FAST")  # some builds write zeros over freed pages
     connection.execute("PRAGMA foreign_keys=ON")

@@ -49,6 +49,8 @@ class _Compiled:
         self._constants = {
             name: bind.value for bind, name in compiled.bind_names.items() if not bind.required
         }
+        # As text, PostgreSQL would send bytes in hexadecimal.
+        self._cursor_options = {"binary": True} if dialect.name == "postgresql" else {}
         self._order = compiled.positiontup
         results = list(enumerate(clause.exported_columns))
         self._writes = clause.is_dml
@@ -69,7 +71,7 @@ class _Compiled:
         return [pick(row) if len(self._order) > 1 else (pick(row),) for row in rows]
 
     def execute(self, driver: Any, values: Sequence[Any]) -> _Outcome:
-        cursor = driver.cursor()
+        cursor = driver.cursor(**self._cursor_options)
         if len(values) == 1:  # spares PostgreSQL's driver the setting up of a pipeline
             cursor.execute(self.text, values[0])
         else:

@@ -16,6 +16,8 @@ from sqlalchemy.exc import DontWrapMixin
 
 from asktell_storage.errors import BUSY, LOCK_SECONDS, DatabaseUnavailableError
 
+_Method = Callable[..., sqlite3.Cursor]
+
 _IDLE_SECONDS = 0.005
 _TIMER_LINGERS_SECONDS = 0.2
 
@@ -29,13 +31,16 @@ class WriteLock:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
+        self._next = threading.Lock()  # keeps whoever frees the lock from taking it straight back
         self._holder: SuspendableConnection | None = None
         self._timer_runs = False
         self._timer_wanted_until = 0.0
 
     def acquire(self, holder: "SuspendableConnection") -> None:
-        if not self._lock.acquire(timeout=LOCK_SECONDS):
-            raise DatabaseUnavailableError(BUSY)
+        deadline = time.monotonic() + LOCK_SECONDS
+        with self._next:
+            if not self._lock.acquire(timeout=max(0, deadline - time.monotonic())):
+                raise DatabaseUnavailableError(BUSY)
         self._holder = holder
         self._timer_wanted_until = time.monotonic() + _TIMER_LINGERS_SECONDS
         if not self._timer_runs:
@@ -66,10 +71,10 @@ class SuspendableConnection(sqlite3.Connection):
 
     def _reset(self) -> None:
         self._is_unchanged: Callable[[], bool] | None = None
-        self._writes: list[tuple[Callable[..., sqlite3.Cursor], str, Any]] = []
+        self._writes: list[tuple[_Method, str, Any]] = []
         self._writing_seconds = 0.0
         self._last_used = time.monotonic()
-        self._suspended = self._overtaken = False
+        self._suspended = self._overtaken = self._outside = False
         self.unread: set[sqlite3.Cursor] = set()
         """Cursors that may still have rows to give, and that a rollback would disturb."""
 
@@ -96,6 +101,18 @@ class SuspendableConnection(sqlite3.Connection):
             self._resume()
             self._is_unchanged = None
 
+    @contextmanager
+    def outside(self) -> Iterator[None]:
+        """Suspend now, if that is allowed, and let each statement of the block commit by itself."""
+        with self._in_use:
+            self._outside = self._may_suspend()
+            if self._outside:
+                self._suspend()
+            try:
+                yield
+            finally:
+                self._outside = False
+
     def cursor(self, *_: Any) -> Any:
         return super().cursor(_Cursor if self._is_unchanged else sqlite3.Cursor)
 
@@ -108,15 +125,18 @@ class SuspendableConnection(sqlite3.Connection):
             self._is_unchanged = None
             super().rollback()
 
-    def run(self, method: Callable[..., Any], cursor: "_Cursor", text: str, values: Any) -> None:
+    def run(self, method: _Method, cursor: "_Cursor", text: str, values: Any) -> None:
         with self._in_use:
+            if self._outside:
+                self._run_outside(method, cursor, text, values)
+                return
             self._resume()
             started = time.monotonic()
             method(cursor, text, values)
             self._last_used = time.monotonic()
             if cursor.description:
                 self.unread.add(cursor)
-            if not text.startswith("SELECT"):
+            if not _reads(text):
                 self._writes.append((method, text, values))
                 self._writing_seconds += self._last_used - started
 
@@ -126,13 +146,29 @@ class SuspendableConnection(sqlite3.Connection):
         try:
             # Waiting as long as the writes took keeps their repeats from more than doubling it all.
             due = self._last_used + _IDLE_SECONDS + self._writing_seconds
-            if self._is_unchanged and not self.unread and time.monotonic() > due:
-                self._suspended = True
-                with suppress(sqlite3.Error):  # the transaction meets it when it goes on
-                    super().rollback()
-                self._lock.release(self)
+            if self._may_suspend() and time.monotonic() > due:
+                self._suspend()
         finally:
             self._in_use.release()
+
+    def _may_suspend(self) -> bool:
+        return self._is_unchanged is not None and not self.unread and not self._overtaken
+
+    def _suspend(self) -> None:
+        with suppress(sqlite3.Error):  # the transaction meets it when it goes on
+            super().rollback()
+        self._suspended = True
+        self._lock.release(self)
+
+    def _run_outside(self, method: _Method, cursor: "_Cursor", text: str, values: Any) -> None:
+        if not _reads(text):
+            self._lock.acquire(self)
+        try:
+            method(cursor, text, values)
+        except sqlite3.IntegrityError:  # what it belongs to has been deleted meanwhile
+            raise OvertakenError from None
+        finally:
+            self._lock.release(self)
 
     def _begin(self) -> None:
         self._lock.acquire(self)
@@ -157,6 +193,10 @@ class SuspendableConnection(sqlite3.Connection):
         for method, text, values in self._writes:
             method(super().cursor(), text, values).fetchall()
         return True
+
+
+def _reads(text: str) -> bool:
+    return text.startswith("SELECT")
 
 
 class _Cursor(sqlite3.Cursor):

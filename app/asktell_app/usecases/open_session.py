@@ -25,6 +25,7 @@ class OpenSession:
         self.service = service
         self.tx = tx
         self.row = row
+        self._stored_expiry = row.next_expiry
         self.definition = definition
         self.counters = Counters.load(row.counters, definition.plan)
         self.events: Counter[str] = Counter()
@@ -46,16 +47,15 @@ class OpenSession:
 
     def save(self) -> None:
         """Writes nothing if nothing happened."""
-        counters, driver = self.counters.dump(), self.search.driver
-        if self.events.total():
-            self.row.updated_at = self.row.now
-        elif counters == self.row.counters and not driver.changed:
+        row, counters, driver = self.row, self.counters.dump(), self.search.driver
+        if self.events.total() or counters != row.counters or driver.changed:
+            row.counters, row.updated_at = counters, row.now
+        elif row.next_expiry == self._stored_expiry:
             return
-        self._store.flush()
         if driver.changed:
-            buffers.save_state(self.tx, self.row.pk, driver.dump())
-        self.row.counters = counters
-        sessions.save(self.tx, self.row)
+            buffers.save_state(self.tx, row.pk, driver.dump())
+        self._store.flush()
+        sessions.save(self.tx, row)
 
     def _note_error(self, error: AlgorithmError) -> None:
         log.error("%s failed and was restarted", self.plan.recipe.name, exc_info=error)

@@ -48,7 +48,7 @@ class WaitingAsk(Change):
     @property
     def kind(self) -> Hashable:
         """If there is no work for one ask, there is none for the others of its kind."""
-        return strict_json(getattr(self.request, "fixed", None))
+        return strict_json([self.request.fixed, self.request.revision])
 
     def apply(self, session: OpenSession, replies: Replies) -> Reply:
         earlier = replies.find(self.key, self.request) or self.provisional
@@ -58,7 +58,8 @@ class WaitingAsk(Change):
         answer = dict((self.act_again if earlier else self.act)(session))
         if earlier and "results" in answer:
             answer["results"] = from_json(earlier.body)["results"]
-        if not self.seconds or answer["trials"] or answer["status"] == "finished":
+        settled = answer["trials"] or answer["status"] == "finished" or "ask_refused" in answer
+        if settled or not self.seconds:
             reply = Reply.of(answer)
         else:
             lapse = 0.0 if row.next_expiry is None else row.next_expiry - row.now
