@@ -4,6 +4,7 @@ x-replica: &replica
   build: .
   environment:
     ASKTELL_DATABASE: postgresql://asktell@postgres/asktell
+    TMPDIR: /data # snapshots pass through files, which in /tmp would count as memory
     # Kept out of the URL, so that it may hold any character.
     PGPASSWORD: &password ${POSTGRES_PASSWORD:?put POSTGRES_PASSWORD in .env}
   depends_on:

@@ -27,10 +27,14 @@ class Config(BaseSettings):
     max_points: PositiveInt = 10_000
     max_numbers: PositiveInt = 1_000_000
     max_body_bytes: PositiveInt = 16 * _MIB
-    max_snapshot_bytes: PositiveInt = 64 * _MIB
+    max_snapshot_bytes: PositiveInt = 64 * 1024 * _MIB
     max_state_bytes: PositiveInt = 64 * _MIB
     max_metadata_bytes: PositiveInt = 8 * 1024
     max_depth: int = Field(32, ge=8, le=150)
+
+    quota_sessions: PositiveInt | None = None
+    quota_trials: PositiveInt | None = None
+    """For each project: the sum of its sessions' budgets and observations."""
 
     threads: PositiveInt = 8
     """Requests that one process works on at a time, and its database connections."""

@@ -15,7 +15,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from itertools import islice, takewhile
 from time import monotonic
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from asktell_app.config import Config
 from asktell_app.errors import OverloadedError
@@ -45,7 +45,10 @@ class Admission:
     def __init__(self, config: Config) -> None:
         self._threads = ThreadPoolExecutor(config.threads, "asktell")
         self._most_waiting = config.max_waiting
-        self._body_room = _BODIES_IN_MEMORY * config.max_body_bytes
+        self._room = {
+            "memory": _BODIES_IN_MEMORY * config.max_body_bytes,
+            "disk": config.max_snapshot_bytes,
+        }
         self._waiting = 0
         self._waiting_for: Counter[Hashable] = Counter()
         self._queues: dict[Hashable, deque[_Job]] = {}
@@ -57,8 +60,8 @@ class Admission:
             raise OverloadedError("the server is overloaded; try again shortly")
 
     @contextmanager
-    def place(self) -> Iterator[Callable[[int], None]]:
-        """Hold a place for one request. What is yielded reserves memory as its body arrives."""
+    def place(self, where: Literal["memory", "disk"] = "memory") -> Iterator[Callable[[int], None]]:
+        """Hold a place for one request. What is yielded reserves room as its body arrives."""
         self.check_room()
         size = reserved = 0
 
@@ -66,9 +69,9 @@ class Admission:
             nonlocal size, reserved
             size += more
             if size > LARGE_BODY:  # small bodies, which carry most results, always fit
-                if size - reserved > self._body_room:
+                if size - reserved > self._room[where]:
                     raise OverloadedError("the server holds too many large requests; try again")
-                self._body_room -= size - reserved
+                self._room[where] -= size - reserved
                 reserved = size
 
         self._waiting += 1
@@ -76,7 +79,7 @@ class Admission:
             yield reserve
         finally:
             self._waiting -= 1
-            self._body_room += reserved
+            self._room[where] += reserved
 
     @contextmanager
     def place_in(self, queue: Hashable) -> Iterator[None]:

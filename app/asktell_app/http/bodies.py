@@ -3,7 +3,7 @@
 import asyncio
 import json
 from collections.abc import Callable
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from pydantic_core import from_json
@@ -19,30 +19,53 @@ _NOT_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))
 _NOT_MARKS = _NOT_BRACKETS.translate(None, b'",')
 
 
-async def receive(
-    request: Request, config: Config, setting: str, reserve: Callable[[int], None]
-) -> bytes:
+async def receive(request: Request, config: Config, reserve: Callable[[int], None]) -> bytes:
     """The body, refused as soon as it is known to be too large."""
-    limit, seconds = getattr(config, setting), config.body_seconds
+    chunks: list[bytes] = []
+    await _receive(request, config, "max_body_bytes", reserve, chunks.append)
+    return b"".join(chunks)
+
+
+async def receive_snapshot(
+    request: Request, config: Config, reserve: Callable[[int], None], file: IO[bytes]
+) -> None:
+    try:
+        await _receive(request, config, "max_snapshot_bytes", reserve, file.write)
+        file.flush()
+    except OSError as error:
+        reason = f"the server's temporary folder cannot take the body: {error.strerror}"
+        raise TooLargeError(reason) from None
+
+
+async def _receive(
+    request: Request,
+    config: Config,
+    setting: str,
+    reserve: Callable[[int], None],
+    keep: Callable[[bytes], object],
+) -> None:
+    limit, seconds, size = getattr(config, setting), config.body_seconds, 0
     too_large = f"the body is over the limit of {limit} bytes (ASKTELL_{setting.upper()})"
     if int(request.headers.get("content-length", 0)) > limit:
         raise TooLargeError(too_large)
     if request.headers.get("content-encoding", "identity").lower() != "identity":
         raise MalformedError("Content-Encoding: send the body uncompressed")
-    chunks, size = [], 0
     try:
-        async with asyncio.timeout(seconds):
+        async with asyncio.timeout(seconds) as timeout:
+            renewal = config.max_body_bytes
             async for chunk in request.stream():
                 size += len(chunk)
                 if size > limit:
                     raise TooLargeError(too_large)
+                if size > renewal:  # a snapshot gets the same time for each body's worth
+                    renewal += config.max_body_bytes
+                    timeout.reschedule(asyncio.get_running_loop().time() + seconds)
                 reserve(len(chunk))
-                chunks.append(chunk)
+                keep(chunk)
     except TimeoutError:
         raise TooSlowError(f"the body did not arrive within {seconds:g} seconds") from None
     except ClientDisconnect:
         raise MalformedError("the connection closed before the body ended") from None
-    return b"".join(chunks)
 
 
 def parse_json(body: bytes, config: Config) -> Any:

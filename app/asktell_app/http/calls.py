@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 from urllib.parse import unquote
 
 from starlette.requests import Request
@@ -47,6 +47,7 @@ class Call:
     request: Request
     caller: Caller
     body: bytes
+    file: IO[bytes] | None = None
 
     @property
     def service(self) -> Service:

@@ -4,7 +4,8 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from tempfile import SpooledTemporaryFile
+from typing import Any
 
 import cbor2
 from pydantic_core import from_json
@@ -21,6 +22,7 @@ from asktell_app.http.gate import Need
 from asktell_app.http.negotiation import CBOR, JSON, LEAN, wants_cbor, wants_lean
 from asktell_app.usecases.idempotency import Reply
 from asktell_app.usecases.records import strict_json
+from asktell_app.usecases.service import Caller
 from asktell_app.usecases.transactions import Change, commit
 from asktell_app.usecases.waiting import WaitingAsk
 
@@ -46,11 +48,11 @@ class Route:
     other_bodies: Mapping[str, Any] = field(default_factory=dict)
     """Media types beside JSON and CBOR that it reads, each with its OpenAPI description."""
     other_answers: Mapping[str, Any] = field(default_factory=dict)
-    body_limit: Literal["max_body_bytes", "max_snapshot_bytes"] = "max_body_bytes"
+    takes_snapshot: bool = False
+    """Its body may be far larger than memory, and comes as `Call.file`."""
     instant: bool = False
     """Answered at once, however busy the server is. Only for a handler that does no work."""
     has_lean_answer: bool = False
-    may_hurry: bool = False  # no longer read
 
     @property
     def text(self) -> str:
@@ -75,12 +77,14 @@ class Route:
             return self._answer(Call(runtime, request, caller, b""))
         if self.query is None and request.scope["query_string"]:
             self._refuse_query(request)
+        if self.takes_snapshot:
+            return await self._serve_snapshot(runtime, request, caller)
         with admission.place() as reserve:
             if self.method == "GET":
                 return await admission.run(
                     lambda: self._answer(Call(runtime, request, caller, b""))
                 )
-            body = await bodies.receive(request, config, self.body_limit, reserve)
+            body = await bodies.receive(request, config, reserve)
             call = Call(runtime, request, caller, body)
             if not self.shares or len(body) > LARGE_BODY:
                 with admission.place_in(call.queue):
@@ -90,6 +94,13 @@ class Route:
                 with admission.place_in(call.queue):
                     return self._render(await call.commit_shared(_at_once(change)), request)
         return self._render(await self._hold(call, change), request)
+
+    async def _serve_snapshot(self, runtime: Runtime, request: Request, caller: Caller) -> Response:
+        with runtime.admission.place("disk") as reserve, SpooledTemporaryFile(LARGE_BODY) as file:
+            await bodies.receive_snapshot(request, runtime.service.config, reserve, file)
+            call = Call(runtime, request, caller, b"", file)
+            # One at a time, in a queue of their own, since one may take minutes.
+            return await runtime.admission.run(lambda: self._answer(call), self.path)
 
     async def _hold(self, call: Call, ask: WaitingAsk) -> Reply:
         async def attempt(change: Change) -> Reply:

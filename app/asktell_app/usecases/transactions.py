@@ -12,6 +12,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from asktell_app import telemetry
+from asktell_app.usecases import quotas
 from asktell_app.usecases.idempotency import Replies, Reply, prune_if_due
 from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.service import Caller, Service
@@ -53,7 +54,12 @@ def change(
     act: Callable[[OpenSession], Any],
 ) -> Reply:
     """Run `act` on the locked session. What it returns is answered only once it is durable."""
-    return commit(service, caller, reference, Change(request, key, act))
+
+    def act_within_quota(session: OpenSession) -> Any:
+        with quotas.checking_growth(session):
+            return act(session)
+
+    return commit(service, caller, reference, Change(request, key, act_within_quota))
 
 
 def commit(service: Service, caller: Caller, reference: str, one: Change) -> Reply:

@@ -1,23 +1,31 @@
 """Moving or backing up a whole session."""
 
+import hashlib
+import io
+import json
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from tempfile import SpooledTemporaryFile
-from typing import IO
+from typing import IO, Any, cast
 
 from starlette.responses import Response, StreamingResponse
 
 from asktell_app.contract import answers
 from asktell_app.contract.snapshots import RestoreQuery, Snapshot
+from asktell_app.errors import TooLargeError
 from asktell_app.http.calls import Call
+from asktell_app.http.large_json import parse_large_json
+from asktell_app.http.negotiation import sends_cbor
 from asktell_app.http.routes.examples import SESSION, SETTINGS
 from asktell_app.http.routing import Routes
 from asktell_app.usecases.idempotency import Reply
-from asktell_app.usecases.snapshots import restoring, saving
+from asktell_app.usecases.snapshots import reading, restoring, saving
 
 routes = Routes()
 
 _PIECE = 1024 * 1024
+_BODIES_READ_WHOLE = 4
 _EXAMPLE = {
     "format": "asktell-snapshot",
     "version": 1,
@@ -66,7 +74,7 @@ def _pieces(file: IO[bytes]) -> Iterator[bytes]:
     {201: answers.Session},
     body=Snapshot,
     query=RestoreQuery,
-    body_limit="max_snapshot_bytes",
+    takes_snapshot=True,
     request_example=_EXAMPLE,
     answer_example=SESSION,
 )
@@ -75,5 +83,18 @@ def restore_session(call: Call) -> Reply:
 
     It gets a new id, and goes on with the points that the original would have handed out.
     """
-    name = call.query(RestoreQuery).name
-    return restoring.restore(call.service, call.caller, call.document(), name, call.key)
+    name, file = call.query(RestoreQuery).name, cast(io.BufferedRandom, call.file)
+    file.seek(0)
+    digest = hashlib.file_digest(file, "sha256").hexdigest()
+    return restoring.restore(call.service, call.caller, _read(call, file), digest, name, call.key)
+
+
+def _read(call: Call, file: IO[bytes]) -> Any:
+    config = call.service.config
+    file.seek(0)
+    if not sends_cbor(call.request) and json.detect_encoding(file.read(4)).startswith("utf-8"):
+        return parse_large_json(file, config, reading.LONG_LISTS)
+    if file.seek(0, 2) > (most := _BODIES_READ_WHOLE * config.max_body_bytes):
+        raise TooLargeError(f"send a snapshot of over {most} bytes as JSON in UTF-8")
+    file.seek(0)
+    return replace(call, body=file.read()).document()

@@ -14,7 +14,7 @@ def from_block(block: str, limit: int, field: str) -> bytes:
     inflater = zlib.decompressobj()
     try:
         data = inflater.decompress(base64.b64decode(block, validate=True), limit + 1)
-    except (ValueError, zlib.error):
+    except (ValueError, TypeError, zlib.error):
         raise InputError(field, "this part of the snapshot is damaged") from None
     if len(data) > limit:
         raise InputError(field, f"unpacked, this part is over the limit of {limit} bytes")

@@ -1,36 +1,28 @@
-"""Restoring a snapshot as a new session: all of it, or nothing."""
+"""Restoring a snapshot as a new session: all of it, or nothing.
 
-import hashlib
-from dataclasses import dataclass, field
+Trials are stored block by block, in a session that nobody can see until the last transaction.
+"""
+
+from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
-from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.validation import InputError, Model
-from asktell_algorithms.search import upgrades
-from asktell_algorithms.search.best import Recommendation
-from asktell_algorithms.search.counters import Counters
-from asktell_algorithms.search.outcome import MOST_CONSTRAINTS
-from asktell_algorithms.search.plan import Plan
 from asktell_algorithms.search.rebuilding import recount
-from asktell_algorithms.search.revising import MOST_REVISIONS
-from asktell_algorithms.search.rows import RowLayout
-from asktell_app.config import Config
-from asktell_app.contract.snapshots import VERSION, Progress, Snapshot
-from asktell_app.errors import ConflictError
-from asktell_app.usecases import creating, views
-from asktell_app.usecases.idempotency import Reply, once
+from asktell_algorithms.search.store import MemoryStore
+from asktell_app.errors import ConflictError, OverloadedError
+from asktell_app.usecases import creating, quotas, views
+from asktell_app.usecases.database_history import DatabaseHistory
+from asktell_app.usecases.idempotency import Replies, Reply, once
 from asktell_app.usecases.open_session import OpenSession
-from asktell_app.usecases.records import pack, pack_rows, unpack
 from asktell_app.usecases.service import Caller, Definition, Service
-from asktell_app.usecases.snapshots.blocks import from_block
-from asktell_app.usecases.snapshots.rehearsal import rehearse
-from asktell_app.usecases.snapshots.saved_trials import trial_rows
-from asktell_storage import buffers, sessions, trials
+from asktell_app.usecases.snapshots.reading import Contents, read_snapshot
+from asktell_storage import projects, sessions, trials
 from asktell_storage.database import Transaction
+from asktell_storage.errors import StorageError
+from asktell_storage.sessions import SessionRow
 
-_MOST_RUNG_BYTES = 256 * 1024
+_ABANDONED_SECONDS = 3600.0
+_REMOVED_AT_ONCE = 5000
 
 
 class Restoration(Model):
@@ -40,148 +32,88 @@ class Restoration(Model):
     digest: str
 
 
-@dataclass
-class _Buffers:
-    state: bytes | None = None
-    queue: Floats = field(default_factory=lambda: np.empty((0, 0)))
-    gathered: list[Floats] = field(default_factory=list)
-
-    def write(self, tx: Transaction, session: int) -> None:
-        if self.state is not None:
-            buffers.save_state(tx, session, self.state)
-        if len(self.queue):
-            buffers.enqueue(tx, session, pack_rows(self.queue))
-        if self.gathered:
-            buffers.gather(tx, session, 0, [(rows.shape[1], pack(rows)) for rows in self.gathered])
-
-
 def restore(
-    service: Service, caller: Caller, document: Any, name: str | None, key: str | None
+    service: Service, caller: Caller, document: Any, digest: str, name: str | None, key: str | None
 ) -> Reply:
-    config, snapshot = service.config, _parse(document)
-    name, plan = name or snapshot.name, _plan(service, snapshot)
-    counters = _counters(plan, snapshot.progress)
-    converts = upgrades.conversions(plan, counters.version)
-    layout = None if converts is None else upgrades.layout_at(plan, converts)
-    held = _read_buffers(config, layout, snapshot) if layout else _Buffers()
-    counters.queued, counters.gathered = len(held.queue), sum(map(len, held.gathered))
-    counters.evaluations = min(counters.last_id, counters.budget)  # until the trials are counted
-    if held.state is not None:
-        rehearse(plan, counters, held.state, converts or [], config.max_state_bytes)
+    """`digest` tells the document from any other."""
+    contents = read_snapshot(service, document)
+    plan, counters, name = contents.plan, contents.counters, name or contents.name
+    request = Restoration(name=name, digest=digest)
 
-    def insert() -> Reply:
+    def check_room(tx: Transaction, trials: int) -> None:
         if name is not None and sessions.find(tx, caller.project, name):
             raise ConflictError(f"name: a session {name!r} exists; delete it, or give another name")
-        row, keys = creating.add_session(tx, caller, name, plan, counters), []
-        for rows in trial_rows(config, plan, layout, snapshot):
-            trials.add(tx, row.pk, rows)
-            keys.append(np.array([r["point_key"] for r in rows if r["point_key"]], dtype=np.int64))
-        held.write(tx, row.pk)
-        row.paused, row.next_expiry = snapshot.paused, trials.next_expiry(tx, row.pk)
-        session = OpenSession(service, tx, row, Definition(plan))
-        session.counters.known_points = len(np.unique(np.concatenate(keys))) if keys else 0
-        _count_trials(session, snapshot)
-        session.events["session_restored"] += 1
-        session.save()
-        return Reply.of(views.session(row, session.definition), 201)
+        quotas.check(service, tx, caller.project, sessions=1, trials=trials)
 
-    request = Restoration(name=name, digest=_digest(snapshot))
+    def finish() -> Reply:
+        check_room(tx, counters.budget + counters.observations + counters.skipped)
+        _keep_alive(tx, row)
+        projects.move_in(tx, row, caller.project, name)
+        return Reply.of(views.session(row, _start(service, tx, row, contents, tables)), 201)
+
     with service.database.write() as tx:
-        return once(tx, creating.lock_names(tx, caller), key, request, insert)
-
-
-def _parse(document: Any) -> Snapshot:
-    if not isinstance(document, dict) or document.get("format") != "asktell-snapshot":
-        raise InputError("format", "this is no snapshot; send what GET .../snapshot answered")
-    if isinstance(version := document.get("version"), int) and version > VERSION:
-        reason = f"a newer release wrote this snapshot (this one reads up to {VERSION}); upgrade"
-        raise InputError("version", reason)
-    return Snapshot.parse(document)
-
-
-def _digest(snapshot: Snapshot) -> str:
-    digest = hashlib.sha256(
-        snapshot.model_dump_json(exclude={"trials"}, exclude_unset=True).encode()
-    )
-    for block in snapshot.trials:
-        digest.update(block.encode())
-    return digest.hexdigest()
-
-
-def _plan(service: Service, snapshot: Snapshot) -> Plan:
-    if len(snapshot.earlier_settings) >= MOST_REVISIONS:
-        raise InputError("earlier_settings", f"there are over {MOST_REVISIONS}")
-    earlier: list[str] = []
-    for index, settings in enumerate(snapshot.earlier_settings):
-        earlier.append(_checked(service, settings, [], f"earlier_settings[{index}]").document)
-    return _checked(service, snapshot.settings, earlier, "settings")
-
-
-def _checked(service: Service, settings: dict[str, Any], earlier: list[str], field: str) -> Plan:
+        if first := Replies(tx, creating.lock_names(tx, caller), [key]).find(key, request):
+            return first
+        check_room(tx, max(counters.budget, counters.last_id))
+        leftovers = projects.abandoned(tx, _ABANDONED_SECONDS)
+        row = creating.add_session(tx, Caller(projects.UNFINISHED), None, plan, counters)
     try:
-        return creating.make_plan(
-            service, creating.read_settings(service.config, settings), earlier
-        )
-    except InputError as error:
-        raise error.under(field) from None
+        _store_trials(service, row, contents)
+        with service.database.read() as tx:
+            tables = _count_trials(tx, row, contents)
+        with service.database.write() as tx:
+            return once(tx, creating.lock_names(tx, caller), key, request, finish)
+    finally:
+        for session in [row.pk, *leftovers]:
+            _remove_if_unfinished(service, session)
 
 
-def _read_buffers(config: Config, layout: RowLayout, snapshot: Snapshot) -> _Buffers:
-    limit = config.max_state_bytes
-    state = None if snapshot.state is None else from_block(snapshot.state, limit, "state")
-    queue = _matrix(snapshot.queue, layout.proposal_width, limit, "queue")
-    if not layout.in_cube(queue):
-        raise InputError("queue", "a point lies outside the unit cube")
-    gathered = []
-    for index, saved in enumerate(snapshot.gathered):
-        field = f"gathered[{index}]"
-        if not 0 <= saved.width - layout.gathered_width <= MOST_CONSTRAINTS:
-            raise InputError(f"{field}.width", "it does not fit the session")
-        rows = _matrix(saved.block, saved.width, limit, field)
-        limit -= rows.nbytes
-        if not len(rows) or np.isinf(rows).any():
-            raise InputError(field, "it is empty or holds an infinite number")
-        if not layout.in_cube(layout.proposals_in(rows)):
-            raise InputError(field, "a point lies outside the unit cube")
-        gathered.append(rows)
-    return _Buffers(state, queue, gathered)
+def _store_trials(service: Service, row: SessionRow, contents: Contents) -> None:
+    for rows in contents.trials:
+        if rows[-1]["id"] > (last_id := contents.counters.last_id):
+            raise InputError("trials", f"there are more than the {last_id} that the session had")
+        with service.database.write() as tx:
+            _keep_alive(tx, row)
+            trials.add(tx, row.pk, rows)
 
 
-def _matrix(block: str, width: int, limit: int, field: str) -> Floats:
-    data = from_block(block, limit, field)
-    if len(data) % (8 * width):
-        raise InputError(field, "its size does not fit the session")
-    return unpack(data, width)
+def _keep_alive(tx: Transaction, row: SessionRow) -> None:
+    if not projects.keep_alive(tx, row.pk):
+        raise OverloadedError("the restore stood still for too long, and was given up; try again")
 
 
-def _counters(plan: Plan, progress: Progress) -> Counters:
-    counters = Counters(**progress.model_dump(exclude={"recommendation"}))
-    if counters.starts_used > len(plan.start_points):
-        raise InputError("progress.starts_used", "it is above the number of start points")
-    if counters.rebuilt_at > counters.last_id:
-        raise InputError("progress.rebuilt_at", "it is above the number of trials")
-    if saved := progress.recommendation:
-        numbers = np.array([saved.numbers], dtype=np.float64)
-        if numbers.shape[1] != plan.space.width or not plan.space.readable(numbers):
-            raise InputError("progress.recommendation", "it lies outside the session's space")
-        given = len(saved.values) if saved.values else int(saved.value is not None)
-        if given != plan.objectives.count:
-            raise InputError("progress.recommendation", f"give {plan.objectives.wanted}")
-        counters.recommendation = Recommendation.load(plan, saved.model_dump())
-    return counters
-
-
-def _count_trials(session: OpenSession, snapshot: Snapshot) -> None:
+def _count_trials(tx: Transaction, row: SessionRow, contents: Contents) -> MemoryStore:
     """The counts, the best and the front are worked out from the trials, not taken on trust."""
-    plan, counters, store = session.plan, session.counters, session.search.store
-    recount(plan, counters, store, session.history)
+    counters, store = contents.counters, MemoryStore()
+    recount(contents.plan, counters, store, DatabaseHistory(tx, row))
+    counters.known_points = projects.distinct_points(tx, row.pk)
     found = counters.evaluations + counters.pending + counters.observations + counters.skipped
     if found != counters.last_id:
         raise InputError("trials", f"there are {found}, but the session had {counters.last_id}")
     if counters.evaluations + counters.pending > counters.budget:
         raise InputError("progress.budget", "it is below the number of trials")
-    if snapshot.rungs is not None:
-        rungs = _matrix(snapshot.rungs, 2 + plan.objectives.count, _MOST_RUNG_BYTES, "rungs")
-        if not np.isfinite(rungs).all():
-            raise InputError("rungs", "they hold a number that is not finite")
-        store.keep_table("rungs", rungs)
+    if contents.rungs is not None:
+        store.keep_table("rungs", contents.rungs)
+    return store
+
+
+def _start(
+    service: Service, tx: Transaction, row: SessionRow, contents: Contents, counted: MemoryStore
+) -> Definition:
+    contents.buffers.write(tx, row.pk)
+    row.paused, row.next_expiry = contents.paused, trials.next_expiry(tx, row.pk)
+    row.counters = contents.counters.dump()
+    session = OpenSession(service, tx, row, Definition(contents.plan))
+    for name, rows in counted.tables.items():
+        session.search.store.keep_table(name, rows)
+    session.events["session_restored"] += 1
+    session.save()
+    return session.definition
+
+
+def _remove_if_unfinished(service: Service, session: int) -> None:
+    gone = False
+    with suppress(StorageError):  # a later restore clears it away
+        while not gone:
+            with service.database.write() as tx:
+                gone = projects.remove_some(tx, session, _REMOVED_AT_ONCE)

@@ -1,6 +1,6 @@
 """Reading a snapshot's trials as untrusted input."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from asktell_algorithms.search.rebuilding import keys_of, present_numbers
 from asktell_algorithms.search.reports import MOST_REPORTS
 from asktell_algorithms.search.rows import RowLayout
 from asktell_app.config import Config
-from asktell_app.contract.snapshots import SavedTrial, Snapshot
+from asktell_app.contract.snapshots import Progress, SavedTrial
 from asktell_app.usecases import views
 from asktell_app.usecases.records import check_metadata, record_columns, record_of
 from asktell_app.usecases.snapshots.blocks import from_block
@@ -29,7 +29,7 @@ Row = dict[str, Any]
 
 
 def trial_rows(
-    config: Config, plan: Plan, layout: RowLayout | None, snapshot: Snapshot
+    config: Config, plan: Plan, layout: RowLayout | None, progress: Progress, blocks: Iterable[Any]
 ) -> Iterator[list[Row]]:
     """Each block's trials, checked and ready to insert.
 
@@ -39,7 +39,7 @@ def trial_rows(
     longest_line = (
         _LINE_BYTES_BESIDE_POINT + 4 * config.max_metadata_bytes + 36 * config.max_parameters
     ) + 12 * (plan.space.width + plan.layout.proposal_width)
-    for index, block in enumerate(snapshot.trials):
+    for index, block in enumerate(blocks):
         field = f"trials[{index}]"
         data = from_block(block, 2 * 1024 * 1024 + longest_line, field)
         if (room := room - len(data)) < 0:
@@ -50,7 +50,7 @@ def trial_rows(
             try:
                 if len(line) > longest_line:
                     raise InputError("", "it is too long")
-                in_use = layout if last_id > snapshot.progress.rebuilt_at else None
+                in_use = layout if last_id > progress.rebuilt_at else None
                 trials.append(_read(config, plan, in_use, line, last_id))
             except InputError as error:
                 raise InputError(field, f"trial {last_id}: {error}") from None
