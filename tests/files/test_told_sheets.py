@@ -18,6 +18,13 @@ def test_rows_without_a_result_are_left_for_later(web):
     refused(session.send("heat,dose,value\n25,0,1\n", "results"), 422, "'id'", "imported instead")
 
 
+def test_nan_in_a_filled_in_plan_fails_the_trial(web):
+    session = Lab(web)
+    session.take(2)
+    session.told("id,state,value\n1,pending,nan\n2,pending,-\n")
+    assert [trial["state"] for trial in session.trials()] == ["failed", "pending"]
+
+
 def test_a_whole_export_can_be_told_again(web):
     session = Lab(web)
     session.tell({"id": session.take(2)[0]["id"], "value": 1})

@@ -72,7 +72,19 @@ def sounds_like_a_value(heading: str) -> bool:
     return _VALUE_WORDS.search(fold(heading[:200])) is not None
 
 
-def missing_value(table: Table, name: str, objectives: int) -> FileError:
+def found_values(
+    table: Table, wanted: Sequence[tuple[str, list[str]]], found: Sequence[int | None], given: str
+) -> list[int]:
+    """The columns that were found for the `wanted` values, of which none may be missing."""
+    for (use, names), column in zip(wanted, found, strict=True):
+        if column is None:
+            raise _missing_value(table, use if len(names) > 1 else names[0], len(wanted))
+    taken = [column for column in found if column is not None]
+    _check_choice(table, taken, given)
+    return taken
+
+
+def _missing_value(table: Table, name: str, objectives: int) -> FileError:
     try:
         likely = [table.header[c] for c in likely_values(table, table.rows(table.free(), 50))]
     except FileError:
@@ -86,7 +98,7 @@ def missing_value(table: Table, name: str, objectives: int) -> FileError:
     )
 
 
-def check_choice(table: Table, columns: Sequence[int], given: str) -> None:
+def _check_choice(table: Table, columns: Sequence[int], given: str) -> None:
     """Say so where a value's column was picked by its number alone."""
     headings = [table.header[column] for column in columns]
     if given != "value":

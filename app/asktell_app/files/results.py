@@ -20,6 +20,7 @@ from asktell_app.files.table import Row, Table
 State = Literal["completed", "infeasible", "failed", "stopped"]
 
 _MEASUREMENT = re.compile(r"(?<![\w^-])-?(?!1/)\d")
+_NOTHING = ("", "-", "none", "na", "n/a")
 _EXCUSES: set[Mark] = {"planned", "running", "failed", "stopped", "abandoned", "infeasible"}
 """Marks under which a row may lack its value."""
 
@@ -54,7 +55,7 @@ class Entry:
 class Sheet:
     """A table with columns that say what was evaluated, and the columns of a result.
 
-    `by_id`, the rows name trials that were handed out, and their settings are optional.
+    With `by_id`, the rows name trials that were handed out, and their settings are optional.
     """
 
     def __init__(
@@ -68,49 +69,53 @@ class Sheet:
     ) -> None:
         self._reading, self._by_id = reading, by_id
         cells = [ParameterCells(parameter) for parameter in parameters]
-        settings = [(p.name, columns.parameter_headings(p.name)) for p in cells]
         headings = columns.value_headings(reading.value_column, objectives)
         values = list(zip(objectives or ["value"], headings, strict=True))
-        always = [pair for pair, p in zip(settings, cells, strict=True) if not p.conditional]
-        keys = [("id", ["id", "trial id", "trial"])] if by_id else []
+        keys = [columns.parameter_headings(p.name) for p in cells if not p.conditional]
         words = [c for p in parameters for c in p.get("choices") or () if isinstance(c, str)]
-        words += [name for _, names in (*settings, *values) for name in names]
-        wanted = [names for _, names in (*(keys or always), *values)]
-        self.table = table = Table(data, reading, wanted, words)
+        words += [*(p.name for p in cells), *(name for names in headings for name in names)]
+        self.table = table = Table(
+            data, reading, [*([["id"]] if by_id else keys), *headings], words
+        )
 
-        notes = [("message", ["message"]), ("metadata", ["metadata"])]
-        found = iter(table.take([*keys, *settings, *values, *notes]))
-        self._id = next(found) if by_id else None
-        places = {parameter: next(found) for parameter in cells}
-        self._settings = {p: column for p, column in places.items() if column is not None}
+        wanted = [(p.name, columns.parameter_headings(p.name)) for p in cells] + values
+        others = ["message", "metadata", *["id"] * by_id]
+        found = table.take([*wanted, *((name, [name]) for name in others)])
+        message, metadata, *ids = found[len(wanted) :]
+        self._id = ids[0] if by_id else None
+        self._settings = self._found_settings(dict(zip(cells, found, strict=False)))
         self.columns = {p.name: column for p, column in self._settings.items()}
         """The column of each parameter that has one."""
-        if by_id and self._id is None:
-            raise table.missing("id", "; rows without the ids of trials can be imported instead")
-        for name, names in () if by_id else always:
-            if name not in self.columns:
-                raise table.missing(names[0])
-        self.value_columns: list[int] = []
-        for (use, names), column in zip(values, found, strict=False):
-            if column is None:
-                raise columns.missing_value(table, use if len(names) > 1 else names[0], len(values))
-            self.value_columns.append(column)
-        columns.check_choice(table, self.value_columns, reading.value_column)
-        self._notes = Notes(table, next(found), next(found), reading.parse_json)
+        self.value_columns = columns.found_values(
+            table, values, found[len(cells) : len(wanted)], reading.value_column
+        )
+        self._notes = Notes(table, message, metadata, reading.parse_json)
         self._constraints = Constraints(table, reading.parse_json)
 
-        numeric = [column for p, column in self._settings.items() if p.numeric]
-        ids = [] if self._id is None else [self._id]
-        self._rows = table.rows([*ids, *self.columns.values(), *self.value_columns])
-        telling = [*ids, *numeric, *self.value_columns]
-        if (ids or numeric) and self._rows and _holds_units(row := self._rows[0], telling):
-            shown = quoted(", ".join(filter(None, map(str.strip, row.cells))))
-            table.account.leave_out(self._rows.pop(0).number, f"taken for units: {shown}")
-        numbers = (row[column] for row in self._rows for column in telling)
-        self.numbers = Numbers(numbers, table.delimiter, reading.decimal)
+        self._rows, self.numbers = self._read_rows()
         self._marks = Marks(table, self._rows)
         self._steps = table.matching(columns.STEP)
         columns.note_lookalikes(table)
+
+    def _found_settings(self, found: dict[ParameterCells, int | None]) -> dict[ParameterCells, int]:
+        if self._by_id and self._id is None:
+            advice = "; rows without the ids of trials can be imported instead"
+            raise self.table.missing("id", advice)
+        for parameter, column in found.items():
+            if column is None and not (self._by_id or parameter.conditional):
+                raise self.table.missing(columns.parameter_headings(parameter.name)[0])
+        return {parameter: column for parameter, column in found.items() if column is not None}
+
+    def _read_rows(self) -> tuple[list[Row], Numbers]:
+        table, ids = self.table, [] if self._id is None else [self._id]
+        rows = table.rows([*ids, *self.columns.values(), *self.value_columns])
+        keys = [*ids, *(column for p, column in self._settings.items() if p.numeric)]
+        numeric = [*keys, *self.value_columns]
+        if keys and rows and _holds_units(rows[0], numeric):
+            shown = quoted(", ".join(filter(None, map(str.strip, rows[0].cells))))
+            table.account.leave_out(rows.pop(0).number, f"taken for units: {shown}")
+        cells = (row[column] for row in rows for column in numeric)
+        return rows, Numbers(cells, table.delimiter, self._reading.decimal)
 
     def entries(self) -> Iterator[Entry]:
         """The rows that have a result. The others are accounted for."""
@@ -132,7 +137,9 @@ class Sheet:
         marks.update(said)
         blank = bool(said) or not any(row[column].strip() for column in self.value_columns)
         if not blank and marks & _EXCUSES:
-            blank = any(self._says_nothing(row[column]) for column in self.value_columns)
+            # In a plan that was filled in, nan is a result: that of a failed trial.
+            nothing = _NOTHING if "planned" in marks else (*_NOTHING, "nan", "null")
+            blank = any(row[column].strip().lower() in nothing for column in self.value_columns)
         ended = marks & {"failed", "stopped", "infeasible"}
         if blank and ("abandoned" in marks or ("excluded" in marks and not ended)):
             return "skipped or abandoned"
@@ -158,9 +165,6 @@ class Sheet:
                 self.table.uses[column] = "step"
                 return self.table.read(row, column, self.numbers.read)
         return None
-
-    def _says_nothing(self, cell: str) -> bool:
-        return cell.strip().lower() in ("", "-", "none", "na", "n/a", "nan", "null")
 
     def _values(self, row: Row, marks: set[Mark]) -> list[float] | None:
         table, values = self.table, []
