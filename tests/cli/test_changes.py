@@ -129,3 +129,12 @@ def test_a_poor_trial_is_told_to_stop(asktell):
     assert asktell("report", name, 4, 3, 100, code=3).stdout == "stop\n"
     asktell("tell", name, 1, "--stopped")
     assert "2 stopped" in asktell("show", name).stdout
+
+
+def test_importance_is_ranked_once_there_is_enough_to_tell(asktell):
+    name = asktell.create(*LAB)
+    assert asktell("importance", name, code=3).stdout == ""
+    rows = [f"{20 + n * 7 % 60},{n / 40},{n * n / 100 + n * 7 % 60 / 100}" for n in range(40)]
+    asktell("import", name, "-", input="\n".join(["heat,dose,value", *rows]))
+    lines = asktell("importance", name).stdout.splitlines()
+    assert [line.split()[0] for line in lines] == ["parameter", "dose", "heat"]

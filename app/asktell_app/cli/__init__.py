@@ -9,7 +9,6 @@ import typer
 
 from asktell.cli.__main__ import COMMANDS
 from asktell.cli.output import escape_missing_letters
-from asktell.cli.trials import report
 from asktell_app.cli import (
     algorithms,
     change,
@@ -36,10 +35,10 @@ for _command in (sessions.show, sessions.best, sessions.pause, sessions.resume, 
     app.command(rich_help_panel="Sessions")(_command)
 app.command(rich_help_panel="Sessions")(sessions.delete)
 
-for _client_command in dict.fromkeys([*COMMANDS, report]):
+for _client_command in COMMANDS:
     mount(app, _client_command, "Trials")
 
-for _listing in (listing.trials, listing.front):
+for _listing in (listing.trials, listing.front, listing.importance):
     app.command(rich_help_panel="Results")(_listing)
 app.command(rich_help_panel="Results", context_settings=corrections.NEGATIVE_NUMBERS)(
     corrections.correct

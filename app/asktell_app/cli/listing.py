@@ -1,14 +1,16 @@
-"""Looking at a session's results: `asktell trials` and `front`."""
+"""Looking at a session's results: `asktell trials`, `front` and `importance`."""
 
 from typing import Annotated
 
 import typer
 
 from asktell.cli import views
-from asktell.cli.output import NOTHING, fail, print_json
+from asktell.cli.output import NOTHING, fail, note, print_json, print_table
 from asktell.cli.remote import connect, open_session, paged_trials, title_of
 from asktell_app.cli import options
 from asktell_app.cli.options import AsJson, SessionArgument, Token, Url
+
+_BAR = 30
 
 
 def trials(
@@ -43,3 +45,26 @@ def front(
         fail(f"{title_of(info)} has no feasible result yet", NOTHING)
     if not as_json:
         views.print_trials(info, sorted(found, key=lambda trial: trial.get("values") or []))
+
+
+def importance(
+    reference: SessionArgument,
+    objective: Annotated[str | None, typer.Option(help="One of several objectives.")] = None,
+    as_json: AsJson = False,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Show how much each parameter matters. The exit code is 3 if it is too early to tell."""
+    with connect(url, token) as client:
+        path = f"/v1/sessions/{client.get_session(reference).id}/importance"
+        answer = client.request("GET", path, query={"objective": objective})
+    if as_json:
+        print_json(answer)
+    if not (shares := answer["importance"]):
+        fail(answer.get("note") or "there are too few results to tell", NOTHING)
+    if not as_json:
+        ranked = sorted(shares.items(), key=lambda item: -item[1])
+        rows = ([name, f"{share:6.1%}", "#" * round(_BAR * share)] for name, share in ranked)
+        print_table(["parameter", " share", ""], rows)
+    if answer.get("note"):
+        note(answer["note"])
