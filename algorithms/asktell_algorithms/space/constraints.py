@@ -10,6 +10,7 @@ from asktell_algorithms.core.arrays import Bools, Floats, Ints
 from asktell_algorithms.space.box import Box
 from asktell_algorithms.space.logic import Activity, Conditions
 from asktell_algorithms.space.parameters import Parameter
+from asktell_algorithms.space.remainders import Remainders
 from asktell_algorithms.space.rule import Rule
 from asktell_algorithms.space.sums import Sums, Tolerance
 
@@ -52,6 +53,8 @@ class Constraints:
         for name, hold in holds.items():
             if hold.numbers is not None:
                 self.held[self.box.columns[name]] = hold.numbers
+        tested = set().union(*self.activity.tests.values(), *self.forbids.tests)
+        self.remainders = Remainders(self.sums, self.box, self.held, tested)
         self.demands = {name: h.active for name, h in holds.items() if h.active is not None}
         self._demanded = [self.box.columns[name].start for name in self.demands]
         self._wanted = np.array(list(self.demands.values()), dtype=np.bool_)

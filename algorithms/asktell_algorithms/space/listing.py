@@ -14,7 +14,8 @@ from asktell_algorithms.space.parameters import Parameter
 
 MOST_COUNTED = 200_000
 """Parameters that rules or conditions tie together are counted up to this many points."""
-_MOST_NUMBERS = 8_000_000
+_MOST_NUMBERS, _MOST_WORK = 8_000_000, 80_000_000
+"""How many numbers a list may hold, and how many may be copied to make it."""
 _LARGEST_PLACE = 2**62
 _STEP_SLACK = 1e-6
 
@@ -39,7 +40,8 @@ class Listing:
     def of(cls, constraints: Constraints) -> "Listing | None":
         """None if there are endlessly many points, or too many under rules or conditions."""
         box = constraints.box
-        if ((box.levels == 0) & ~box.conditional & np.isnan(constraints.held)).any():
+        always_open = (box.levels == 0) & ~box.conditional & np.isnan(constraints.held)
+        if always_open.sum() > len(constraints.remainders.rules):
             return None
         ruled = {name for subjects in constraints.subjects for name in subjects}
         factors = []
@@ -94,8 +96,12 @@ def all_points(constraints: Constraints, most: int) -> Floats | None:
     """
     box, forbids = constraints.box, constraints.forbids
     most = min(most, _MOST_NUMBERS // (box.width + forbids.range_count))
-    points = np.full((1, box.width), np.nan)
+    points, work = np.full((1, box.width), np.nan), 0
     for name, parameter in constraints.parameters.items():
+        if (work := work + points.size) > _MOST_WORK:
+            return None
+        if box.columns[name].start in constraints.remainders.rules:
+            continue
         active = np.ones(len(points), dtype=np.bool_)
         if parameter.when:
             active = Conditions([parameter.when], constraints.parameters, box).hold(points)[:, 0]
@@ -107,6 +113,7 @@ def all_points(constraints: Constraints, most: int) -> Floats | None:
             if grown is None:
                 return None
             points = np.vstack([points[~active], grown[~forbids.hold(grown).any(axis=1)]])
+    constraints.remainders.fill_in(points)
     return points[constraints.obeyed(points)]
 
 
@@ -146,7 +153,8 @@ def _possible_levels(
     first, last = np.zeros(len(points)), np.full(len(points), box.levels[column] - 1.0)
     if column not in sums.columns or box.levels[column] == 1:
         return first, last
-    lower, upper = (bound[sums.columns] * (sums.columns > column) for bound in constraints.bounds())
+    later = (sums.columns > column) | np.isin(sums.columns, list(constraints.remainders.rules))
+    lower, upper = (bound[sums.columns] * later for bound in constraints.bounds())
     optional = box.conditional[sums.columns]
     least, most = sums.reach(
         np.where(optional, np.minimum(lower, 0), lower),

@@ -71,7 +71,9 @@ class Region:
                 rows = np.flatnonzero(broken[:, placed.constraints].any(axis=1))[:, None]
                 if len(rows):
                     numbers[rows, placed.columns] = placed.group.repaired(unit[rows, placed.axes])
-        return constraints.activity.masked(numbers)
+        numbers = constraints.activity.masked(numbers)
+        constraints.remainders.fill_in(numbers)
+        return numbers
 
     def encode(self, numbers: Floats) -> Floats:
         """From numbers to the unit cube, with discrete values at the centres of their levels."""

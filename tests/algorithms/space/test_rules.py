@@ -184,3 +184,27 @@ def test_only_a_single_rule_may_tie_very_many_parameters():
     assert space_of(*floats(names), rules=[rule]).decode(uniform(1, 301)).sum() == pytest.approx(1)
     with pytest.raises(InputError, match="may tie 300 parameters, not 301"):
         space_of(*floats(names), rules=[rule, {"sum": names[:2], "max": 0.5}])
+
+
+def test_a_filler_that_follows_from_steps_leaves_the_points_countable():
+    rules = [{"sum": ["water", "a", "b"], "equals": 1}]
+    space = space_of(*floats(["water"], low=0.5), *floats("ab", step=0.1), rules=rules)
+    expected = {((10 - a - b) / 10, a / 10, b / 10) for a in range(6) for b in range(6 - a)}
+    assert space.size == len(expected)
+    assert set(map(tuple, space.listed(0, space.size).tolist())) == expected
+    assert set(map(tuple, space.decode(space.snap(uniform(300, 3))).tolist())) <= expected
+    continuous = space_of(*floats(["water", "a", "b"]), rules=rules)
+    assert continuous.holding({"a": 0.7, "b": 0.1}, "fixed").complete
+
+
+def test_a_tangle_of_forbidden_combinations_is_obeyed_by_more_than_the_fallback():
+    """So many triples are a hard satisfiability problem, where the quick search often fails."""
+    rng, names = np.random.default_rng(0), [f"p{index}" for index in range(40)]
+    triples = (rng.choice(names, 3, replace=False).tolist() for _ in range(130))
+    rules = [{"forbid": {name: [int(rng.integers(2))] for name in triple}} for triple in triples]
+    declared = {"space": floats(names, type="int"), "rules": rules}
+    space = space_of(*declared["space"], rules=rules)
+    points = space.values(space.decode(uniform(10, 40)))
+    for values in points:
+        check_point(declared, space.params(values))
+    assert len(set(map(tuple, points))) >= 5

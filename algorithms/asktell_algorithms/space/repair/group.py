@@ -17,7 +17,9 @@ from asktell_algorithms.space.repair.nearest import NearestPoint
 
 _MOST_TABULATED = 20_000
 _MOST_BRANCHES_TRIED = 6
-_SPARE_VISITS, _KEPT_OF_A_VISIT = 24, 8
+_KEPT_OF_A_VISIT = 8
+_PATIENCE = 16
+"""How many branches in a row may be visited without finding one with fewer faults."""
 _OTHER_CATEGORY = 0.5
 _REDRAWS = 8
 
@@ -108,16 +110,33 @@ class Group:
         return None
 
     def _near_fallback(self, point: Floats) -> Floats:
-        """A point in the fallback's branch, or else one with its steps too, or else itself."""
-        fallback = self._fallback
-        [branch] = self._cells.branches_of(fallback[None])
-        low, high = self._cells.low[branch], self._cells.high[branch]
-        found = self._within(point, low, high)
-        if found is None:
-            discrete = self._box.levels > 0
-            bounds = np.where(discrete, fallback, low), np.where(discrete, fallback, high)
-            found = self._within(point, *bounds)
-        return fallback if found is None else found
+        """Takes over ever more from the fallback: most of its branch, all of it, and its steps."""
+        cells, fallback, discrete = self._cells, self._fallback, self._box.levels > 0
+        [branch] = cells.branches_of(fallback[None])
+        nearer, low, high = (
+            self._moved_towards(branch, point),
+            cells.low[branch],
+            cells.high[branch],
+        )
+        for bounds in (
+            (cells.low[nearer], cells.high[nearer]),
+            (low, high),
+            (np.where(discrete, fallback, low), np.where(discrete, fallback, high)),
+        ):
+            if (found := self._within(point, *bounds)) is not None:
+                return found
+        return fallback
+
+    def _moved_towards(self, branch: Ints, point: Floats) -> Ints:
+        """The branch with one cell after another taken from the point's, while no fault appears."""
+        [goal] = self._cells.branches_of(point[None])
+        while len(columns := np.flatnonzero(branch != goal)):
+            branches = np.where(columns[:, None] == np.arange(len(goal)), goal, branch)
+            faultless = branches[self._faults(point, branches) == 0]
+            if not len(faultless):
+                break
+            branch = faultless[0]
+        return branch
 
     def _within(self, point: Floats, low: Floats, high: Floats) -> Floats | None:
         found = self._balance.met(np.clip(point, low, high)[None], low, high, insist=True)
@@ -129,10 +148,10 @@ class Group:
         seen: set[bytes] = set()
         slopes = np.maximum(self._box.slopes(point[None]), 1e-300)
         branches = self._cells.branches_of(point[None])
-        for _ in range(len(self._constraints.subjects) + _SPARE_VISITS):
-            low, high = self._cells.low[branches], self._cells.high[branches]
-            moved = np.minimum(np.maximum(point, low), high)
-            faults = self._faults(moved, low, high)
+        fewest, patience = np.inf, _PATIENCE
+        while patience:
+            faults = self._faults(point, branches)
+            moved = np.clip(point, self._cells.low[branches], self._cells.high[branches])
             lengths = np.minimum(abs(moved - point), slopes) / slopes
             lengths += _OTHER_CATEGORY * (self._box.categorical & (lengths > 0))
             distances = (lengths**2).sum(axis=1)
@@ -146,13 +165,16 @@ class Group:
                 return
             count, _, key = heapq.heappop(waiting)
             branch = np.frombuffer(key, dtype=np.int64)
+            fewest, patience = (count, _PATIENCE) if count < fewest else (fewest, patience - 1)
             if not count:
                 yield branch
             branches = self._cells.beside(branch)
 
-    def _faults(self, points: Floats, low: Floats, high: Floats) -> Ints:
-        """How many constraints cannot be met in each point's branch, which has these bounds."""
+    def _faults(self, point: Floats, branches: Ints) -> Ints:
+        """How many constraints plainly cannot be met in each branch."""
         constraints = self._constraints
+        low, high = self._cells.low[branches], self._cells.high[branches]
+        points = np.minimum(np.maximum(point, low), high)
         faults: Ints = constraints.broken_logic(constraints.activity.masked(points)).sum(axis=1)
         if len(constraints.sums):
             bounds = self._balance.bounds(points, low, high)

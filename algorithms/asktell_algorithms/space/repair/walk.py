@@ -25,7 +25,7 @@ def walk(
     upper = np.hstack([upper, np.minimum(sums.high, most)])
     widths = np.maximum(upper - lower, 0).max(axis=0)
     equations = np.hstack([sums.matrix, -np.eye(len(sums))])
-    for _ in range(max(2, min(_MOST_SWEEPS, _MOST_MOVES // count))):
+    for _ in range(max(1, min(_MOST_SWEEPS, _MOST_MOVES // count))):
         units = widths * rng.lognormal(0.0, 0.7, len(widths))
         scaled = equations * units
         scaled /= np.maximum(abs(scaled).max(axis=1, keepdims=True), 1e-300)
