@@ -12,7 +12,7 @@ from asktell._errors import (
     UnavailableError,
 )
 from asktell._minimize import Result, maximize, minimize
-from asktell._records import Batch, Best, Imported, Receipt, Recommendation, SheetReport
+from asktell._records import Batch, Best, Imported, Prediction, Receipt, Recommendation, SheetReport
 from asktell._session import AsyncSession, Session
 from asktell._trial import AsyncTrial, Trial
 
@@ -30,6 +30,7 @@ __all__ = [
     "Imported",
     "InvalidRequestError",
     "NotFoundError",
+    "Prediction",
     "Receipt",
     "Recommendation",
     "Result",

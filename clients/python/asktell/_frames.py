@@ -68,20 +68,19 @@ def is_frame(value: Any) -> bool:
 
 
 def with_named_points(settings: Json, space: Any) -> Json:
-    """Points in a data frame go by their headings, if any of those names a parameter."""
-    if not isinstance(space, Mapping | list | tuple):
-        return settings
-    names = (
-        set(space)
-        if isinstance(space, Mapping)
-        else {p.get("name") for p in space if isinstance(p, Mapping)}
-    )
-    named = {}
-    for field in ("start_points", "candidates"):
-        if is_frame(frame := settings.get(field)) and names & set(frame.columns):
-            headings, rows = _table(frame)
-            named[field] = [dict(zip(headings, row, strict=True)) for row in rows]
-    return settings | named
+    fields = settings.keys() & {"start_points", "candidates"}
+    return settings | {field: points_by_heading(settings[field], space) for field in fields}
+
+
+def points_by_heading(points: Any, space: Any) -> Any:
+    """The rows of a data frame as dicts, if a heading names a parameter. Anything else stays."""
+    if not is_frame(points) or not isinstance(space, Mapping | list | tuple):
+        return points
+    names = [item.get("name") if isinstance(item, Mapping) else item for item in space]
+    headings, rows = _table(points)
+    if not any(name in headings for name in names):
+        return points
+    return [dict(zip(headings, row, strict=True)) for row in rows]
 
 
 def _table(frame: Any) -> tuple[list[str], Iterable[Sequence[Any]]]:

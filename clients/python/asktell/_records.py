@@ -39,6 +39,14 @@ class Recommendation:
 
 
 @dataclass(frozen=True, slots=True)
+class Prediction:
+    """What a model of the trials expects at a point."""
+
+    value: float
+    standard_deviation: float
+
+
+@dataclass(frozen=True, slots=True)
 class SheetReport:
     """What became of every row and column of a sheet. Print it to read it in sentences."""
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from html import escape
 from itertools import accumulate
+from textwrap import wrap
 from typing import Any
 
 from asktell._errors import InvalidRequestError, NotInstalledError
 from asktell._frames import parameters_of
+from asktell._notebook.axes import Axis, Objective, label, objectives_of
 from asktell._values import Json
 
 try:
@@ -19,46 +20,8 @@ except ImportError as error:
 _BLUE, _ORANGE, _GREY = "#3b6fd4", "#e8710a", "#9aa0a6"
 _COLUMNS = 3
 _MOST_SLICES = 12
+_MOST_BARS = 30
 _MOST_AS_SVG = 2000
-
-
-class Objective:
-    """The objective that a figure is about. By default it is the first."""
-
-    def __init__(self, info: Json, name: str | None) -> None:
-        declared = _objectives(info)
-        self.index = 0 if name is None else _place(name, declared, "objective")
-        self.title = _title(declared[self.index])
-        self.better = max if declared[self.index]["direction"] == "maximize" else min
-
-    def of(self, trial: Json) -> float:
-        return float((trial.get("values") or [trial["value"]])[self.index])
-
-
-class Axis:
-    """A parameter as a figure shows it."""
-
-    def __init__(self, info: Json, name: str) -> None:
-        self._index = _place(name, parameters_of(info), "parameter")
-        self._parameter = parameter = parameters_of(info)[self._index]
-        self.name = name
-        self.layout: Json = {
-            "title": _title(parameter),
-            "type": "log" if parameter.get("log") else "-",
-        }
-        if choices := parameter.get("choices"):
-            self.layout["type"] = "category"
-            if parameter["type"] != "permutation":
-                self.layout["categoryarray"] = list(map(self.shown, choices))
-
-    def shown(self, value: Any) -> Any:
-        return _text(value) if self._parameter.get("choices") else value
-
-    def is_active(self, trial: Json) -> bool:
-        return self.name in (trial.get("params") or [self.name])
-
-    def of(self, trial: Json) -> Any:
-        return self.shown(trial["x"][self._index])
 
 
 def progress(info: Json, trials: list[Json], objective: str | None) -> go.Figure:
@@ -99,7 +62,7 @@ def front(
     info: Json, trials: list[Json], best: list[Json], names: Sequence[str] | None
 ) -> go.Figure:
     """Two objectives as a scatter plot, and more as parallel coordinates."""
-    goals = [Objective(info, name) for name in names or [o["name"] for o in _objectives(info)]]
+    goals = [Objective(info, name) for name in names or [o["name"] for o in objectives_of(info)]]
     if len(goals) < 2:
         raise InvalidRequestError("objectives: a front needs two or more; see plot_progress")
     if len(goals) > 2:
@@ -112,6 +75,43 @@ def front(
             _points(group, list(map(across.of, group)), list(map(up.of, group)), name, colour)
         )
     return _finish(figure, xaxis_title=across.title, yaxis_title=up.title)
+
+
+def importance(answer: Json) -> go.Figure:
+    shares = answer["importance"] or {}
+    names = sorted(shares, key=shares.__getitem__)[-_MOST_BARS:]
+    bars = go.Bar(
+        x=[shares[n] for n in names], y=list(map(label, names)), orientation="h", marker_color=_BLUE
+    )
+    across = {"title": "share of the variation", "tickformat": ".0%"}
+    return _finish(go.Figure(bars), xaxis=across, yaxis_type="category", title=_note(answer))
+
+
+def contour(
+    info: Json, trials: list[Json], answer: Json, names: tuple[str, str], objective: str | None
+) -> go.Figure:
+    (across, up), goal = (Axis(info, name) for name in names), Objective(info, objective)
+    figure = go.Figure()
+    if answer["values"] is not None:
+        kind = (
+            go.Heatmap if "category" in (across.layout["type"], up.layout["type"]) else go.Contour
+        )
+        grid = {"x": list(map(across.shown, answer["x"])), "y": list(map(up.shown, answer["y"]))}
+        colours = {"colorscale": "Blues", "reversescale": goal.better is min}
+        bar = {"title": f"predicted<br>{goal.title}"}
+        figure.add_trace(
+            kind(**grid, **colours, z=answer["values"], colorbar=bar, name="predicted")
+        )
+    shown = [t for t in _by_feasibility(trials)[0] if across.is_active(t) and up.is_active(t)]
+    x, y = list(map(across.of, shown)), list(map(up.of, shown))
+    figure.add_trace(_points(shown, x, y, "trials", _ORANGE))
+    return _finish(
+        figure, xaxis=across.layout, yaxis=up.layout, title=_note(answer), showlegend=False
+    )
+
+
+def _note(answer: Json) -> Json:
+    return {"text": "<br>".join(map(label, wrap(answer.get("note") or "", 90))), "font_size": 13}
 
 
 def _by_feasibility(trials: list[Json]) -> tuple[list[Json], list[Json]]:
@@ -127,7 +127,7 @@ def _points(trials: list[Json], x: list[Any], y: list[Any], name: str, colour: s
 
 def _hover(trial: Json) -> str:
     point = trial.get("params") or {f"x{index}": value for index, value in enumerate(trial["x"])}
-    lines = [f"{_text(name)}: {_text(value)}" for name, value in list(point.items())[:_MOST_SLICES]]
+    lines = [f"{label(name)}: {label(value)}" for name, value in list(point.items())[:_MOST_SLICES]]
     return "<br>".join([f"trial {trial['id']}", *lines])
 
 
@@ -137,23 +137,3 @@ def _finish(figure: go.Figure, **layout: Any) -> go.Figure:
 
 def _ids(trials: list[Json]) -> list[int]:
     return [trial["id"] for trial in trials]
-
-
-def _objectives(info: Json) -> list[Json]:
-    return info.get("objectives") or [{"name": "value", "direction": info["direction"]}]
-
-
-def _place(name: str, declared: list[Json], kind: str) -> int:
-    names = [item["name"] for item in declared]
-    if name not in names:
-        raise InvalidRequestError(f"no {kind} is named {name!r}; there are {', '.join(names[:20])}")
-    return names.index(name)
-
-
-def _title(declared: Json) -> str:
-    return _text(declared["name"] + (f" ({unit})" if (unit := declared.get("unit")) else ""))
-
-
-def _text(value: Any) -> str:
-    """Plotly reads tags in its labels."""
-    return escape(f"{value:.6g}" if isinstance(value, float) else str(value), quote=False)
