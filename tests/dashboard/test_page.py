@@ -69,7 +69,7 @@ def test_an_experiment_by_hand_from_the_keyboard(dashboard, api):
     page.get_by_label("Low").fill("250")
     page.get_by_label("High").fill("220")
     dashboard.button("Add a parameter").press("Enter")
-    type_in(page, "flour", "C", "rye, 00, 550")
+    type_in(page, "flour", "C", 'rye, 00, 550, "1,4-dioxane"')
     page.get_by_text("More settings").press("Enter")
     page.get_by_label("Seed").fill(str(2**62 + 1))
     with dashboard.refusal(422):
@@ -81,27 +81,31 @@ def test_an_experiment_by_hand_from_the_keyboard(dashboard, api):
     page.get_by_role("link", name="Settings").press("Enter")
     expect(dashboard.card("Session")).to_contain_text(str(2**62 + 1))
     session = Session.existing(api, strict(api.get("/v1/sessions/cake")))
-    assert session.created["space"][1]["choices"] == ["rye", "00", 550]
+    assert session.created["space"][1]["choices"] == ["rye", "00", 550, "1,4-dioxane"]
 
     page.get_by_role("link", name="By hand").press("Enter")
     dashboard.button("Ask for a point").press("Enter")
     expect(page.get_by_label("Value", exact=True)).to_be_focused()
     heat = dashboard.card("Trial 1").locator("code").first.inner_text()
     assert float(heat) == session.trials()[0]["x"][0]
-    page.keyboard.type("7,5\n")
-    expect(dashboard.card("Trial 1").get_by_role("alert")).to_contain_text("is not a number")
+    page.keyboard.type("7,500\n")
+    expect(dashboard.card("Trial 1").get_by_role("alert")).to_contain_text("7500 or 7.500")
 
     dashboard.open()
     expect(dashboard.button("New session")).to_be_visible()
     dashboard.open("sessions", "cake", "by-hand")
     page.get_by_label("Value", exact=True).focus()
-    type_in(page, "-7.5e0", "-1 0", "a little dry\n")
+    type_in(page, "-7,5", "-1 0", "a little dry\n")
     expect(page.get_by_text("trial 1 was recorded")).to_be_visible()
     page.keyboard.press("Enter")
+    page.get_by_label("Value", exact=True).fill("12")
     dashboard.button("It failed").press("Enter")
     expect(page.get_by_text("trial 2 was recorded")).to_be_visible()
     told = [(t["state"], t["value"], t["constraints"], t["message"]) for t in session.trials()]
-    assert told == [("completed", -7.5, [-1, 0], "a little dry"), ("failed", None, None, None)]
+    assert told == [
+        ("completed", -7.5, [-1, 0], "a little dry"),
+        ("failed", None, None, "Typed before it failed: 12"),
+    ]
 
 
 def test_managing_a_session(dashboard, api):
@@ -270,7 +274,7 @@ def test_signing_in_with_each_kind_of_token(locked_dashboard, locked_server):
     assert page.evaluate("sessionStorage.length + localStorage.length") == 0
     dashboard.open("sessions", "guarded", "settings")
     sign_in(dashboard, locked_server.make_token(project="lab", role="read"))
-    expect(page.locator("main").get_by_role("button")).to_have_text(["Download CSV"])
+    expect(page.locator("main").get_by_role("button")).to_have_text(["↓ CSV", "↓ Excel"])
     with page.expect_download() as download:
         dashboard.button("Download CSV").click()
     assert "value" in download.value.path().read_text()
@@ -284,7 +288,7 @@ def test_signing_in_with_each_kind_of_token(locked_dashboard, locked_server):
     expect(page.get_by_text("It is the best so far")).to_be_visible()
 
 
-@pytest.mark.parametrize("route", ["history", "workers"])
+@pytest.mark.parametrize("route", ["history", "workers", "importance", "front"])
 def test_summaries_respect_projects_and_roles(locked_server, route):
     def status(**token):
         with locked_server.client(locked_server.make_token(**token) if token else None) as api:

@@ -17,7 +17,7 @@ from asktell_algorithms.search.rebuilding import present_numbers, recount
 from asktell_algorithms.search.recording import moved, point_by_name, same_result, write
 
 MOST_EDIT_BYTES = 2 * 1024 * 1024
-_RESULT_FIELDS = ("value", "values", "failed", "constraints", "x", "params")
+_RESULT_FIELDS = ("value", "values", "failed", "stopped", "constraints", "x", "params")
 
 
 class Correction(Fields):
@@ -79,13 +79,15 @@ def _change_result(plan: Plan, record: TrialRecord, correction: Correction) -> N
         correction = correction.model_copy(update={"values": whole})
     if correction.gives_values or correction.failed:
         values = correction.numbers(objectives, "")
-    elif not given & {"failed", "constraints"}:
+    elif not given & {"failed", "stopped", "constraints"}:
         return
-    elif record.state != "completed":
+    elif record.state != "completed" and not correction.stopped:
         raise InputError("value", f"trial {record.id} has no result to keep; give its value too")
     constraints = correction.constraints if "constraints" in given else record.constraints
     record.values, record.constraints = reading_of(values or objectives.missing, constraints)
     record.state = "failed" if record.values is None else "completed"
+    if correction.stopped:
+        record.state = "stopped"
 
 
 def _skip_or_reopen(search: Search, record: TrialRecord) -> None:

@@ -105,6 +105,8 @@ class Fields(Values):
 
     failed: bool = False
     """True if the evaluation gave no value."""
+    stopped: bool = False
+    """True if it was given up early. Any value is then its last one, and is never the best."""
     constraints: list[Measured] | None = Field(None, max_length=MOST_CONSTRAINTS)
     """Feasible when every one is ≤ 0. Null or NaN among them fails the trial."""
     message: Annotated[str, AfterValidator(_shortened)] | None = None
@@ -118,6 +120,8 @@ class Fields(Values):
 
     @model_validator(mode="after")
     def _check_failure(self) -> Self:
+        if self.stopped and self.failed:
+            raise InputError("stopped", "give either stopped or failed, not both")
         if self.failed:
             values = self.values.values() if isinstance(self.values, dict) else self.values
             if all(map(math.isfinite, values or [self.value])):
@@ -132,15 +136,11 @@ class Fields(Values):
 class Outcome(Fields):
     """The result of one evaluation."""
 
-    stopped: bool = False
-    """True if it was given up early. Any value is then its last one, and is never the best."""
     step: Step | None = None
     """With `stopped`: the step that it reached."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.stopped and self.failed:
-            raise InputError("stopped", "give either stopped or failed, not both")
         if self.step is not None and not self.stopped:
             raise InputError("step", "a result has a step only with stopped: true; use report")
         if not (self.failed or self.stopped or self.gives_values):

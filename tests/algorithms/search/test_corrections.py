@@ -70,6 +70,7 @@ def test_a_correction_changes_feasibility_and_failure():
         search.correct(3, failed=False)
     search.correct(3, value=7)
     assert (search.best.id, search.evaluations) == (3, 3)
+    assert (search.correct(3, stopped=True).value, search.best.id) == (7, 1)
 
 
 def test_the_rebuilt_algorithm_sees_only_the_valid_results(monkeypatch):

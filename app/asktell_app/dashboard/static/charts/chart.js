@@ -104,8 +104,11 @@ export async function drawInTurn(pairs) {
 export class Chart {
   build;
   #width;
+  #onpick;
 
-  constructor(label, style = "") {
+  /** `onpick` gets the `customdata` of a point that is clicked. */
+  constructor(label, style = "", onpick = null) {
+    this.#onpick = onpick;
     this.element = h(`div.chart${style}`, { role: "img", "aria-label": label });
     charts.set(this.element, this);
     new ResizeObserver(() => this.element.clientWidth !== this.#width && this.redraw()).observe(
@@ -142,5 +145,8 @@ export class Chart {
     if (!width) return;
     const { data, layout } = this.build(colours());
     await Plotly.react(this.element, data, themed({ ...layout, width, height }, colours()), CONFIG);
+    if (!this.#onpick) return;
+    this.element.removeAllListeners("plotly_click");
+    this.element.on("plotly_click", ({ points: [{ customdata }] }) => this.#onpick(customdata));
   }
 }

@@ -1,6 +1,6 @@
 // Parameters against values.
 
-import { brief, shorten } from "../lib/format.js";
+import { brief, labelOf, shorten } from "../lib/format.js";
 import { axisTitle, plain, translucent } from "./chart.js";
 import {
   AT_THE_FOOT,
@@ -18,12 +18,24 @@ const MOST_CHOICE_TICKS = 6;
 const LABEL_ROOM = 27; // characters across a small chart
 const SHADES = [0.25, 0.4, 0.6, 0.85];
 
+/** A parameter with the `title` of its axis. Of an order, the first item is plotted. */
+export const plotted = (parameter) => ({
+  ...parameter,
+  title: parameter.type === "permutation" ? `first of ${parameter.name}` : labelOf(parameter),
+});
+
+/** What is plotted of a value, or undefined for an inactive parameter. */
+function plottedValue({ choices }, value) {
+  if (Array.isArray(value)) return value[0];
+  return value === null && !choices?.includes(null) ? undefined : value;
+}
+
 /** The sampled trials, or the best `share` of them, with `x` and the rank from 0 (best) to 1. */
 export function trialsOf({ sample, improvements }, parameters, direction, share) {
   const sign = direction === "minimize" ? 1 : -1;
   const trials = rowsOf(sample).map((row, i) => ({
     ...row,
-    x: parameters.map(({ name }) => sample.params[name][i]),
+    x: parameters.map((parameter) => plottedValue(parameter, sample.params[parameter.name][i])),
     best: row.id === improvements.ids.at(-1),
     age: i / sample.ids.length,
   }));
@@ -41,9 +53,9 @@ const position = (parameter, value) =>
 
 const label = (value, most) => plain(shorten(brief(value, 3), most));
 
-function parameterAxis({ name, choices, log, type, low, high }) {
+function parameterAxis({ name, title, choices, log, type, low, high }) {
   const axis = {
-    title: axisTitle(plain(shorten(name, 34))),
+    title: axisTitle(plain(shorten(title, 34))),
     showgrid: false,
     showline: true,
     uirevision: name,
@@ -75,7 +87,7 @@ export function sliceFigure(trials, parameter, column, scale, colours) {
     `${describe(trial)}<br>${plain(shorten(parameter.name, 24))} = ${plain(shorten(brief(trial.x[column]), 24))}`;
 
   function dots(wanted, marker, yaxis = "y") {
-    const part = trials.filter(wanted);
+    const part = trials.filter((trial) => wanted(trial) && trial.x[column] !== undefined);
     return (
       part.length > 0 && {
         ...points(part, x, (trial) => trial.value ?? 0, text),
@@ -153,7 +165,7 @@ export function parallelFigure(trials, parameters, scale, colours) {
     );
     return {
       x: each((_, i) => i),
-      y: each((value, i) => axes[i].height(value)),
+      y: each((value, i) => (value === undefined ? null : axes[i].height(value))),
       text,
       hoverinfo: "text",
       mode: "lines",

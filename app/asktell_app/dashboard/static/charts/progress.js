@@ -90,7 +90,7 @@ export const failedMarker = (colours) => ({
   line: { color: colours.bad, width: 1.3 },
 });
 
-export function progressFigure(history, { all, scale, target }, colours) {
+export function progressFigure(history, { all, scale, target, title }, colours) {
   const rows = all ? rowsOf(history.sample) : [];
   const size = rows.length < 100 ? 7 : 5;
 
@@ -130,7 +130,7 @@ export function progressFigure(history, { all, scale, target }, colours) {
   const layout = {
     showlegend: true,
     xaxis: evaluationsAxis(history.last_id),
-    ...valueAxes(scale.axis("Value"), failed),
+    ...valueAxes(scale.axis(plain(shorten(title, 40))), failed),
   };
   return { data: data.filter(Boolean), layout };
 }

@@ -24,7 +24,7 @@ export const sessionPath = (reference) => `sessions/${encodeURIComponent(referen
 async function send(method, path, { query = {}, body, signal, bearer = token }, read) {
   const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
   const url = `v1/${path}${given.length ? `?${new URLSearchParams(given)}` : ""}`;
-  const headers = { "Content-Type": "application/json" };
+  const headers = { "Content-Type": body instanceof Blob ? "text/csv" : "application/json" };
   if (bearer) headers.Authorization = `Bearer ${bearer}`;
   let response;
   try {
@@ -32,7 +32,7 @@ async function send(method, path, { query = {}, body, signal, bearer = token }, 
       method,
       headers,
       signal,
-      body: JSON.stringify(body),
+      body: body instanceof Blob ? body : JSON.stringify(body),
       cache: "no-store",
     });
     if (response.ok) return response.status === 204 ? null : await read(response);
@@ -48,7 +48,9 @@ async function send(method, path, { query = {}, body, signal, bearer = token }, 
 const json = (response) => response.json();
 
 export const get = (path, options = {}) => send("GET", path, options, json);
-export const change = (method, path, body) => send(method, path, { body }, json);
+
+/** A `Blob` is sent as a sheet, whose kind the server tells from its content. */
+export const change = (method, path, body, query) => send(method, path, { body, query }, json);
 export const file = (path, query) => send("GET", path, { query }, (response) => response.blob());
 
 /** A seed may have more digits than a number here can hold, so it is read as text. */

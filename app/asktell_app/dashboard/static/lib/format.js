@@ -12,8 +12,9 @@ export const sentence = (name) => name[0].toUpperCase() + name.slice(1).replaceA
 
 export const shorten = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 
-/** Any JSON scalar; numbers to `digits` significant digits. */
+/** Any JSON scalar, or an order; numbers to `digits` significant digits. */
 export function brief(value, digits = 6) {
+  if (Array.isArray(value)) return value.join(" → ");
   if (typeof value !== "number" || value === 0) return String(value);
   const size = Math.abs(value);
   if (Number.isInteger(value) && size < 1e9) return String(value);
@@ -55,18 +56,33 @@ export const parametersOf = (session) =>
   session.space ??
   session.bounds.map(([low, high], i) => ({ name: `x${i}`, type: "float", low, high }));
 
+export const objectivesOf = (session) =>
+  session.objectives ?? [{ name: "Value", direction: session.direction }];
+
+/** A parameter's or an objective's name, with its unit. */
+export const labelOf = ({ name, unit }) => (unit ? `${name} (${unit})` : name);
+
+/** A result's values, one for each objective, or null. */
+export const valuesOf = ({ value, values }) => values ?? (value === null ? null : [value]);
+
+/** Whether a point has a value for a parameter. Null may be a choice, so `params` decides. */
+export const isActive = ({ x, params }, { name, when }, i) =>
+  !when || (params ? Object.hasOwn(params, name) : x[i] !== null);
+
 export const summaryOf = (session) =>
   [
     session.algorithm.name,
     plural((session.space ?? session.bounds).length, "parameter"),
-    session.direction,
+    session.direction ?? plural(session.objectives.length, "objective"),
   ].join(" · ");
 
 /** A point in full precision: an object in declared order for a named space, or else a list. */
-export function pointAsJson(session, x) {
-  if (!session.space) return JSON.stringify(x);
-  const members = session.space.map(
-    ({ name }, i) => `${JSON.stringify(name)}: ${JSON.stringify(x[i])}`,
+export function pointAsJson(session, point) {
+  if (!session.space) return JSON.stringify(point.x);
+  const members = session.space.flatMap((parameter, i) =>
+    isActive(point, parameter, i)
+      ? `${JSON.stringify(parameter.name)}: ${JSON.stringify(point.x[i])}`
+      : [],
   );
   return `{${members.join(", ")}}`;
 }

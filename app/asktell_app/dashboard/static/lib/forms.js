@@ -2,10 +2,8 @@
 
 import { ApiError } from "./api.js";
 import { h } from "./dom.js";
+import { FormError } from "./reading.js";
 import { button } from "./widgets.js";
-
-/** Something typed that cannot be sent. */
-export class FormError extends Error {}
 
 let lastId = 0;
 
@@ -32,17 +30,6 @@ export function field(label, control, hint) {
   return h("div.field", h("label", { for: control.id }, label), control, help);
 }
 
-/** A finite decimal number, or undefined for no text. `parseFloat` would read "1,5" as 1. */
-export function readNumber(text, label) {
-  const plain = text.trim().replaceAll("−", "-");
-  if (!plain) return undefined;
-  if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) && Number.isFinite(Number(plain)))
-    return Number(plain);
-  throw new FormError(
-    `${label}: “${text.trim()}” is not a number. Write it like 1500, -0.25 or 3e-4.`,
-  );
-}
-
 /** A form that shows why `submit(submitter)` failed, keeps what was typed, and sends only once. */
 export function form(submit, body, buttons) {
   const error = h("p.error", { role: "alert" });
@@ -66,10 +53,14 @@ export function form(submit, body, buttons) {
   return element;
 }
 
-/** A modal dialog, which closes after `submit`. Without `submit` it only shows `body`. */
-export function dialog({ title, body, submit, action, style = "", danger = false }) {
+/**
+ * A modal dialog, which closes after `submit`. Without `submit` it only shows `body`.
+ * Returns a way to close it.
+ */
+export function dialog({ title, body, submit, action, others, style = "", danger = false }) {
   const close = () => element.close();
   const buttons = [
+    others,
     button(submit ? "Cancel" : "Close", close),
     submit && h(`button.primary${danger ? ".danger" : ""}`, action),
   ];
@@ -81,4 +72,5 @@ export function dialog({ title, body, submit, action, style = "", danger = false
   );
   document.body.append(element);
   element.showModal();
+  return close;
 }

@@ -1,7 +1,7 @@
 // The pieces that views are made of.
 
 import { h, patch } from "./dom.js";
-import { moment, parametersOf, pointAsJson, relative } from "./format.js";
+import { brief, isActive, labelOf, moment, parametersOf, pointAsJson, relative } from "./format.js";
 
 const MOST_FACTS = 200;
 
@@ -55,8 +55,11 @@ export function facts(pairs) {
   );
 }
 
-export function pointFacts(session, x) {
-  const pairs = parametersOf(session).map(({ name }, i) => [name, h("code", String(x[i]))]);
+export function pointFacts(session, point) {
+  const pairs = parametersOf(session).flatMap((parameter, i) => {
+    const value = Array.isArray(point.x[i]) ? brief(point.x[i]) : String(point.x[i]);
+    return isActive(point, parameter, i) ? [[labelOf(parameter), h("code", value)]] : [];
+  });
   return scrolling("Parameter values", facts(pairs), ".bounded");
 }
 
@@ -100,13 +103,13 @@ export function pager(onchange) {
     element,
     after: () => cursors.at(-1),
     restart: () => turn([]),
-    show(next) {
+    show(next, [back, on] = ["Newer", "Older"]) {
       element.hidden = next == null && !cursors.length;
       patch(
         element,
         h("span.muted.small", `Page ${cursors.length + 1}`),
-        button("Newer", () => turn(cursors.slice(0, -1)), { off: !cursors.length }),
-        button("Older", () => turn([...cursors, next]), { off: next == null }),
+        button(back, () => turn(cursors.slice(0, -1)), { off: !cursors.length }),
+        button(on, () => turn([...cursors, next]), { off: next == null }),
       );
     },
   };
@@ -114,11 +117,13 @@ export function pager(onchange) {
 
 let toastTimer;
 
-export function toast(message) {
+/** With `undo`, it offers that and stays longer. */
+export function toast(message, undo) {
   const element = document.getElementById("toast");
-  element.textContent = message;
+  element.replaceChildren(message, ...(undo ? [button("Undo", undo, { style: ".link" })] : []));
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => element.replaceChildren(), 3000 + 40 * message.length);
+  const lasting = (undo ? 15000 : 3000) + 40 * message.length;
+  toastTimer = setTimeout(() => element.replaceChildren(), lasting);
 }
 
 /** The clipboard API is missing on a plain http:// address other than loopback. */
@@ -140,4 +145,5 @@ async function copy(text) {
 
 export const copyButton = (label, text) => button(label, () => copy(text));
 
-export const copyPoint = (session, x) => button("Copy JSON", () => copy(pointAsJson(session, x)));
+export const copyPoint = (session, point) =>
+  button("Copy JSON", () => copy(pointAsJson(session, point)));

@@ -3,8 +3,13 @@
 import { change, file, sessionPath } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { count, plural, titleOf } from "../lib/format.js";
-import { dialog, field, input, readNumber } from "../lib/forms.js";
+import { dialog, field, input } from "../lib/forms.js";
+import { readNumber } from "../lib/reading.js";
 import { button, toast } from "../lib/widgets.js";
+import { openChangeDialog } from "./change.js";
+import { openUploadDialog } from "./upload.js";
+
+const FORMATS = { csv: "CSV", xlsx: "Excel" };
 
 export function actions(session, { role }, hurry) {
   const update = (fields) => change("PATCH", sessionPath(session.id), fields).then(hurry);
@@ -14,10 +19,12 @@ export function actions(session, { role }, hurry) {
   return [
     manages && button(paused ? "Resume" : "Pause", pause, { off: session.status === "finished" }),
     manages && button("Raise budget", () => raiseBudget(session, update)),
+    manages && button("Change", () => openChangeDialog(session, hurry)),
+    manages && button("Upload", () => openUploadDialog(session, hurry)),
     role !== "worker" &&
-      button([h("span.roomy", "Download\u00a0"), "CSV"], () => download(session), {
-        "aria-label": "Download CSV",
-      }),
+      Object.entries(FORMATS).map(([format, name]) =>
+        button(`↓ ${name}`, () => download(session, format), { "aria-label": `Download ${name}` }),
+      ),
     manages && button("Delete", () => confirmDelete(session), { style: ".danger" }),
   ];
 }
@@ -35,12 +42,13 @@ function raiseBudget(session, update) {
 }
 
 /** A plain link could not carry the token. */
-async function download(session) {
+export async function download(session, format, query = {}) {
   toast("Preparing the file…");
+  const bom = format === "csv" || null;
   const href = URL.createObjectURL(
-    await file(`${sessionPath(session.id)}/trials`, { format: "csv", bom: true }),
+    await file(`${sessionPath(session.id)}/trials`, { format, bom, ...query }),
   );
-  h("a", { href, download: `${titleOf(session)}.csv` }).click();
+  h("a", { href, download: `${titleOf(session)}.${format}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 

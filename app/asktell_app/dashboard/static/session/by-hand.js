@@ -1,18 +1,25 @@
-// Asking for a point and typing in its result, for experiments that people run themselves.
+// Asking for points and typing in their results, for experiments that people run themselves.
 
+import { box, rowList } from "../editors/rows.js";
 import { change, get, sessionPath } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
-import { field, form, FormError, input, readNumber } from "../lib/forms.js";
+import { parametersOf, plural, valuesOf } from "../lib/format.js";
+import { field, form, input } from "../lib/forms.js";
 import { latest } from "../lib/live.js";
+import { FormError, readNumber, readSetting } from "../lib/reading.js";
 import { recall, remember } from "../lib/stored.js";
-import { button, card, copyPoint, pointFacts } from "../lib/widgets.js";
+import { button, card } from "../lib/widgets.js";
+import { download } from "./actions.js";
+import { doubtsAbout, Entry } from "./entry.js";
+import { batchCard, entryCard } from "./entry-views.js";
+import { MOST_EDITED } from "./setting-fields.js";
 
 const LEASE_SECONDS = 7 * 24 * 3600;
+const MOST_AT_ONCE = 400;
 const REFUSALS = {
   waiting: "There is no point to give until the pending trials have their results.",
   paused: "The session is paused. Resume it to get points.",
-  finished:
-    "The session has finished. Raise its budget to go on, unless it has reached its target.",
+  finished: "The session has finished. Change it or raise its budget to go on.",
 };
 const OUTCOMES = {
   accepted: "was recorded",
@@ -20,62 +27,82 @@ const OUTCOMES = {
   superseded: "was not recorded: another result came first",
 };
 
-function trialCard(session, trial, { tell, giveBack }) {
-  const value = input();
-  const constraints = input({ placeholder: "Optional" });
-  const message = input({ placeholder: "Optional", spellcheck: "true" });
-  const failed = h("button", "It failed");
-
-  function submit(submitter) {
-    const result = { id: trial.id, message: message.value || undefined };
-    if (submitter === failed) return tell({ ...result, failed: true });
-    result.value = readNumber(value.value, "Value");
-    if (result.value === undefined)
-      throw new FormError("Value: type the result, or choose “It failed”.");
-    const parts = constraints.value.split(/[,;]?\s+|;/).filter(Boolean);
-    if (parts.length) result.constraints = parts.map((part) => readNumber(part, "Constraints"));
-    return tell(result);
+/** Parameters to hold in an ask. `parameters()` gives the session's present ones. */
+function fixedEditor(parameters) {
+  function fixedRow(_, drop) {
+    const names = parameters().map(({ name }) => h("option", { value: name }, name));
+    const [name, value] = [
+      h("select", { "aria-label": "Parameter to hold" }, names),
+      box("Held at"),
+    ];
+    const parameter = () => parameters().find((each) => each.name === name.value) ?? {};
+    return {
+      element: h("div.row", name, value, drop),
+      focus: () => name.focus(),
+      read: () => [name.value, readSetting(parameter(), value.value) ?? null],
+    };
   }
+  return rowList("held parameter", [], fixedRow, { add: "Hold a parameter at a value" });
+}
 
-  const fields = [
-    h(
-      "div.fields",
-      field("Value", value),
-      field("Constraints", constraints, "Separated by spaces; feasible when ≤ 0."),
-    ),
-    field("Note", message),
-  ];
-  const buttons = [h("button.primary", "Tell result"), failed, button("Give back", giveBack)];
-  const body = h("div.halves", pointFacts(session, trial.x), form(submit, fields, buttons));
-  return {
-    element: card(`Trial ${trial.id}`, copyPoint(session, trial.x), body),
-    focus: () => value.focus(),
-  };
+function outcomeText(results, best) {
+  const isOdd = ({ outcome, outside }) => outcome !== "accepted" || outside;
+  const sentence = ({ id, outcome, outside }) =>
+    `The result of trial ${id} ${OUTCOMES[outcome]}.` +
+    (outside ? " Its settings lie outside the space, so it cannot be the best." : "");
+  const usual = results.filter((result) => !isOdd(result));
+  const leads = usual.some(({ id }) => id === best?.id);
+  if (results.length === 1) return sentence(results[0]) + (leads ? " It is the best so far." : "");
+  return [
+    `${plural(usual.length, "result")} recorded.`,
+    ...results.filter(isOdd).map(sentence),
+    leads ? `Trial ${best.id} is the best so far.` : "",
+  ].join(" ");
 }
 
 export function byHandTab({ session, access, signal, hurry }) {
   const path = sessionPath(session.id);
   const name = input({ value: recall("worker") ?? "by hand", maxlength: 200, onchange: rename });
   const worker = () => name.value.trim() || "by hand";
+  const count = input({ value: "1", inputmode: "numeric", oninput: label });
+  const fixed = fixedEditor(() => parametersOf(session));
   const [list, answer] = [h("div.stack.held"), h("p.muted", { role: "status" })];
   const askButton = h("button.primary", "Ask for a point");
   const open = new Map();
   const closed = new Set();
+  let doubted;
 
-  function add(trial) {
-    if (!open.has(trial.id)) {
-      const holder = worker();
-      const shown = trialCard(session, trial, { tell, giveBack: () => giveBack(trial.id, holder) });
-      open.set(trial.id, shown);
-      list.append(shown.element);
-    }
-    return open.get(trial.id);
+  function label() {
+    askButton.textContent = count.value.trim() === "1" ? "Ask for a point" : "Ask for a batch";
   }
 
-  function close(id, message) {
-    open.get(id)?.element.remove();
-    open.delete(id);
-    closed.add(id);
+  function add(trials) {
+    const fresh = trials.filter(({ id }) => !open.has(id));
+    const batched = fresh.length > 1 || [...open.values()].some((entry) => entry.inTable);
+    const inTable = batched && parametersOf(session).length <= MOST_EDITED;
+    for (const trial of fresh) open.set(trial.id, new Entry(session, trial, worker(), { inTable }));
+    if (fresh.length) show();
+  }
+
+  function show() {
+    const [entries, focused] = [[...open.values()], document.activeElement];
+    const tabled = entries.filter((entry) => entry.inTable);
+    const sheet = () => download(session, "xlsx", { state: "pending" });
+    const controls = access.role === "full" && button("Download as Excel", sheet);
+    list.replaceChildren(
+      ...[...Map.groupBy(tabled, (entry) => entry.session.revision).values()].map((group) =>
+        batchCard(group, { tell, giveBack, controls }),
+      ),
+      ...entries
+        .filter((entry) => !entry.inTable)
+        .map((entry) => (entry.card ??= entryCard(entry, { tell, giveBack }))),
+    );
+    if (list.contains(focused)) focused.focus();
+  }
+
+  function close(ids, message) {
+    for (const id of ids) (open.delete(id), closed.add(id));
+    show();
     patch(answer, message);
     askButton.focus();
     hurry();
@@ -87,51 +114,83 @@ export function byHandTab({ session, access, signal, hurry }) {
   }
 
   async function ask() {
-    // A worker's token cannot list its trials, so after a reload it takes them up again by asking.
-    const resume = access.role === "worker" && !open.size;
-    const terms = {
+    const wanted = readNumber(count.value, "How many") ?? 1;
+    if (wanted > MOST_AT_ONCE) throw new FormError(`How many: up to ${MOST_AT_ONCE} at a time.`);
+    const { status, trials } = await change("POST", `${path}/ask`, {
+      count: wanted,
+      fixed: Object.fromEntries(fixed.read()),
+      revision: session.revision,
       worker: worker(),
-      resume,
+      // A worker's token cannot list its trials, so after a reload it takes them up again by asking.
+      resume: access.role === "worker" && !open.size,
       lease_seconds: Math.max(LEASE_SECONDS, session.lease_seconds),
-    };
-    const { status, trials } = await change("POST", `${path}/ask`, terms);
-    patch(answer, REFUSALS[status]);
-    for (const trial of trials) add(trial).focus();
+    });
+    const fewer =
+      trials.length < wanted && `Only ${plural(trials.length, "point")} can be given now.`;
+    patch(answer, REFUSALS[status] ?? fewer);
+    add(trials);
+    open.get(trials[0]?.id)?.values[0].focus();
     hurry();
   }
 
-  async function tell(result) {
-    const { results, best } = await change("POST", `${path}/tell`, { results: [result] });
-    const { id, outcome } = results[0];
-    const record = outcome === "accepted" && best?.id === id ? " It is the best so far." : "";
-    close(id, `The result of trial ${id} ${OUTCOMES[outcome]}.${record}`);
+  async function earlierValues({ name: objective }, i) {
+    if (access.role === "worker") return [session.best && valuesOf(session.best)[i]];
+    const query = { limit: 200, objective: session.objectives && objective };
+    const { sample } = await get(`${path}/history`, { query }).catch(() => ({}));
+    return sample?.values ?? [];
   }
 
-  async function giveBack(id, holder) {
-    await change("POST", `${path}/release`, { ids: [id], worker: holder });
-    close(id, `Trial ${id} was given back, for whoever asks next.`);
+  async function tell(told, objectives) {
+    const doubts = doubtsAbout(told, objectives, await Promise.all(objectives.map(earlierValues)));
+    if (doubts.length && doubted !== (doubted = doubts.join(" ")))
+      throw new FormError(`${doubted} If that is right, tell it again.`);
+    const { results, best } = await change("POST", `${path}/tell`, { results: told });
+    close(
+      results.map(({ id }) => id),
+      outcomeText(results, best),
+    );
+  }
+
+  async function giveBack(entries) {
+    for (const [holder, group] of Map.groupBy(entries, (entry) => entry.holder)) {
+      const ids = group.map(({ trial }) => trial.id);
+      await change("POST", `${path}/release`, { ids, worker: holder });
+      const subject = ids.length > 1 ? `${ids.length} trials were` : `Trial ${ids[0]} was`;
+      close(ids, `${subject} given back, for whoever asks next.`);
+    }
   }
 
   /** The trials held under this name, which may have been taken on another day or device. */
   async function loadHeld() {
-    if (access.role === "worker") return [];
+    if (access.role === "worker") return {};
     closed.clear();
-    const { workers } = await get(`${path}/workers`, { query: { worker: worker() }, signal });
-    const ids = (workers[0]?.leases ?? []).map(({ id }) => id).filter((id) => !open.has(id));
-    const pages = ids
-      .sort((a, b) => a - b)
-      .map((id) => get(`${path}/trials`, { query: { after: id - 1, limit: 1 }, signal }));
-    return (await Promise.all(pages)).map((page) => page.trials[0]);
+    const known = [...open.keys()];
+    const query = { state: "pending", limit: 1000 };
+    return { known, ...(await get(`${path}/trials`, { query, signal })) };
   }
 
-  const refresh = latest(loadHeld, (trials) =>
-    trials.filter(({ id }) => !closed.has(id)).forEach(add),
-  );
-  const hint =
-    "Points are kept under this name for a week, so you can close the page and come back.";
-  const asking = form(ask, field("Your name", name, hint), askButton);
+  const refresh = latest(loadHeld, ({ known, trials, next }) => {
+    if (!trials) return;
+    // One that was told elsewhere, as from a sheet, goes, unless something is typed into it.
+    const pending = new Set(trials.map(({ id }) => id));
+    const over = known.filter((id) => next === null && !pending.has(id) && open.get(id)?.isBlank);
+    if (over.length) (over.forEach((id) => open.delete(id)), show());
+    const own = ({ id, worker: holder, revision }) =>
+      holder === worker() && !closed.has(id) && revision <= session.revision;
+    add(trials.filter(own));
+  });
+  const hint = "Points stay under this name for a week, on any device.";
+  const fields = [
+    h("div.fields", field("Your name", name, hint), field("How many", count)),
+    fixed.element,
+  ];
   return {
-    element: h("div.split.mirrored", card("Run an experiment by hand", null, asking, answer), list),
+    element: h(
+      "div.stack",
+      card("Run experiments by hand", null, form(ask, fields, askButton), answer),
+      list,
+    ),
+    glance: (now) => (session = now),
     refresh,
   };
 }

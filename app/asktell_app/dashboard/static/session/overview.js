@@ -5,14 +5,22 @@ import { progressFigure } from "../charts/progress.js";
 import { Scale } from "../charts/scale.js";
 import { get, sessionPath } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
-import { brief, count, plural } from "../lib/format.js";
+import { brief, count, labelOf, objectivesOf, plural, valuesOf } from "../lib/format.js";
 import { latest } from "../lib/live.js";
 import { card, copyPoint, empty, pointFacts, toggle } from "../lib/widgets.js";
+import { curvesCard } from "./curves.js";
+import { frontCards } from "./front.js";
 import { trialsCard } from "./trials.js";
 import { workersCard } from "./workers.js";
 
 export function overviewTab(context) {
-  const parts = [progressCard(context), workersCard(context), trialsCard(context)];
+  const { objectives, early_stopping: stopping } = context.session;
+  const parts = [
+    ...(objectives?.length > 1 ? frontCards(context) : [progressCard(context)]),
+    ...(stopping ? [curvesCard(context)] : []),
+    workersCard(context),
+    trialsCard(context),
+  ];
   const [progress, ...tables] = parts.map((part) => part.element);
   const best = h("div.card", { role: "region", "aria-label": "Best parameters" });
   return {
@@ -28,13 +36,14 @@ export function overviewTab(context) {
 function bestPoint(session) {
   const { best, recommendation } = session;
   const section = (title, point, note) => [
-    h("header.row.apart", h("h2", title), copyPoint(session, point.x)),
+    h("header.row.apart", h("h2", title), copyPoint(session, point)),
     note && h("p.muted.small", note),
-    pointFacts(session, point.x),
+    pointFacts(session, point),
   ];
   if (recommendation) {
-    const { value, standard_error: error, measurements } = recommendation;
-    const mean = `${brief(value)}${error == null ? "" : ` ± ${brief(error, 2)}`}`;
+    const { standard_error: error, measurements } = recommendation;
+    const [first, ...others] = valuesOf(recommendation).map((value) => brief(value));
+    const mean = [`${first}${error == null ? "" : ` ± ${brief(error, 2)}`}`, ...others].join(", ");
     const note = `Mean ${mean} over ${plural(measurements, "measurement")}. The best single value may be luck.`;
     return section("Recommended point", recommendation, note);
   }
@@ -52,6 +61,7 @@ function progressCard({ session, signal }) {
   const scale = new Scale(draw);
   const content = toggle("Results shown", { all: "All values", best: "Best only" }, draw);
   const note = h("p.muted.small");
+  const title = labelOf(objectivesOf(session)[0]);
   let history;
 
   function draw() {
@@ -65,7 +75,7 @@ function progressCard({ session, signal }) {
     patch(note, thinned && thinning, scale.note(values));
     if (!results) return chart.say("Results will appear here as they are told.");
     return chart.draw((colours) =>
-      progressFigure(history, { all, scale, target: session.target }, colours),
+      progressFigure(history, { all, scale, target: session.target, title }, colours),
     );
   }
 

@@ -1,7 +1,7 @@
 // How the value depends on the parameters.
 
 import { Chart, drawInTurn } from "../charts/chart.js";
-import { parallelFigure, sliceFigure, trialsOf } from "../charts/parameters.js";
+import { parallelFigure, plotted, sliceFigure, trialsOf } from "../charts/parameters.js";
 import { Scale } from "../charts/scale.js";
 import { get, sessionPath } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
@@ -9,6 +9,7 @@ import { count, parametersOf } from "../lib/format.js";
 import { select } from "../lib/forms.js";
 import { latest } from "../lib/live.js";
 import { card, empty, scrolling, toggle } from "../lib/widgets.js";
+import { objectiveChooser } from "./objective-chooser.js";
 
 const WINDOW = 12;
 const SAMPLE = 400;
@@ -30,6 +31,7 @@ function windowChooser(total, onchange) {
 export function parametersTab({ session, signal }) {
   const parameters = parametersOf(session);
   const offset = windowChooser(parameters.length, () => reload());
+  const objective = objectiveChooser(session, () => reload());
   const share = toggle("Trials shown", { "1.0": "All", 0.25: "Best 25 %", 0.1: "Best 10 %" }, draw);
   const scale = new Scale(draw);
   const parallel = new Chart("Parallel coordinates: one line for each trial", ".tall");
@@ -43,7 +45,7 @@ export function parametersTab({ session, signal }) {
     "div.stack",
     card(
       "Each parameter against the value",
-      [share, scale.element],
+      [objective.element, share, scale.element],
       h(
         "div.multiples",
         slices.map((chart) => chart.element),
@@ -60,11 +62,12 @@ export function parametersTab({ session, signal }) {
 
   async function draw() {
     if (!loaded) return;
-    const { history, shown } = loaded;
+    const { history, direction } = loaded;
+    const shown = loaded.shown.map(plotted);
     plots.hidden = !history.results;
     nothing.hidden = !plots.hidden;
     if (plots.hidden) return;
-    const trials = trialsOf(history, shown, session.direction, Number(share.value));
+    const trials = trialsOf(history, shown, direction, Number(share.value));
     scale.fit(history.sample.values);
     const sampled =
       history.sample.ids.length < history.results &&
@@ -85,8 +88,10 @@ export function parametersTab({ session, signal }) {
   async function load() {
     const first = Number(offset.value);
     const query = { limit: SAMPLE, parameter_offset: first, parameter_count: WINDOW };
+    const { direction } = objective.chosen();
+    query.objective = objective.name();
     const history = await get(`${sessionPath(session.id)}/history`, { query, signal });
-    return { history, shown: parameters.slice(first, first + WINDOW) };
+    return { history, direction, shown: parameters.slice(first, first + WINDOW) };
   }
 
   const reload = latest(load, (answer) => ((loaded = answer), draw()));

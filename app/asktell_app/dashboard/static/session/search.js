@@ -18,7 +18,7 @@ function scalars(state, path = "") {
 }
 
 function partsCard({ active, reason, parts }, { algorithm, direction }) {
-  const sign = direction === "minimize" ? 1 : -1; // the search always minimises
+  const sign = direction === "maximize" ? -1 : 1; // the search always minimises
   const columns = [
     ["Part", ({ name }) => [name, " ", name === active && badge("active", "at work")]],
     [

@@ -1,7 +1,18 @@
-// What the session was created with.
+// The session's present settings.
 
+import { sumText } from "../editors/rules.js";
 import { h, patch } from "../lib/dom.js";
-import { count, duration, moment, NONE, parametersOf, plural } from "../lib/format.js";
+import {
+  count,
+  duration,
+  labelOf,
+  moment,
+  NONE,
+  objectivesOf,
+  parametersOf,
+  plural,
+} from "../lib/format.js";
+import { choicesText } from "../lib/reading.js";
 import { card, clipped, facts, scrolling, table } from "../lib/widgets.js";
 
 const MOST_ROWS = 500;
@@ -9,18 +20,45 @@ const MOST_ROWS = 500;
 const yesNo = (value) => (value ? "yes" : "no");
 
 function range({ choices, low, high, log, step }) {
-  if (choices) return h("span.clip", { title: choices.join(", ") }, choices.map(String).join(", "));
+  if (choices) return clipped(choicesText(choices));
   if (low === high) return `fixed at ${low}`;
   return `${low} to ${high}${log ? ", log scale" : ""}${step ? `, step ${step}` : ""}`;
+}
+
+function limits({ equals, min, max }) {
+  const given = Object.entries({ "=": equals, "≥": min, "≤": max }).filter(([, n]) => n != null);
+  return given.map((pair) => pair.join(" ")).join(" and ");
+}
+
+const conditionsText = (conditions) =>
+  Object.entries(conditions)
+    .map(([name, test]) =>
+      test?.constructor === Object
+        ? `${name} ${limits(test)}`
+        : `${name} is ${[test].flat().map(String).join(" or ")}`,
+    )
+    .join(" and ");
+
+const ruleText = (rule) =>
+  rule.forbid ? `Never ${conditionsText(rule.forbid)}` : `${sumText(rule.sum)} ${limits(rule)}`;
+
+function stoppingText({ max_steps: most, step_budget: budget }, spent) {
+  return `up to ${most} steps a trial; ${count(spent)}${budget ? ` of ${count(budget)}` : ""} spent`;
 }
 
 function sessionFacts(session) {
   return facts([
     ["Id", h("code", session.id)],
     ["Created", moment(session.created_at)],
-    ["Direction", session.direction],
+    ["Revision", count(session.revision)],
+    ...objectivesOf(session).map((objective) => [labelOf(objective), objective.direction]),
     ["Budget", count(session.budget)],
     ["Target", session.target ?? NONE],
+    ["Patience", session.patience ?? NONE],
+    [
+      "Early stopping",
+      session.early_stopping ? stoppingText(session.early_stopping, session.steps) : NONE,
+    ],
     ["Seed", session.seed],
     ["Lease", duration(session.lease_seconds)],
     ["Noisy", yesNo(session.noisy)],
@@ -47,17 +85,23 @@ function algorithmFacts({ name, options, csm, acos }) {
 export function settingsTab({ session }) {
   const parameters = parametersOf(session);
   const columns = [
-    ["Name", (p) => clipped(p.name)],
+    ["Name", (p) => clipped(labelOf(p))],
     ["Type", (p) => p.type],
     ["Range", range],
+    ...(parameters.some((p) => p.when)
+      ? [["Only when", (p) => p.when && clipped(conditionsText(p.when))]]
+      : []),
   ];
   const size = `${parameters.length > MOST_ROWS ? `The first ${MOST_ROWS} of ` : ""}${plural(parameters.length, "parameter")}`;
   const space = scrolling("Parameters", table(columns, parameters.slice(0, MOST_ROWS)), ".bounded");
+  const rules = session.rules?.map((rule) => h("p.wrapping", ruleText(rule)));
+  const candidates =
+    session.candidate_count && h("p", `Only ${plural(session.candidate_count, "listed point")}.`);
   const general = h("div");
   const left = h(
     "div.stack",
     card("Session", null, general),
-    card("Search space", h("span.muted.small", size), space),
+    card("Search space", h("span.muted.small", size), space, rules, candidates),
   );
   return {
     element: h("div.halves", left, card("Algorithm", null, algorithmFacts(session.algorithm))),

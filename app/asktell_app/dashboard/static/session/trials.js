@@ -1,45 +1,43 @@
-// The paged table of trials, and one trial in full.
+// The paged table of trials.
 
 import { get, sessionPath } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
-import { brief, duration, moment, NONE, parametersOf, secondsBetween } from "../lib/format.js";
-import { dialog, select } from "../lib/forms.js";
-import { latest } from "../lib/live.js";
 import {
-  badge,
-  button,
-  card,
-  clipped,
-  copyPoint,
-  empty,
-  facts,
-  pager,
-  pointFacts,
-  scrolling,
-  table,
-} from "../lib/widgets.js";
+  brief,
+  duration,
+  isActive,
+  labelOf,
+  NONE,
+  objectivesOf,
+  parametersOf,
+  secondsBetween,
+  sentence,
+  valuesOf,
+} from "../lib/format.js";
+import { select } from "../lib/forms.js";
+import { latest } from "../lib/live.js";
+import { button, card, clipped, empty, pager, scrolling, table } from "../lib/widgets.js";
+import { badges, openTrial } from "./trial.js";
 
 const PAGE = 15;
 const PARAMETER_COLUMNS = 6;
-const STATES = { "": "All states", completed: "Completed", failed: "Failed", pending: "Pending" };
-
-function badges(session, trial) {
-  const state = trial.feasible === false ? "infeasible" : trial.state;
-  return [
-    badge(state),
-    trial.observed && [" ", badge("observed")],
-    trial.id === session.best?.id && [" ", badge("best")],
-  ];
-}
+const STATES = ["completed", "failed", "pending", "stopped", "skipped"];
+const ORDERS = { newest: "Newest first", oldest: "Oldest first", best: "Best first" };
 
 const timeTaken = ({ asked_at: from, told_at: to }) =>
   from && to ? duration(secondsBetween(from, to)) : NONE;
 
-function columns(session, trials) {
-  const open = (trial) =>
-    button(String(trial.id), () => showTrial(session, trial), {
+function valueCell(trial, i) {
+  const counts = trial.state === "completed" && !trial.excluded && !trial.outside;
+  return valuesOf(trial) ? h(counts ? "strong" : "span.muted", brief(valuesOf(trial)[i])) : NONE;
+}
+
+function columns(context, trials) {
+  const { session } = context;
+  const open = ({ id }) =>
+    button(String(id), () => openTrial(context, id), {
       style: ".link",
-      "aria-label": `Trial ${trial.id}`,
+      "aria-label": `Trial ${id}`,
     });
   const parameters = parametersOf(session).slice(0, PARAMETER_COLUMNS);
   const optional = (heading, textOf) =>
@@ -47,14 +45,14 @@ function columns(session, trials) {
   return [
     ["Trial", open],
     ["State", (trial) => badges(session, trial)],
-    [
-      "Value",
-      (trial) => (trial.value === null ? NONE : h("strong", brief(trial.value))),
+    ...objectivesOf(session).map((objective, i) => [
+      clipped(labelOf(objective)),
+      (trial) => valueCell(trial, i),
       ".number",
-    ],
-    ...parameters.map(({ name }, i) => [
-      clipped(name),
-      (trial) => clipped(brief(trial.x[i], 4)),
+    ]),
+    ...parameters.map((parameter, i) => [
+      clipped(labelOf(parameter)),
+      (trial) => (isActive(trial, parameter, i) ? clipped(brief(trial.x[i], 4)) : NONE),
       ".number",
     ]),
     ["Took", timeTaken, ".number"],
@@ -63,44 +61,20 @@ function columns(session, trials) {
   ].filter(Boolean);
 }
 
-function showTrial(session, trial) {
-  const block = (title, text) =>
-    text && h("div.stack.tight", h("strong", title), scrolling(title, h("pre", text), ".bounded"));
-  const summary = facts(
-    [
-      ["State", badges(session, trial)],
-      ["Value", trial.value !== null && h("code", String(trial.value))],
-      ["Constraints", trial.constraints?.join(", ")],
-      ["Worker", trial.worker],
-      ["Handed out", trial.asked_at && moment(trial.asked_at)],
-      ["Told", trial.told_at && moment(trial.told_at)],
-      ["Lease runs out", trial.lease_expires_at && moment(trial.lease_expires_at)],
-    ].filter(([, value]) => value),
-  );
-  const body = [
-    summary,
-    block("Message", trial.message),
-    block("Metadata", trial.metadata && JSON.stringify(trial.metadata, null, 2)),
-    h(
-      "div.stack.tight",
-      h("div.row.apart", h("strong", "Parameters"), copyPoint(session, trial.x)),
-      pointFacts(session, trial.x),
-    ),
-  ];
-  dialog({ title: `Trial ${trial.id}`, body, style: ".wide" });
-}
-
-export function trialsCard({ session, signal }) {
+export function trialsCard(context) {
+  const { signal } = context;
   const body = h("div");
   const pages = pager(() => reload());
-  const state = select(STATES, { "aria-label": "Filter by state", onchange: pages.restart });
-  const total = parametersOf(session).length;
+  const states = { "": "All states", ...Object.fromEntries(STATES.map((s) => [s, sentence(s)])) };
+  const state = select(states, { "aria-label": "Filter by state", onchange: pages.restart });
+  const order = select(ORDERS, { "aria-label": "Sort trials", onchange: pages.restart });
+  const total = parametersOf(context.session).length;
   const note =
     total > PARAMETER_COLUMNS && h("span.muted.small", `Open a trial for all ${total} parameters`);
 
   function load() {
-    const query = { order: "newest", limit: PAGE, after: pages.after(), state: state.value };
-    return get(`${sessionPath(session.id)}/trials`, { query, signal });
+    const query = { order: order.value, limit: PAGE, after: pages.after(), state: state.value };
+    return get(`${sessionPath(context.session.id)}/trials`, { query, signal });
   }
 
   const reload = latest(load, ({ trials, next }) => {
@@ -108,14 +82,14 @@ export function trialsCard({ session, signal }) {
       trials.length > 0 &&
       scrolling(
         "Trials",
-        table(columns(session, trials), trials, (trial) => trial.id),
+        table(columns(context, trials), trials, (trial) => trial.id),
       );
     patch(body, rows || empty(`No ${state.value} trials.`));
-    pages.show(next);
+    pages.show(next, order.value === "newest" ? undefined : ["Previous", "Next"]);
   });
 
   return {
-    element: card("Trials", [note, state], body, pages.element),
-    refresh: (now) => ((session = now), reload()),
+    element: card("Trials", [note, order, state], body, pages.element),
+    refresh: (session) => ((context = { ...context, session }), reload()),
   };
 }

@@ -3,11 +3,21 @@
 import { loadPlotly } from "../charts/chart.js";
 import { getSession } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
-import { brief, count, NONE, plural, summaryOf, titleOf } from "../lib/format.js";
+import {
+  brief,
+  count,
+  NONE,
+  objectivesOf,
+  plural,
+  summaryOf,
+  titleOf,
+  valuesOf,
+} from "../lib/format.js";
 import { poll } from "../lib/live.js";
 import { badge, progressBar, when } from "../lib/widgets.js";
 import { actions } from "../session/actions.js";
 import { byHandTab } from "../session/by-hand.js";
+import { insightTab } from "../session/insight.js";
 import { overviewTab } from "../session/overview.js";
 import { parametersTab } from "../session/parameters.js";
 import { searchTab } from "../session/search.js";
@@ -15,6 +25,7 @@ import { settingsTab } from "../session/settings.js";
 
 // A tab is built from `{session, access, signal, hurry}` and has an `element`. Its `glance(session)`
 // follows every poll. Its `refresh(session)` loads more, so it follows changes at its own pace.
+// When the settings change it is built anew, unless it `lasts` because it holds typed results.
 const TABS = [
   { key: "overview", label: "Overview", roles: ["full", "read"], build: overviewTab, plots: true },
   {
@@ -24,14 +35,22 @@ const TABS = [
     build: parametersTab,
     plots: true,
   },
+  { key: "insight", label: "Insight", roles: ["full", "read"], build: insightTab, plots: true },
   { key: "search", label: "Search", roles: ["full", "read"], build: searchTab, plots: true },
-  { key: "by-hand", label: "By hand", roles: ["full", "worker"], build: byHandTab },
+  { key: "by-hand", label: "By hand", roles: ["full", "worker"], build: byHandTab, lasts: true },
   { key: "settings", label: "Settings", roles: ["full", "read", "worker"], build: settingsTab },
 ];
 
+const FINISHED = {
+  budget: "The budget is used up.",
+  target: "It has reached its target.",
+  patience: "It has stopped improving.",
+  exhausted: "Every point has been tried.",
+};
+
 /** Changes whenever a tab may be out of date. Leases also run out with nothing else happening. */
 const versionOf = (session) =>
-  `${session.updated_at} ${session.pending && Math.floor(Date.now() / 10000)}`;
+  `${session.revision} ${session.updated_at} ${session.pending && Math.floor(Date.now() / 10000)}`;
 
 export function sessionView(reference, access, viewSignal) {
   const gone = new AbortController();
@@ -50,7 +69,9 @@ export function sessionView(reference, access, viewSignal) {
   }
 
   function show(now) {
-    const turned = now.status !== session?.status;
+    const revised = session && now.revision !== session.revision;
+    const turned = revised || now.status !== session?.status;
+    if (revised) for (const tab of tabs) if (!tab.lasts) built.delete(tab);
     session = now;
     document.title = `${titleOf(session)} · asktell`;
     patch(top, heading(session, access, hurry), tiles(session));
@@ -106,7 +127,8 @@ const notFound = (reference, access) =>
   );
 
 function heading(session, access, hurry) {
-  const title = h("div.row", h("h1", titleOf(session)), badge(session.status));
+  const reason = session.finished_because && h("span.muted", FINISHED[session.finished_because]);
+  const title = h("div.row", h("h1", titleOf(session)), badge(session.status), reason);
   const names = h("div", backLink(access), title, h("p.muted", summaryOf(session)));
   return h("div.row.apart", names, h("div.row", actions(session, access, hurry)));
 }
@@ -115,8 +137,24 @@ function tiles(session) {
   const { best, evaluations, failures, observations, pending } = session;
   const tile = (label, figure, note) =>
     h("div.card", h("dt.muted.small", label), h("dd.figure", figure), h("dd.muted.small", note));
+  const objectives = objectivesOf(session);
+  const several = objectives.length > 1;
+  const figures = (best && valuesOf(best))?.map((value, i) => {
+    const { name, unit } = objectives[i];
+    const text = [several && h("small", `${name} `), brief(value), unit && h("small", ` ${unit}`)];
+    return h(several ? "div.several" : "span", { title: value }, text);
+  });
+  const asides = [
+    observations > 0 && `${plural(observations, "observation")} imported`,
+    ...["stopped", "skipped", "excluded", "outside"].map(
+      (kind) => session[kind] > 0 && `${count(session[kind])} ${kind}`,
+    ),
+  ];
   const bestNote = best
-    ? [`Trial ${best.id} `, !best.feasible && badge("infeasible")]
+    ? [
+        `Trial ${best.id}${several ? `, of ${count(session.front_size)} on the front` : ""} `,
+        !best.feasible && badge("infeasible"),
+      ]
     : "No value yet";
   const others = [
     count(pending),
@@ -125,13 +163,13 @@ function tiles(session) {
   ];
   return h(
     "dl.tiles",
-    tile("Best value", best ? h("span", { title: best.value }, brief(best.value)) : NONE, bestNote),
+    tile(several ? "Best compromise" : "Best value", figures ?? NONE, bestNote),
     tile(
       "Evaluations",
       [count(evaluations), h("small", ` of ${count(session.budget)}`)],
       progressBar(session),
     ),
-    tile("Trials", others, observations > 0 && `${plural(observations, "observation")} imported`),
+    tile("Trials", others, asides.filter(Boolean).join(", ")),
     tile("Last activity", when(session.updated_at), ["Created ", when(session.created_at)]),
   );
 }

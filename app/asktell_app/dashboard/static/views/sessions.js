@@ -2,12 +2,14 @@
 
 import { get } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
-import { brief, count, NONE, summaryOf, titleOf } from "../lib/format.js";
+import { brief, count, NONE, summaryOf, titleOf, valuesOf } from "../lib/format.js";
+import { input } from "../lib/forms.js";
 import { latest, poll } from "../lib/live.js";
 import {
   badge,
   button,
   copyButton,
+  empty,
   pager,
   progressBar,
   table,
@@ -23,6 +25,12 @@ export function sessionsView(access, signal) {
   const chosen = new Set();
   const list = h("div");
   const pages = pager(() => refresh());
+  const search = input({
+    type: "search",
+    placeholder: "Search by name",
+    "aria-label": "Search sessions",
+    oninput: pages.restart,
+  });
   const compare = button("Compare", compareChosen, { hidden: true });
   const create =
     access.role === "full" && button("New session", openCreateDialog, { style: ".primary" });
@@ -51,16 +59,17 @@ export function sessionsView(access, signal) {
     if (!sessions.length && pages.after()) return pages.restart();
     compare.hidden = !sessions.length;
     const columns = [[h("span.unseen", "Compare"), tick], ...SESSION_COLUMNS];
-    patch(list, sessions.length ? sessionTable(columns, sessions) : welcome());
+    const none = search.value ? h("div.card", empty("No session has such a name.")) : welcome();
+    patch(list, sessions.length ? sessionTable(columns, sessions) : none);
     pages.show(next);
   }
 
-  const refresh = latest(
-    () => get("sessions", { query: { limit: PAGE, after: pages.after() }, signal }),
-    show,
-  );
+  const refresh = latest(() => {
+    const query = { limit: PAGE, after: pages.after(), search: search.value.trim() };
+    return get("sessions", { query, signal });
+  }, show);
   poll(signal, refresh);
-  const heading = h("div.row.apart", h("h1", "Sessions"), h("div.row", compare, create));
+  const heading = h("div.row.apart", h("h1", "Sessions"), h("div.row", search, compare, create));
   return { element: h("div.stack", heading, list, pages.element) };
 }
 
@@ -91,7 +100,14 @@ function progressCell(session) {
 }
 
 const bestCell = ({ best }) =>
-  best ? [!best.feasible && [badge("infeasible"), " "], brief(best.value)] : NONE;
+  best
+    ? [
+        !best.feasible && [badge("infeasible"), " "],
+        valuesOf(best)
+          .map((value) => brief(value))
+          .join(", "),
+      ]
+    : NONE;
 
 export const SESSION_COLUMNS = [
   ["Session", nameCell],
@@ -125,7 +141,7 @@ ${curl} ${url}/v1/sessions/second/tell -d '{"results": [{"id": 1, "value": 0.42}
     h("h2", "No sessions yet"),
     h(
       "p.muted",
-      "A session is one search: it hands out points, and you tell it their values. Start one from your code, and it will appear here.",
+      "A session is one search: it hands out points, and you tell it their values. Choose New session, or start one from your code and it will appear here.",
     ),
     example("In Python", python),
     example("In a shell", shell),

@@ -2,7 +2,8 @@
 
 import { get, useToken } from "../lib/api.js";
 import { h } from "../lib/dom.js";
-import { checkbox, field, form, FormError, input } from "../lib/forms.js";
+import { checkbox, field, form, input } from "../lib/forms.js";
+import { FormError } from "../lib/reading.js";
 
 export function signInView(enter) {
   document.title = "Sign in · asktell";

@@ -1,0 +1,84 @@
+// Rules between parameters: sums with limits, and forbidden combinations.
+
+import { h } from "../lib/dom.js";
+import { select } from "../lib/forms.js";
+import { FormError, readNumber } from "../lib/reading.js";
+import { conditionsEditor } from "./conditions.js";
+import { box, rowList, titled } from "./rows.js";
+
+const FACTOR = /^(\d[\d.,]*(?:e[+-]?\d+)?|[.,]\d+)\s*[*×]?\s*/i;
+
+const termsOf = (sum) => (Array.isArray(sum) ? sum.map((name) => [name, 1]) : Object.entries(sum));
+
+export const sumText = (sum) =>
+  termsOf(sum)
+    .map(([name, weight], i) => {
+      const sign = weight < 0 ? "- " : i ? "+ " : "";
+      return `${sign}${Math.abs(weight) === 1 ? "" : `${Math.abs(weight)} * `}${name}`;
+    })
+    .join(" ");
+
+/** "a + 2 * b" as weights by name. Names may hold any sign, so the longest that fits is taken. */
+function readSum(text, names) {
+  const longestFirst = names.toSorted((a, b) => b.length - a.length);
+  const nameAt = (rest) =>
+    longestFirst.find(
+      (name) => rest.startsWith(name) && /^\s*([+−-]|$)/.test(rest.slice(name.length)),
+    );
+  const weights = new Map();
+  let rest = text.trim();
+  do {
+    const [signed, sign] = /^([+−-]?)\s*/.exec(rest);
+    rest = rest.slice(signed.length);
+    const [factored, factor] = (!nameAt(rest) && FACTOR.exec(rest)) || ["", "1"];
+    rest = rest.slice(factored.length);
+    const name = nameAt(rest);
+    if (!name)
+      throw new FormError(`Sum: no parameter is named at “${rest}”. Write it like a + 2 * b.`);
+    const weight = readNumber(factor, "Sum") * (sign && sign !== "+" ? -1 : 1);
+    weights.set(name, (weights.get(name) ?? 0) + weight);
+    rest = rest.slice(name.length).trim();
+  } while (rest);
+  return Object.fromEntries(weights);
+}
+
+function ruleRow(rule, drop, names) {
+  const kind = select(
+    { sum: "The sum", forbid: "Never" },
+    { "aria-label": "Kind of rule", value: rule.forbid ? "forbid" : "sum", onchange: arrange },
+  );
+  const sum = box("Sum", rule.sum && sumText(rule.sum), { placeholder: "a + 2 * b" });
+  const limits = {
+    equals: box("Equals", rule.equals),
+    min: box("At least", rule.min),
+    max: box("At most", rule.max),
+  };
+  const forbid = conditionsEditor(rule.forbid, "Add a condition");
+  const below = h("div.indented", forbid.element);
+  const words = h("span.muted.small.choices", "all of these together:");
+
+  function arrange() {
+    below.hidden = words.hidden = kind.value === "sum";
+    for (const field of [sum, ...Object.values(limits)]) field.hidden = !below.hidden;
+    if (!below.hidden && !forbid.rows().length) forbid.reset([undefined, undefined]);
+  }
+
+  function read() {
+    if (!below.hidden) return { forbid: forbid.read() ?? {} };
+    const given = Object.entries(limits).map(([key, { value, ariaLabel }]) => [
+      key,
+      readNumber(value, ariaLabel),
+    ]);
+    return { sum: readSum(sum.value, names()), ...Object.fromEntries(given) };
+  }
+
+  arrange();
+  const line = h("div.rule", kind, sum, Object.values(limits), words, drop);
+  return { element: h("div.stack.tight", line, below), read, focus: () => sum.focus() };
+}
+
+/** `names()` gives the parameters' names as they are typed at the time. */
+export function rulesEditor(rules, names) {
+  const list = rowList("rule", rules, (rule, drop) => ruleRow(rule ?? {}, drop, names));
+  return { ...list, element: titled("Rules", list.element) };
+}

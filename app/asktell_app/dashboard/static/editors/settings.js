@@ -1,0 +1,83 @@
+// The fields that a new session and a change of one have in common.
+
+import { get } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { checkbox, field, input } from "../lib/forms.js";
+import { readNumber } from "../lib/reading.js";
+import { algorithmEditor } from "./algorithm.js";
+import { objectivesEditor } from "./objectives.js";
+import { rulesEditor } from "./rules.js";
+import { spaceEditor } from "./space.js";
+
+/** `read` gives the fields of a create request. `extra` fields go under "More settings". */
+export async function settingsEditor(initial, { live = false, extra } = {}) {
+  const text = (value, attributes) => input({ value: value ?? "", ...attributes });
+  const tick = (checked) => h("input", { type: "checkbox", checked });
+  const algorithm = algorithmEditor((await get("algorithms")).algorithms, initial.algorithm);
+  const space = spaceEditor(initial.space, { live });
+  const rules = rulesEditor(initial.rules ?? [], space.names);
+  const objectives = objectivesEditor(initial);
+  const name = text(initial.name, { placeholder: "Optional" });
+  const budget = text(initial.budget, { required: true, inputmode: "numeric" });
+  const target = text(initial.target, { placeholder: "None" });
+  const patience = text(initial.patience, { placeholder: "None", inputmode: "numeric" });
+  const lease = text(initial.lease_seconds, { placeholder: "3600" });
+  const steps = Object.entries({
+    max_steps: "Steps of a whole trial",
+    min_steps: "Earliest step to stop at",
+    step_budget: "Budget of steps",
+  }).map(([key, label]) => [key, label, text(initial.early_stopping?.[key])]);
+  const [noisy, synchronous] = [tick(initial.noisy), tick(initial.synchronous)];
+
+  function earlyStopping() {
+    const given = steps.map(([key, label, box]) => [key, readNumber(box.value, label)]);
+    if (given.every(([, value]) => value === undefined)) return null;
+    return { ...initial.early_stopping, ...Object.fromEntries(given) };
+  }
+
+  const read = () => ({
+    name: name.value.trim() || null,
+    budget: readNumber(budget.value, "Budget"),
+    space: space.read(),
+    rules: rules.read(),
+    ...objectives.read(),
+    algorithm: algorithm.read(),
+    target: readNumber(target.value, "Target") ?? null,
+    patience: readNumber(patience.value, "Patience") ?? null,
+    lease_seconds: readNumber(lease.value, "Lease"),
+    early_stopping: earlyStopping(),
+    noisy: noisy.checked,
+    synchronous: synchronous.checked,
+  });
+
+  const more = h(
+    "div.stack",
+    h(
+      "div.fields",
+      field("Target value", target),
+      field("Patience", patience, "Evaluations with no improvement"),
+      field("Lease, in seconds", lease),
+      extra,
+    ),
+    h(
+      "fieldset",
+      h("legend", "Early stopping, for trials that report values on their way"),
+      h(
+        "div.fields",
+        steps.map(([, label, box]) => field(label, box)),
+      ),
+    ),
+    algorithm.options,
+    checkbox("Synchronous: wait for whole generations", synchronous),
+  );
+  const body = [
+    h("div.fields", field("Name", name), field("Budget", budget, "Evaluations in all")),
+    space.element,
+    rules.element,
+    objectives.element,
+    algorithm.element,
+    checkbox("Noisy: the same point can give different values", noisy),
+    h("details", h("summary", "More settings"), more),
+  ];
+  return { body, read, space, objectives };
+}
