@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from playwright.sync_api import Browser, Page
 
-from benchmarks.report import hardware, met_or_missed, replace_section, table
+from benchmarks.report import ROOT, hardware, replace_section, table
 from tests.support.api import Session, strict
 from tests.support.browser import CHROMIUM_NAMES, chromium
 from tests.support.server import Server
@@ -28,7 +28,6 @@ WINDOW_MILLISECONDS = 700
 WORKERS = 4
 ROUNDS = 3
 ROUND_SECONDS = 6.0
-MOST_SECONDS, MOST_BYTES, MOST_SLOWDOWN = 2.0, 500_000, 0.10
 
 # Resolves, with the milliseconds since navigation began, once every chart has been painted.
 _PAINTED = """() => new Promise((resolve) => {
@@ -42,7 +41,7 @@ _PAINTED = """() => new Promise((resolve) => {
 _RESOURCES = """() => performance.getEntriesByType("resource").map((entry) =>
   [entry.name, entry.decodedBodySize, entry.encodedBodySize])"""
 
-_SECTION = f"""## Dashboard
+_SECTION = f"""## Speed
 
 `python -m benchmarks.dashboard`, on {{hardware}}, with SQLite and headless Chromium {{chromium}}.
 The server, the browser and the workers share that machine.
@@ -122,31 +121,17 @@ def _rates(
     return closed, opened, redraws
 
 
-def _row(measure: str, found: str, target: str, met: bool) -> tuple[str, str, str]:
-    return measure, found, f"under {target}: {met_or_missed(met)}"
-
-
-def _load_rows(tab: str, loads: list[Load]) -> list[tuple[str, str, str]]:
+def _load_rows(tab: str, loads: list[Load]) -> list[tuple[str, str]]:
     times, size = [load.seconds for load in loads], max(load.data_bytes for load in loads)
     found = f"{median(times):.2f} s ({min(times):.2f} to {max(times):.2f})"
-    return [
-        _row(
-            f"{tab} tab, time to draw", found, f"{MOST_SECONDS:g} s", median(times) < MOST_SECONDS
-        ),
-        _row(
-            f"{tab} tab, data",
-            f"{size / 1e3:.0f} KB",
-            f"{MOST_BYTES / 1e3:g} KB",
-            size < MOST_BYTES,
-        ),
-    ]
+    return [(f"{tab} tab, time to draw", found), (f"{tab} tab, data", f"{size / 1e3:.0f} KB")]
 
 
-def _slowdown_row(closed: list[float], opened: list[float]) -> tuple[str, str, str]:
+def _slowdown_row(closed: list[float], opened: list[float]) -> tuple[str, str]:
     slowdown = 1 - sum(opened) / sum(closed)
     before, after = (", ".join(f"{rate:.0f}" for rate in rates) for rates in (closed, opened))
     found = f"{100 * slowdown:.1f} % (evaluations a second: {before} closed; {after} open)"
-    return _row("Workers slowed", found, f"{100 * MOST_SLOWDOWN:g} %", slowdown < MOST_SLOWDOWN)
+    return "Workers slowed", found
 
 
 def measure(browser: Browser, server: Server) -> str:
@@ -164,7 +149,7 @@ def measure(browser: Browser, server: Server) -> str:
     return _SECTION.format(
         hardware=hardware(),
         chromium=browser.version.partition(".")[0],
-        table=table(["Measure", "Result", "Target"], [*rows, _slowdown_row(closed, opened)]),
+        table=table(["Measure", "Result"], [*rows, _slowdown_row(closed, opened)]),
         improvements=improvements,
         code=loads["Overview"][0].code_bytes / 1e6,
         redraws=redraws,
@@ -182,7 +167,7 @@ def main() -> None:
     ):
         section = measure(browser, server)
     print(section)
-    replace_section("dashboard", section)
+    replace_section("dashboard", section, ROOT / "docs" / "dashboard.md")
 
 
 if __name__ == "__main__":

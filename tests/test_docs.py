@@ -52,6 +52,19 @@ def test_the_api_page(server, http):
     assert refusal.json()["detail"] == json.loads(snippets("docs/api.md", "json", server))["detail"]
 
 
+def test_the_page_on_changes(server):
+    *_, corrected, changed = answers(snippets("docs/changes.md", "sh", server))
+    assert [version["value"] for version in corrected["revisions"]] == [882]
+    assert (changed["best"]["value"], changed["best"]["params"]["minutes"]) == (88.2, 30)
+    exec(snippets("docs/changes.md", "python", server), names := {})
+    assert (names["optimizer"].best.x, names["optimizer"].revision) == ([71], 2)
+
+
+def test_the_page_on_insight(server):
+    exec(snippets("docs/insight.md", "python", server), names := {})
+    assert list(names["optimizer"].importance()["importance"]) == ["x0", "x1", "x2"]
+
+
 def anchors(page):
     titles = re.findall(r"^#+ (.+)$", page.read_text(), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}

@@ -122,7 +122,10 @@ class Optimizer:
         It needs `early_stopping`. A trial that was told to stop needs no tell.
         """
         given = stopping.StepReport.parse({"step": step, **self._fields(value)})
-        return stopping.report(self._search, self._record(id), given, None).state != "pending"
+        record = stopping.report(self._search, self._record(id), given, None)
+        if record.state == "pending":
+            self._history.replace([record])
+        return record.state != "pending"
 
     def correct(self, id: int, **fields: Any) -> RecordedTrial:
         """Change a trial's `value`, `values`, `failed`, `constraints`, `params`, `x`, `message`,

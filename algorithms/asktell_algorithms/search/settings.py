@@ -1,5 +1,6 @@
 """The settings of a search, as users give them."""
 
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -49,7 +50,7 @@ class EarlyStopping(Model):
         share = self.max_steps / self.reduction_factor**_DEFAULT_RUNGS
         return max(share, 1.0) if self.max_steps > 1 else share
 
-    @property
+    @cached_property
     def rungs(self) -> list[float]:
         """The steps at which trials are compared."""
         steps = (self.first_rung * self.reduction_factor**i for i in range(_MOST_RUNGS + 1))

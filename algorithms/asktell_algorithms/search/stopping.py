@@ -29,7 +29,7 @@ class StepReport(Values):
 
 
 def report(search: Search, old: TrialRecord, given: StepReport, known: int | None) -> TrialRecord:
-    """The trial as it is afterwards. One that is no longer pending stays as it is."""
+    """The trial as it is afterwards. If it goes on, storing its reports is left to the caller."""
     plan, counters = search.plan, search.counters
     if (stopping := plan.stopping) is None:
         reason = 'this session takes no reports; give it early_stopping, as in {"max_steps": 27}'
@@ -45,7 +45,6 @@ def report(search: Search, old: TrialRecord, given: StepReport, known: int | Non
         if not old.outside:
             stop = Rungs(plan, counters, search.store).should_stop(old.id, reports)
     if not stop or given.step >= stopping.max_steps:
-        search.history.replace([new])
         return new
     new.state, new.proposal, new.told_at = "stopped", None, search.history.now()
     new.values, _ = reading_of(values, None)

@@ -8,12 +8,12 @@ from asktell_algorithms.search.counters import Counters
 from asktell_algorithms.search.plan import Plan
 from asktell_app.config import Config
 from asktell_app.contract.requests import CreateRequest
-from asktell_app.usecases import views
+from asktell_app.usecases import quotas, views
 from asktell_app.usecases.idempotency import Reply, once
 from asktell_app.usecases.joining import join
 from asktell_app.usecases.service import Caller, Definition, Service
-from asktell_storage import sessions
-from asktell_storage.database import Transaction, lock
+from asktell_storage import projects, sessions
+from asktell_storage.database import Transaction
 from asktell_storage.sessions import SessionRow
 
 
@@ -53,9 +53,7 @@ def make_plan(service: Service, request: CreateRequest, earlier: Sequence[str] =
 
 def lock_names(tx: Transaction, caller: Caller) -> str:
     """Keep others from creating sessions in the project, and return its idempotency scope."""
-    scope = f"project:{caller.project}"
-    lock(tx, scope)
-    return scope
+    return projects.lock_project(tx, caller.project)
 
 
 def add_session(
@@ -69,6 +67,7 @@ def create(service: Service, caller: Caller, request: CreateRequest, key: str | 
     plan = make_plan(service, request)
 
     def add() -> Reply:
+        quotas.check(service, tx, caller.project, sessions=1, trials=request.budget)
         row = add_session(tx, caller, request.name, plan, Counters(request.budget))
         return Reply.of(views.session(row, Definition(plan)), 201)
 

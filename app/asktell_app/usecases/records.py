@@ -78,15 +78,15 @@ def record_columns(record: TrialRecord) -> dict[str, Any]:
         "observed": record.observed,
         "excluded": record.excluded,
         "outside": record.outside,
-        "reports": None if record.reports is None else _pack_reports(record.reports),
+        "reports": pack_reports(record.reports),
         "told_at": record.told_at,
         "edits": strict_json(record.edits).decode() if record.edits else None,
     }
 
 
-def _pack_reports(reports: Floats) -> bytes:
+def pack_reports(reports: Floats | None) -> bytes | None:
     """One byte for the width of a row, and then the rows."""
-    return bytes([reports.shape[1]]) + pack(reports)
+    return None if reports is None else bytes([reports.shape[1]]) + pack(reports)
 
 
 def reading_in(row: TrialRow) -> Reading:

@@ -1,11 +1,13 @@
 """Taking a trial's intermediate value, which also extends its lease."""
 
+from typing import Any
+
 from asktell_algorithms.search import stopping
 from asktell_app.contract import answers
 from asktell_app.contract.requests import ReportRequest
 from asktell_app.usecases import leases, views
 from asktell_app.usecases.open_session import OpenSession
-from asktell_app.usecases.records import record_of
+from asktell_app.usecases.records import pack_reports, record_of
 
 
 def report(session: OpenSession, request: ReportRequest) -> answers.ReportAnswer:
@@ -16,8 +18,12 @@ def report(session: OpenSession, request: ReportRequest) -> answers.ReportAnswer
         record = stopping.report(session.search, record, request, request.revision)
         session.events["value_reported"] += 1
         session.events["trial_stopped"] += record.state != row.state
-        if record.state == "pending" and leases.is_held(row, request.worker):
-            expiry = leases.extend(session, [row], None)[row.id]
+        if record.state == "pending":
+            columns: dict[str, Any] = {"reports": pack_reports(record.reports)}
+            if leases.is_held(row, request.worker):
+                seconds = row.lease_seconds or session.definition.lease_seconds
+                columns["lease_expires_at"] = expiry = session.row.now + seconds
+            session.history.change({row.id: columns})
     return {
         "stop": record.state != "pending",
         "state": record.state,

@@ -68,6 +68,9 @@ function contourFigure({ answer, axes, places, maximise }, layer, colours) {
     ),
     hoverinfo: "x+y+text",
     hoverongaps: false,
+    // Without a gap, plotly.js draws a heat map with an inline style, which the policy refuses.
+    xgap: axes[0].choices ? 3 : 0,
+    ygap: axes[1].choices ? 3 : 0,
     colorscale: shades.map((shade, i) => [i, shade]),
     reversescale: layer === "values" && !maximise,
     contours: { coloring: "heatmap" },
