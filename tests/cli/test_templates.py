@@ -128,3 +128,15 @@ def test_only_in_a_deck_must_a_value_fit_its_width():
 def test_an_inline_scripts_own_formats_are_left_alone():
     script = "angle = {angle}; print(f'{angle:.3f}')"
     assert Argument(script, PLACEHOLDERS).filled(VALUES) == script.replace("{angle}", "-1.23456789")
+
+
+@pytest.mark.parametrize(
+    ("text", "filled"),
+    [
+        ("f({angle:1}, {x:2})", "f({angle:1}, {x:2})"),
+        ("echo {angle:.1f} {ribs:4d}", "echo -1.2   12"),
+        ('{"a":{{angle}}}', '{"a":{angle}}'),
+    ],
+)
+def test_braces_in_arguments(text, filled):
+    assert Argument(text, PLACEHOLDERS).filled(VALUES) == filled

@@ -33,8 +33,9 @@ def test_each_of_many_jobs_gets_the_value_of_its_own_point(asktell):
     assert (names_in("runs"), Path("input.dat").read_text()) == ([], "angle = {angle}\n")
 
 
-def test_without_folders_a_file_that_overlapping_runs_rewrite_gets_a_warning(asktell):
-    said = asktell("work", asktell.create(budget=12), "-j", 4, *sh(IN_PLACE, "{angle}")).stderr
+@pytest.mark.parametrize("budget", [4, 12])
+def test_without_folders_a_file_that_overlapping_runs_rewrite_gets_a_warning(asktell, budget):
+    said = asktell("work", asktell.create(budget=budget), "-j", 4, *sh(IN_PLACE, "{angle}")).stderr
     assert said.count("rewrite the same file (input.dat") + said.count("file (output.dat") == 1
 
 

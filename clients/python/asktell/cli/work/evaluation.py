@@ -52,6 +52,12 @@ class Evaluator:
             await run.tidy_up()
         return Outcome(result, stopped=result is None and run.was_stopped)
 
+    def conclude(self) -> None:
+        """Give the warnings that a longer search would have given on the way."""
+        if self._shared and (doubt := self._shared.last_doubt()):
+            self._reporter.warn(doubt)
+        self._reporter.check_variety(2)
+
     def _warn_about(self, progress: Progress, *, succeeded: bool) -> None:
         if progress.problem:
             self._reporter.warn(progress.problem)

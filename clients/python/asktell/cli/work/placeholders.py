@@ -12,7 +12,7 @@ from asktell._values import Json
 from asktell.cli.views import spelled
 from asktell.cli.work.errors import SetupError
 
-BRACES = re.compile(r"(?<!\$)(?:\{\{([^{}\n]+)\}\}(?!\})|\{([^{}\n]+)\})")
+BRACES = re.compile(r"(?<!\$)(?:\{\{([^{}\n]+)\}\}|\{([^{}\n]+)\})")
 """Group 1 is what doubled braces hold, and group 2 what single ones do."""
 
 _FORMAT = re.compile(
@@ -90,6 +90,8 @@ class Placeholders:
         name = self._known.get(_normal(start))
         if not name or not form or (form[0] == " " and not form[-1].isalpha()):  # {angle: 5}
             return None
+        if name not in self.parameters and re.fullmatch(r"[1-9]\d*|0", form):  # {x:1}
+            return None
         known = _FORMAT.fullmatch(form) or _FORTRAN.fullmatch(form)
         return Placeholder(name, form) if known else None
 
@@ -131,7 +133,7 @@ class Placeholders:
                     raise SetupError(f"{error}; change the format or the parameter") from None
         return [
             f"{placeholder} rounds {value:.6g} to {placeholder.text(value).strip()}; give the "
-            f"format more digits, or {parameter['name']} a step"
+            f"format more digits, or the parameter a step"
             for parameter in parameters
             if (value := placeholder.badly_rounded(parameter)) is not None
         ]

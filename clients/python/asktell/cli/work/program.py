@@ -57,10 +57,12 @@ class Argument:
         return BRACES.sub(fill, self.text)
 
     def _parse(self, inside: str) -> Placeholder | None:
-        """In an inline Python script, the {x:.3f} of an f-string is the script's own."""
+        """Python's f'{a:.3f}' and JavaScript's {a:1} belong to the inline script that has them."""
         placeholder = self._placeholders.parse(inside)
-        its_own = placeholder and placeholder.format and _FORMATS_ITSELF.search(self.text)
-        return None if its_own else placeholder
+        if placeholder is None or not placeholder.format:
+            return placeholder
+        is_entry = self._is_script and re.fullmatch(r"-?\d+(?:\.\d+)?", placeholder.format)
+        return None if is_entry or _FORMATS_ITSELF.search(self.text) else placeholder
 
     def _check(self, inside: str) -> None:
         """Refuse a misspelt placeholder, but let the braces of an inline script be."""

@@ -77,6 +77,8 @@ class Progress:
         if step <= self._last_step and self.lines > 1:  # a progress bar draws a step many times
             if self._waiting and self._waiting[-1][0] == step:
                 self._waiting[-1] = step, values
+            if step < self._last_step:
+                self.problem = "progress lines whose step goes back are passed over"
             return
         self._last_step = step
         if len(self._waiting) >= _BACKLOG:

@@ -13,8 +13,8 @@ from asktell.cli.work.reading.files import Version, stamp
 
 _MOST_FILES = 2000
 _WATCHED_RUNS = 20
-"""For each job. A program that shares a file does so from the start."""
-_MADE_FOR_SHARING = re.compile(r"\.(?:db|sqlite3?)(?:-\w+)?$|\.(?:pyc|lock)$")
+"""After two rounds. A program that shares a file does so from the start."""
+_MADE_FOR_SHARING = re.compile(r"\.(?:db|sqlite3?)(?:-\w+)?$|\.(?:pyc|lock)$|^/(?:dev|proc|sys)/")
 
 
 class SharedFiles:
@@ -27,9 +27,11 @@ class SharedFiles:
     def __init__(self, command: Sequence[str], jobs: int, spool: Path) -> None:
         self._named = {*re.findall(r"(?<![\w.])(?:/|\.\./)[\w./-]+", " ".join(command[1:]))}
         self._spool = spool.resolve()
-        self._looks_left = 2 * _WATCHED_RUNS * jobs if jobs < 50 else 2000
+        self._looks_left = 2 * (2 * jobs + _WATCHED_RUNS)
         self._running: set[int] = set()
         self._overlapped = False
+        self._jobs, self._runs = jobs, 0
+        self._own = _own_output()
         self._stamps = dict(self._files())
         self._suspects: dict[str, set[int]] = {}
         """For each file, the runs that were under way at every change so far."""
@@ -41,12 +43,21 @@ class SharedFiles:
     def watching(self, trial_id: int) -> Iterator[None]:
         self._look()
         self._running.add(trial_id)
+        self._runs += 1
         self._overlapped |= len(self._running) > 1
         try:
             yield
         finally:
             self._look()
             self._running.discard(trial_id)
+
+    def last_doubt(self) -> str | None:
+        """One round of runs proves nothing, but a file of a single run has a number in its name."""
+        if self.warning or not self._overlapped or self._runs > self._jobs:
+            return None
+        names = [os.path.normpath(name) for name in self._suspects if name in self._stamps]
+        fixed = [name for name in names if not re.search(r"\d|log|nohup", name)]
+        return _warning("seem to rewrite", fixed) if fixed else None
 
     def _look(self) -> None:
         if self._looks_left <= 0:
@@ -56,9 +67,10 @@ class SharedFiles:
         for name in sorted(before.keys() | self._stamps.keys()):
             if self._running and before.get(name) != self._stamps.get(name):
                 self._note_change(name)
-        if self._rewritten:
-            self._looks_left = 0 if self._overlapped or _has_neighbour() else self._looks_left
-            self._warn()
+        if self._rewritten and (self._overlapped or _has_neighbour()):
+            self._looks_left = 0
+            self.warning = _warning("rewrite", self._rewritten)
+        self._rewritten.clear()
 
     def _note_change(self, name: str) -> None:
         earlier, now = self._versions.get(name), Version.of(Path(name))
@@ -70,15 +82,6 @@ class SharedFiles:
         if not self._suspects[name] and name in self._stamps:
             self._rewritten.append(os.path.normpath(name))
 
-    def _warn(self) -> None:
-        if not self._looks_left:
-            self.warning = (
-                f"runs that overlap rewrite the same file ({', '.join(self._rewritten[:5])}), so a "
-                "value may be told for the wrong trial. Give each run a folder of its own with "
-                "--workdir, or put {id} in the file's name"
-            )
-        self._rewritten.clear()
-
     def _files(self) -> Iterator[tuple[str, tuple[int, ...]]]:
         """Those that the command names, and those here, from the top down."""
         waiting = deque([*sorted(self._named), *_entries(".")])
@@ -88,12 +91,26 @@ class SharedFiles:
             path = Path(name := waiting.popleft())
             with suppress(OSError):
                 if path.is_file():
-                    if not _MADE_FOR_SHARING.search(name) and not name.startswith(
-                        ("/dev", "/proc")
-                    ):
-                        yield name, stamp(path.stat())
+                    found = stamp(path.stat())
+                    if not _MADE_FOR_SHARING.search(name) and found[0] not in self._own:
+                        yield name, found
                 elif name not in self._named and path.resolve() != self._spool:
                     waiting += _entries(name) if not path.is_symlink() else []
+
+
+def _warning(verb: str, names: list[str]) -> str:
+    return (
+        f"runs that overlap {verb} the same file ({', '.join(names[:5])}), so a value may be told "
+        "for the wrong trial. Give each run a folder of its own with --workdir, or put {id} in "
+        "the file's name"
+    )
+
+
+def _own_output() -> list[int]:
+    """The inodes of the files that this process prints to."""
+    with suppress(OSError):
+        return [os.fstat(stream).st_ino for stream in (1, 2)]
+    return []
 
 
 def _entries(folder: str) -> list[str]:

@@ -55,6 +55,9 @@ class Template:
             warnings += filter(None, map(self._check_own, self._insides))
         except SetupError as error:
             raise SetupError(f"{self.path}: {error}") from None
+        names = {placeholder.name for placeholder in self.used}
+        if "x" in names - self._placeholders.parameters.keys() and names - {"x", "id"}:
+            warnings.append("{x} is filled with all values; for the text itself, write {{x}}")
         if not self.used:
             warnings.append("it has no placeholder, so every trial gets the same file")
         return [f"{self.path}: {warning}" for warning in warnings[:5]]

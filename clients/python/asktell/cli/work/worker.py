@@ -73,9 +73,10 @@ async def _run_trials(
     for warning in setup.warnings:
         note(f"asktell: warning: {warning}")
     stop, limit = Stop(), flags.max_failures or math.inf
+    evaluator = Evaluator(setup, stop, spool, reporter)
     worker = Worker(
         session,
-        TaskRunner(Evaluator(setup, stop, spool, reporter).evaluate, setup.flags.jobs),
+        TaskRunner(evaluator.evaluate, setup.flags.jobs),
         reporter,
         failures=FailureCount(limit, _AFTER_A_SUCCESS * limit),
         drain=True,  # runs under way are expensive
@@ -88,6 +89,7 @@ async def _run_trials(
             await _run_until_stopped(worker, stop)
     finally:
         spool.report_unsent()
+    evaluator.conclude()
     return worker.failures
 
 
@@ -113,7 +115,6 @@ def _conclude(
     if failures.too_many or 0 < failures.runs == failures.failed:
         reporter.explain(failures)
         raise SystemExit(FAILED)
-    reporter.check_variety(2)
     note(
         f"Runs: {failures.runs}, {failures.failed} failed. The session is {session.info['status']}."
     )
