@@ -26,6 +26,14 @@ _SESSION = {
     "schema": {"type": "string"},
     "example": "wing",
 }
+_TRIAL = {
+    "name": "trial",
+    "in": "path",
+    "required": True,
+    "description": "The trial's id.",
+    "schema": {"type": "integer"},
+    "example": 7,
+}
 _KEY = {
     "name": "Idempotency-Key",
     "in": "header",
@@ -127,7 +135,9 @@ def _content(schema: Any, example: Any) -> dict[str, Any]:
 
 def _parameters(route: Route) -> list[dict[str, Any]]:
     parameters: list[dict[str, Any]] = [_SESSION] if "{id}" in route.path else []
-    if route.body:
+    if "{trial}" in route.path:
+        parameters.append(_TRIAL)
+    if route.body and route.need != "read":
         parameters.append(_KEY)
     if route.has_lean_answer:
         parameters.append(_PREFER)

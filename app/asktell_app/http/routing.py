@@ -86,6 +86,8 @@ class Route:
                 )
             body = await bodies.receive(request, config, reserve)
             call = Call(runtime, request, caller, body)
+            if self.need == "read":
+                return await admission.run(lambda: self._answer(call), None, len(body))
             if not self.shares or len(body) > LARGE_BODY:
                 with admission.place_in(call.queue):
                     return await admission.run(lambda: self._answer(call), call.queue, len(body))
