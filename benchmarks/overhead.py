@@ -15,7 +15,8 @@ from scipy.optimize import differential_evolution
 from asktell_algorithms import Optimizer
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.blas import limit_threads
-from benchmarks.report import hardware, met_or_missed, replace_section, table
+from benchmarks.report import table
+from benchmarks.speed.page import publish
 
 DIMENSION, MEMBERS, GENERATIONS, ROUNDS = 30, 100, 100, 7
 BOUNDS = [(-100, 100)] * DIMENSION
@@ -78,24 +79,12 @@ def microseconds(solver: Callable[[Sphere, int], None], seed: int) -> float:
 
 
 def section(costs: dict[str, float]) -> str:
-    def row(name: str) -> tuple[str, ...]:
-        if name == SCIPY:
-            return name, f"{costs[name]:.1f}", "", ""
-        base, title, limit = (SCIPY, "SciPy", 1) if name == JADE else (JADE, JADE, 3)
-        ratio = costs[name] / costs[base]
-        verdict = met_or_missed(ratio <= limit)
-        return name, f"{costs[name]:.1f}", f"{ratio:.2f} × {title}", f"at most {limit} ×: {verdict}"
+    rows = [(name, f"{cost:.1f}") for name, cost in costs.items()]
+    return f"""{table(["solver", "µs an evaluation"], rows)}
 
-    return f"""## Overhead in process
-
-CPU time for each evaluation, with the function's own time taken out: {DIMENSION} parameters,
-{MEMBERS} members, {GENERATIONS} generations on a sphere, one BLAS thread. asktell runs through
-`Optimizer.ask` and `tell`, a generation at a time, so its figures include making trials and reading
-results. Each is the median of {ROUNDS} rounds in which the solvers take turns.
-
-{table(["solver", "µs an evaluation", "ratio", "target"], map(row, costs))}
-
-`python -m benchmarks.overhead`, with SciPy {scipy.__version__} on {hardware()}."""
+There are {DIMENSION} parameters, {MEMBERS} members and {GENERATIONS} generations on a sphere, with
+one BLAS thread. Each figure is the median of {ROUNDS} rounds in which the solvers take turns.
+SciPy's version is {scipy.__version__}."""
 
 
 def main() -> None:
@@ -105,8 +94,7 @@ def main() -> None:
         for seed in range(ROUNDS + 1)
     ][1:]  # the first warms up
     text = section({name: statistics.median(each[name] for each in rounds) for name in SOLVERS})
-    replace_section("overhead", text)
-    print(text)
+    publish("overhead", text, "overhead")
 
 
 if __name__ == "__main__":

@@ -1,25 +1,19 @@
-"""Optimise while replicas are killed, PostgreSQL crashes, answers are dropped and workers vanish.
-
-Then check the database against what the workers were told, and write the fault section of
-docs/benchmarks.md. It needs PostgreSQL, nginx and the `benchmark` extra:
-
-  python -m benchmarks.faults
-"""
+"""The workers, the session's owner, and the faults."""
 
 import random
-import sys
 import threading
 import time
-from collections import Counter
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
 
 import httpx
 
 from asktell import Client, Session
-from benchmarks.report import hardware, replace_section, table
+from benchmarks.faults.evidence import RANGES, Evidence, Told
 from tests.support.postgres import Cluster
+from tests.support.server import Server
 from tests.support.topology import Topology
 
 _DROPPED = 0.02
@@ -30,162 +24,154 @@ _LONGEST_SECONDS = 1500.0
 
 
 @dataclass(frozen=True)
-class Ordeal:
+class Scenario:
     workers: int = 32
     budget: int = 20_000
     kills: int = 24
     crashes: int = 2
-
-
-@dataclass
-class Evidence:
-    """What the workers saw, and what the service holds afterwards."""
-
-    told: list[tuple[int, list[float], float, str]] = field(default_factory=list)
-    """The id, point, value and outcome of every acknowledged tell."""
-    faults: list[str] = field(default_factory=list)
-    session: dict[str, Any] = field(default_factory=dict)
-    trials: list[dict[str, Any]] = field(default_factory=list)
-    server_errors: int = 0
-
-    def violations(self) -> dict[str, int]:
-        """Counts that must all be 0."""
-        stored = {trial["id"]: (trial["x"], trial["value"]) for trial in self.trials}
-        accepted = [(i, x, value) for i, x, value, outcome in self.told if outcome == "accepted"]
-        valued = [trial for trial in self.trials if trial["value"] is not None]
-        budget, best = self.session["budget"], self.session["best"]["value"]
-        return {
-            "acknowledged results lost or changed": sum(
-                stored.get(i) != (x, value) for i, x, value in accepted
-            ),
-            "trials accepted twice": len(accepted) - len({i for i, _, _ in accepted}),
-            "stored results that no worker saw accepted": abs(len(valued) - len(accepted)),
-            "evaluations off the budget": abs(self.session["evaluations"] - budget),
-            "trials off the budget": abs(len(self.trials) - budget),
-            "trials left open": sum(trial["state"] == "pending" for trial in self.trials),
-            "results better than the session's best": sum(t["value"] < best for t in valued),
-            "errors in the replicas' logs": self.server_errors,
-        }
+    corrections: int = 30
+    changes: int = 10
 
 
 class _Lossy(httpx.HTTPTransport):
     """Drops some answers after the service has committed them."""
 
-    def __init__(self, rng: random.Random, evidence: Evidence) -> None:
+    def __init__(self, rng: random.Random, share: float, evidence: Evidence) -> None:
         super().__init__(verify=False)  # no TLS is spoken, and loading certificates is slow
         self._rng = rng
+        self._share = share
         self._evidence = evidence
 
     def handle_request(self, request: httpx.Request) -> httpx.Response:
         response = super().handle_request(request)
-        if response.is_success and self._rng.random() < _DROPPED:
+        if response.is_success and self._rng.random() < self._share:
             response.close()
-            self._evidence.faults.append("answers dropped")
+            self._evidence.events.append("answers dropped")
             raise httpx.ReadError("the answer was dropped")
         return response
 
 
-def _work(session: Session, rng: random.Random, evidence: Evidence, stop: threading.Event) -> None:
-    trials = session.ask()
-    while trials.status != "finished" and not stop.is_set():
-        if not trials:
-            time.sleep(trials.retry_after or 0)
-        elif rng.random() < _ABANDONED:
-            evidence.faults.append("trials abandoned by their worker")
-        else:
-            if rng.random() < _OVERDUE:
-                evidence.faults.append("trials held past their lease")
-                time.sleep(1.5 * _LEASE_SECONDS)
-            [trial] = trials
-            # The noise tells apart two workers' results for one trial.
-            value = sum((x - 1) ** 2 for x in trial.x) + rng.random()
-            receipt = session.tell({trial.id: value}, ask=1)
-            evidence.told.append((trial.id, trial.x, value, receipt.outcomes[trial.id]))
-            trials = receipt.trials
-            continue
-        trials = session.ask()
+def _bounds(revision: int) -> list[tuple[float, float]]:
+    return [RANGES[(revision - 1) % len(RANGES)], *[(-5.0, 5.0)] * 9]
 
 
-def _worker(topology: Topology, index: int, evidence: Evidence, stop: threading.Event) -> None:
-    rng = random.Random(index)
-    transport = _Lossy(rng, evidence)
-    with Client(topology.url, token=topology.token, retry_seconds=180, transport=transport) as c:
-        _work(c.get_session("faults"), rng, evidence, stop)
+class _Run:
+    def __init__(self, scenario: Scenario, topology: Topology) -> None:
+        self._scenario = scenario
+        self._topology = topology
+        self._stop = threading.Event()
+        self._workers: list[Future[None]] = []
+        self.evidence = Evidence()
+
+    def carry_out(self, primary: Cluster, standby: Cluster) -> None:
+        scenario, evidence, rng = self._scenario, self.evidence, random.Random(0)
+        replicas = rng.choices(self._topology.replicas, k=scenario.kills)
+        faults = [partial(self._kill, replica) for replica in replicas]
+        faults += [partial(self._crash, primary)] * scenario.crashes
+        rng.shuffle(faults)
+        last_crash = max(i for i, fault in enumerate(faults) if fault.func == self._crash)
+        faults.insert(last_crash + 1, partial(self._fail_over, primary, standby))
+        with (
+            self._client(rng, 10 * _DROPPED) as client,
+            ThreadPoolExecutor(scenario.workers + 2) as pool,
+        ):
+            settings = {"budget": scenario.budget, "lease_seconds": _LEASE_SECONDS, "seed": 1}
+            session = client.create_session(
+                "faults", bounds=_bounds(1), algorithm="jade", **settings
+            )
+            edits = [partial(self._correct, session, rng)] * scenario.corrections
+            edits += [partial(self._change_space, session)] * scenario.changes
+            rng.shuffle(edits)
+            self._workers = [pool.submit(self._work, index) for index in range(scenario.workers)]
+            try:
+                others = [pool.submit(self._spread, steps) for steps in (faults, edits)]
+                for running in (*others, *self._workers):
+                    running.result(_LONGEST_SECONDS)
+            finally:
+                self._stop.set()
+            evidence.session, evidence.trials = session.refresh(), session.trials()
+        evidence.server_errors = sum(len(replica.errors()) for replica in self._topology.replicas)
+
+    def _client(self, rng: random.Random, dropped: float) -> Client:
+        url, token = self._topology.url, self._topology.token
+        transport = _Lossy(rng, dropped, self.evidence)
+        return Client(url, token=token, retry_seconds=180, transport=transport)
+
+    def _work(self, index: int) -> None:
+        rng, evidence, results = random.Random(index), self.evidence, {}
+        with self._client(rng, _DROPPED) as client:
+            path = f"/v1/sessions/{client.get_session('faults').id}/tell"
+            while not self._stop.is_set():
+                oldest = evidence.revision_acknowledged
+                told = [{"id": trial, "value": value} for trial, (_, value) in results.items()]
+                answer = client.request("POST", path, {"results": told, "ask": 1, "wait": 5})
+                for item in answer["results"]:
+                    evidence.told.append(
+                        Told(item["id"], *results.pop(item["id"]), item["outcome"])
+                    )
+                if answer["status"] == "finished":
+                    return
+                for trial in answer["trials"]:
+                    evidence.handed_out.append((trial["x"], oldest, evidence.revision_requested))
+                    if (value := self._evaluate(trial["x"], rng)) is not None:
+                        results[trial["id"]] = trial["x"], value
+
+    def _evaluate(self, x: list[float], rng: random.Random) -> float | None:
+        if rng.random() < _ABANDONED:
+            self.evidence.events.append("trials abandoned by their worker")
+            return None
+        if rng.random() < _OVERDUE:
+            self.evidence.events.append("trials held past their lease")
+            time.sleep(1.5 * _LEASE_SECONDS)
+        # The noise tells apart two workers' results for one trial.
+        return sum((value - 1) ** 2 for value in x) + rng.random()
+
+    def _spread(self, steps: Sequence[Callable[[], str]]) -> None:
+        """Take the steps at even stages of progress, so that each meets requests in flight."""
+        for number, step in enumerate(steps, 1):
+            while len(self.evidence.told) < 0.8 * self._scenario.budget * number / len(steps):
+                if self._stop.wait(0.005) or any(worker.done() for worker in self._workers):
+                    return
+            self.evidence.events.append(step())
+
+    def _kill(self, replica: Server) -> str:
+        replica.kill()
+        replica.start()
+        return "replicas killed"
+
+    def _crash(self, primary: Cluster) -> str:
+        primary.stop()
+        primary.start()
+        return "crashes of PostgreSQL"
+
+    def _fail_over(self, primary: Cluster, standby: Cluster) -> str:
+        primary.stop()
+        standby.promote()
+        primary.restart_as_standby()
+        return "failovers to the standby"
+
+    def _correct(self, session: Session, rng: random.Random) -> str:
+        evidence = self.evidence
+        accepted = {told.id for told in evidence.told[:] if told.outcome == "accepted"}
+        trial, value = rng.choice(sorted(accepted - set(evidence.corrected))), rng.uniform(-9, 99)
+        session.correct(trial, value)
+        evidence.corrected[trial] = value
+        return "results corrected"
+
+    def _change_space(self, session: Session) -> str:
+        self.evidence.revision_requested += 1
+        session.update(bounds=_bounds(self.evidence.revision_requested))
+        self.evidence.revision_acknowledged += 1
+        return "changes of the space"
 
 
-def _sabotage(
-    ordeal: Ordeal,
-    cluster: Cluster,
-    topology: Topology,
-    evidence: Evidence,
-    workers: list[Future[None]],
-) -> None:
-    """Strike at even steps of progress, so that every fault meets requests in flight."""
-    rng, deadline = random.Random(0), time.monotonic() + _LONGEST_SECONDS
-    strikes = [rng.choice(topology.replicas) for _ in range(ordeal.kills)] + [None] * ordeal.crashes
-    rng.shuffle(strikes)
-    for step, replica in enumerate(strikes, 1):
-        while len(evidence.told) < 0.8 * ordeal.budget * step / len(strikes):
-            if time.monotonic() > deadline or any(worker.done() for worker in workers):
-                return
-            time.sleep(0.005)
-        if replica is None:
-            cluster.stop()
-            cluster.start()
-            evidence.faults.append("crashes of PostgreSQL")
-        else:
-            replica.kill()
-            replica.start()
-            evidence.faults.append("replicas killed")
-
-
-def run(ordeal: Ordeal, cluster: Cluster) -> Evidence:
-    evidence, stop = Evidence(), threading.Event()
+def run(scenario: Scenario, *, durable: bool = False) -> Evidence:
     with (
-        Topology(cluster.new_database()) as topology,
-        Client(topology.url, token=topology.token) as client,
-        ThreadPoolExecutor(ordeal.workers) as pool,
+        Cluster(durable=durable) as primary,
+        Cluster(durable=durable, standby_of=primary) as standby,
     ):
-        session = client.create_session(
-            "faults",
-            bounds=[(-5, 5)] * 10,
-            budget=ordeal.budget,
-            algorithm="jade",
-            seed=1,
-            lease_seconds=_LEASE_SECONDS,
-        )
-        workers = [pool.submit(_worker, topology, i, evidence, stop) for i in range(ordeal.workers)]
-        try:
-            _sabotage(ordeal, cluster, topology, evidence, workers)
-            for worker in workers:
-                worker.result(_LONGEST_SECONDS)
-        finally:
-            stop.set()
-        evidence.session, evidence.trials = session.refresh(), session.trials()
-        evidence.server_errors = sum(len(replica.errors()) for replica in topology.replicas)
-    return evidence
-
-
-def main() -> None:
-    ordeal = Ordeal()
-    with Cluster(durable=True) as cluster:
-        evidence = run(ordeal, cluster)
-    outcomes = Counter(f"tells answered `{outcome}`" for *_, outcome in evidence.told)
-    counts = [*sorted(Counter(evidence.faults).items()), *sorted(outcomes.items())]
-    text = f"""## Faults
-
-`python -m benchmarks.faults`, on {hardware()}.
-{ordeal.workers} workers with the Python SDK spend a budget of {ordeal.budget:,} through nginx, two
-replicas and PostgreSQL. Replicas get SIGKILL, and PostgreSQL is stopped without a checkpoint.
-A power cut is not simulated. The tests run a short form.
-
-{table(["during the run", "count"], [(name, f"{count:,}") for name, count in counts])}
-
-{table(["checked afterwards", "count"], evidence.violations().items())}"""
-    print(text)
-    replace_section("faults", text)
-    sys.exit(any(evidence.violations().values()))
-
-
-if __name__ == "__main__":
-    main()
+        hosts = f":{primary.port},127.0.0.1:{standby.port}"
+        with Topology(primary.new_database().replace(f":{primary.port}", hosts)) as topology:
+            running = _Run(scenario, topology)
+            running.carry_out(primary, standby)
+            return running.evidence

@@ -1,1 +1,1 @@
-"""The service's overhead: throughput beside Optuna, latency and memory."""
+"""The service's speed: throughput beside Optuna, latency, waiting asks and large sessions."""

@@ -1,144 +1,163 @@
-"""The time of one tell-and-ask as history, sessions, workers and parameters grow."""
+"""The time of one request as sessions, workers, parameters and a front grow."""
 
-import http.client
-import json
-import secrets
-import threading
+import asyncio
+import itertools
+import random
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
-import psutil
+import numpy as np
 
-from benchmarks.speed.throughput import sphere
+from benchmarks.report import table
+from benchmarks.speed.clients import (
+    AsyncConnection,
+    Connection,
+    Setup,
+    Worker,
+    in_turns,
+    megabytes,
+    new_worker,
+    processor_seconds,
+    repeating,
+    results_of,
+)
 from tests.support.server import Server
 
-SAMPLES = 1000
-LONG_HISTORY = 100_000
+SAMPLES = 500
 MANY_SESSIONS = 1000
-MANY_WORKERS = 32
+MANY_WORKERS = 64
 HEAVY_DIMENSION = 1000
-
-
-class Connection:
-    """The lightest client there is, so that it leaves the processors to the server."""
-
-    def __init__(self, server: Server) -> None:
-        self._http = http.client.HTTPConnection("127.0.0.1", server.port, timeout=120)
-
-    def post(self, path: str, body: dict[str, Any]) -> Any:
-        headers = {"Idempotency-Key": secrets.token_hex(16)}
-        self._http.request("POST", path, json.dumps(body).encode(), headers)
-        response = self._http.getresponse()
-        answer = json.loads(response.read())
-        if response.status >= 300:
-            raise RuntimeError(answer["detail"])
-        return answer
-
-    def create(self, algorithm: str = "jade", dimension: int = 10) -> str:
-        settings = {"bounds": [(-5, 5)] * dimension, "budget": 10**6, "algorithm": algorithm}
-        return "/v1/sessions/" + self.post("/v1/sessions", {**settings, "seed": 1})["id"]
-
-
-class Worker:
-    def __init__(self, connection: Connection, session: str) -> None:
-        self._connection = connection
-        self._path = f"{session}/tell"
-        self._trials: list[dict[str, Any]] = []
-        self.step()
-
-    def step(self, ask: int = 1) -> float:
-        """The seconds that one tell-and-ask takes."""
-        results = [{"id": trial["id"], "value": sphere(trial["x"])} for trial in self._trials]
-        started = time.perf_counter()
-        self._trials = self._connection.post(self._path, {"results": results, "ask": ask})["trials"]
-        return time.perf_counter() - started
-
-    def advance(self, trials: int) -> "Worker":
-        for _ in range(trials // 100):
-            self.step(100)
-        self.step()
-        return self
+FRONTS = (100, 10_000)
 
 
 @dataclass
-class Timings:
-    seconds: dict[str, list[float]]
-    pool_rate: float
-    """Evaluations a second with many workers."""
-    pool_cpu: float
-    """The server's processor seconds for each of those evaluations."""
-    pool_database_cpu: float
-    """The same for PostgreSQL."""
-    memory: int
-    """The most that any of the servers held, in bytes."""
+class _Crowd:
+    seconds: list[float]
+    rate: float
+    processor_seconds: list[float]
+    """For each evaluation: the replica's, and PostgreSQL's."""
 
 
-def _pool(server: Server) -> list[float]:
-    session = Connection(server).create()
+async def _crowd(setup: Setup, server: Server, workers: int, requests: int) -> _Crowd:
+    session, seconds = Connection(server).create(), []
 
-    def work(_: int) -> list[float]:
-        worker = Worker(Connection(server), session)
-        return [worker.step() for _ in range(150)]
+    async def work() -> None:
+        connection, trials = await AsyncConnection.open(server), []
+        for _ in range(requests // workers + 1):
+            body, sent = {"results": results_of(trials), "ask": 1}, time.perf_counter()
+            trials = (await connection.call(f"{session}/tell", body))["trials"]
+            seconds.append(time.perf_counter() - sent)
+        connection.close()
 
-    with ThreadPoolExecutor(MANY_WORKERS) as pool:
-        return [seconds for steps in pool.map(work, range(MANY_WORKERS)) for seconds in steps]
-
-
-def _beside_heavy(server: Server, light: Worker) -> list[float]:
-    def work() -> None:
-        heavy = Worker(connection, session)
-        while not stop.is_set():
-            heavy.step(100)
-
-    connection, stop = Connection(server), threading.Event()
-    session = connection.create("acos-jade", HEAVY_DIMENSION)
-    with ThreadPoolExecutor(1) as pool:
-        working = pool.submit(work)
-        try:
-            return [light.step() for _ in range(SAMPLES)]
-        finally:
-            stop.set()
-            working.result()
+    pids = server.process.pid, setup.postgres_pid
+    before, started = np.array(list(map(processor_seconds, pids))), time.perf_counter()
+    await asyncio.gather(*(work() for _ in range(workers)))
+    evaluations = len(seconds) - workers
+    rate = evaluations / (time.perf_counter() - started)
+    return _Crowd(seconds, rate, list((list(map(processor_seconds, pids)) - before) / evaluations))
 
 
-def _workers(server: Server, count: int = 1, trials: int = 100, **settings: Any) -> list[Worker]:
+def _many_sessions(server: Server, count: int) -> Callable[[], float]:
     connection = Connection(server)
-    return [Worker(connection, connection.create(**settings)).advance(trials) for _ in range(count)]
+    workers = itertools.cycle([Worker(connection, connection.create()) for _ in range(count)])
+    return lambda: next(workers).step()
 
 
-def _cpu(pid: int) -> float:
-    """The processor seconds of a process with all its children, running or ended."""
-    process = psutil.Process(pid)
-    return sum(sum(member.cpu_times()[:4]) for member in [process, *process.children()])
+def _on_a_front(server: Server, size: int) -> Callable[[], float]:
+    """Each result takes the place of one member, so the front changes and keeps its size."""
+    connection, rng = Connection(server), random.Random(0)
+    session = connection.create(objectives=[{"name": "a"}, {"name": "b"}])
+    members = [
+        {"x": [rng.uniform(-5, 5) for _ in range(10)], "values": [i, -i]} for i in range(size)
+    ]
+    connection.call(f"{session}/observations", {"observations": members})
+    trials = connection.call(f"{session}/ask", {})["trials"]
+
+    def step() -> float:
+        member, trial = rng.randrange(size), trials.pop()["id"]
+        result = {"id": trial, "values": [member, -member - trial * 1e-6]}
+        trials.extend(connection.call(f"{session}/tell", {"results": [result], "ask": 1})["trials"])
+        return connection.seconds
+
+    return step
 
 
-def measure(new_database: Callable[[], str], postgres_pid: int) -> Timings:
-    """A long history and many sessions get a database each. The cases take turns."""
-    with ExitStack() as stack:
-        servers = [stack.enter_context(Server(new_database())) for _ in range(3)]
-        cases = {
-            "history": _workers(servers[1], trials=LONG_HISTORY),
-            "sessions": _workers(servers[2], count=MANY_SESSIONS, trials=0),
-            "young": _workers(servers[0]),
-            "acos": _workers(servers[0], algorithm="acos-jade", dimension=100),
-            "auto": _workers(servers[0], algorithm="auto"),
-        }
-        seconds: dict[str, list[float]] = {name: [] for name in cases}
-        for first in range(0, SAMPLES, 50):
-            for name, workers in cases.items():
-                seconds[name] += [
-                    workers[i % len(workers)].step() for i in range(first, first + 50)
-                ]
-        pids = servers[0].process.pid, postgres_pid
-        started, before = time.perf_counter(), list(map(_cpu, pids))
-        seconds["pool"] = _pool(servers[0])
-        count = len(seconds["pool"])
-        rate = count / (time.perf_counter() - started)
-        ours, theirs = ((_cpu(pid) - cpu) / count for pid, cpu in zip(pids, before, strict=True))
-        memory = max(psutil.Process(server.process.pid).memory_info().rss for server in servers)
-        seconds["beside"] = _beside_heavy(servers[0], *_workers(servers[0]))
-        return Timings(seconds, rate, ours, theirs, memory)
+def _reporting(server: Server, route: str) -> Callable[[], float]:
+    """Times the reports of trials that run until they are stopped, or else trials' tells."""
+    connection, rng = Connection(server), random.Random(0)
+    session = connection.create(early_stopping={"max_steps": 9})
+
+    def run() -> Iterator[float]:
+        while True:
+            [trial], level = connection.call(f"{session}/ask", {})["trials"], rng.random()
+            for step in range(1, 10) if route == "report" else ():
+                body = {"id": trial["id"], "step": step, "value": level + 1 / step}
+                stop = connection.call(f"{session}/report", body)["stop"]
+                yield connection.seconds
+                if stop:
+                    break
+            else:
+                connection.call(
+                    f"{session}/tell", {"results": [{"id": trial["id"], "value": level}]}
+                )
+                if route == "tell":
+                    yield connection.seconds
+
+    return run().__next__
+
+
+def _beside_heavy(server: Server, count: int) -> list[float]:
+    light = new_worker(server)
+    heavy = new_worker(server, algorithm="acos-jade", dimension=HEAVY_DIMENSION)
+    with repeating(lambda: heavy.step(100)):
+        return [light.step() for _ in range(count)]
+
+
+def _milliseconds(seconds: list[float]) -> str:
+    figures = np.mean(seconds), *np.percentile(seconds, [50, 99])
+    return " / ".join(f"{1000 * figure:.1f}" for figure in figures)
+
+
+def _measure(setup: Setup, server: Server) -> tuple[dict[str, str], dict[str, str]]:
+    count = setup.scaled(SAMPLES)
+    many = _many_sessions(server, setup.scaled(MANY_SESSIONS))
+    cases = {
+        "`jade`": new_worker(server).step,
+        f"`jade`, {MANY_SESSIONS:,} live sessions in turn": many,
+        "`auto`, trials 100 to 600": new_worker(server, algorithm="auto").step,
+        "`acos-jade`, 100 parameters": new_worker(
+            server, algorithm="acos-jade", dimension=100
+        ).step,
+        **{f"two objectives, {n:,} points on the front": _on_a_front(server, n) for n in FRONTS},
+        "early stopping, a report": _reporting(server, "report"),
+        "early stopping, a tell with no ask": _reporting(server, "tell"),
+    }
+    seconds = in_turns(cases, count)
+    lone = asyncio.run(_crowd(setup, server, 1, 3 * count))
+    crowd = asyncio.run(_crowd(setup, server, MANY_WORKERS, 16 * count))
+    seconds[f"`jade`, {MANY_WORKERS} workers that never pause"] = crowd.seconds
+    ours, theirs = (f"{1000 * figure:.2f}" for figure in crowd.processor_seconds)
+    figures = {
+        "evaluations a second, one worker": f"{lone.rate:,.0f}",
+        f"evaluations a second, {MANY_WORKERS} workers on one session": f"{crowd.rate:,.0f}",
+        "processor time for each of those in the replica, ms": ours,
+        "the same in PostgreSQL, ms": theirs if "://" in server.database else "",
+        "the replica's memory by then, MB": f"{megabytes(server):.0f}",
+    }
+    beside = f"`jade`, beside a busy `acos-jade` with {HEAVY_DIMENSION:,} parameters"
+    seconds[beside] = _beside_heavy(server, 4 * count)
+    return {name: _milliseconds(found) for name, found in seconds.items()}, figures
+
+
+def section(setup: Setup) -> str:
+    found = []
+    for new_database in setup.databases.values():
+        with Server(new_database()) as server:
+            found.append(_measure(setup, server))
+    titles = "milliseconds: mean / p50 / p99", ""
+    tables = (
+        table([title, *setup.databases], [[row, *(c[row] for c in columns)] for row in columns[0]])
+        for title, columns in zip(titles, zip(*found, strict=True), strict=True)
+    )
+    return "\n\n".join([*tables, f"Each time is that of at least {SAMPLES} requests."])
