@@ -67,7 +67,7 @@ class Box:
 
     def decode(self, unit: Floats) -> Floats:
         """From the unit cube to numbers, which never leave the ranges."""
-        free = self._origin + unit * self._extent
+        free: Floats = self._origin + unit * self._extent
         if len(self._log):
             with np.errstate(over="ignore"):
                 free[:, self._log] = np.exp(free[:, self._log])
@@ -111,7 +111,7 @@ class Box:
             slopes[:, self.log] *= numbers[:, self.log]
         return slopes
 
-    def at_level(self, columns: Ints | int, index: Floats) -> Floats:
+    def at_level(self, columns: Ints | int, index: Floats | Ints) -> Floats:
         """The values of discrete columns at these levels, counted from 0."""
         values = self.low[columns] + index * self.stride[columns]
         if self._has_decimals:
@@ -123,7 +123,7 @@ class Box:
     @cached_property
     def top(self) -> Floats:
         """The greatest values that can be handed out."""
-        last = self.at_level(np.arange(self.width), self.levels - 1.0)
+        last = self.at_level(np.arange(self.width), self.levels - 1)
         return np.where(self.levels > 0, last, self.high)
 
     def on_grid(self, numbers: Floats) -> Floats:
@@ -145,7 +145,8 @@ class Box:
 
     def outside(self, numbers: Floats) -> Bools:
         """Which numbers lie beyond their ranges."""
-        return (numbers < self.low) | (numbers > self.high)
+        beyond: Bools = (numbers < self.low) | (numbers > self.high)
+        return beyond
 
 
 def _power_of_ten(parameter: Parameter) -> float:

@@ -83,7 +83,7 @@ class Constraints:
         return np.hstack([self.forbids.hold(masked), unmet])
 
     def obeyed(self, numbers: Floats) -> Bools:
-        return ~np.any(self.broken(numbers), axis=1)
+        return np.asarray(~self.broken(numbers).any(axis=1))
 
     def linked(self, names: Iterable[str]) -> list[list[str]]:
         """These parameters and those they depend on, in sets that nothing ties to each other."""

@@ -76,7 +76,7 @@ def _lone_factor(constraints: Constraints, parameter: Parameter) -> _Factor:
     if parameter.type == "permutation":
         return _Factor(columns, math.factorial(parameter.width), partial(_orders, parameter.width))
     size = int(box.levels[columns.start])
-    return _Factor(columns, size, lambda index: box.at_level(columns.start, index[:, None] + 0.0))
+    return _Factor(columns, size, lambda index: box.at_level(columns.start, index[:, None]))
 
 
 def _orders(items: int, places: Ints) -> Floats:

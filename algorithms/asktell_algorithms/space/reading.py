@@ -109,7 +109,7 @@ class Reader:
         blank = np.isnan(numbers)
         doubtful |= (blank == self._activity.of(numbers)).any(axis=1)
         doubtful |= ((self._box.on_grid(numbers) != numbers) & ~blank).any(axis=1)
-        for row in np.flatnonzero(doubtful):
+        for row in np.flatnonzero(doubtful).tolist():
             numbers[row] = self.read(points[row], f"{where}[{row}]", strict=True)
         return numbers
 
@@ -134,17 +134,15 @@ class Reader:
         return bool(self._parameters[name].when) and _is_blank(self._parameters[name], value)
 
     def _in_order(self, point: Any, where: str, before: Mapping[str, Any]) -> Sequence[Any]:
-        if not isinstance(point, list | tuple):
-            if isinstance(point, Mapping):
-                self._check_names(point, where)
-                point = {**before, **point} if before else point
-                return [point.get(name, NOT_GIVEN) for name in self._names]
-            if np.ndim(point) != 1:
-                raise InputError(where, f"give a list or an object of values, not {shown(point)}")
-            point = list(point)
+        if isinstance(point, Mapping):
+            self._check_names(point, where)
+            point = {**before, **point} if before else point
+            return [point.get(name, NOT_GIVEN) for name in self._names]
+        if not isinstance(point, list | tuple) and np.ndim(point) != 1:
+            raise InputError(where, f"give a list or an object of values, not {shown(point)}")
         if len(point) != len(self._names):
             raise InputError(where, f"give {len(self._names)} values, not {len(point)}")
-        return point
+        return list(point)
 
     def _check_names(self, point: Mapping[Any, Any], where: str) -> None:
         for name in point.keys() - self._parameters.keys():

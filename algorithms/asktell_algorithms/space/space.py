@@ -207,7 +207,7 @@ class Space(Region):
         return self._why_ruled_out(point, Tolerance.MEASURED)
 
     def _inside(self, numbers: Floats, tolerance: Tolerance) -> Bools:
-        inside = ~np.any(self._box.outside(numbers), axis=1)
+        inside: Bools = ~np.any(self._box.outside(numbers), axis=1)
         if self.restricted:
             inside &= (self._constraints.activity.of(numbers) != np.isnan(numbers)).all(axis=1)
             inside &= ~self._constraints.broken(numbers, tolerance).any(axis=1)

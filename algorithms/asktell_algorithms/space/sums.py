@@ -97,4 +97,5 @@ class Sums:
             halves[np.rint(amounts * tens) / tens == amounts] = 0.5 / tens
         unrounded = (self._continuous & (halves == 0)) @ self._sizes.T > 0
         shown = (halves * (self._continuous & (amounts != 0))) @ self._sizes.T
-        return np.where(self._equality, most, np.minimum(most, shown * ~unrounded))
+        off: Floats = np.where(self._equality, most, np.minimum(most, shown * ~unrounded))
+        return off

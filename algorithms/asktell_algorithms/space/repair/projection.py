@@ -97,7 +97,7 @@ class Polytope:
         found = np.minimum(np.maximum(found, lower), upper)
         sizes = (abs(self.matrix) @ abs(found)[..., None])[..., 0]
         exact = abs(self._gaps(found)) <= _INSIDE * sizes * (self.low == self.high)
-        for row in np.flatnonzero(~exact.all(axis=1)):
+        for row in np.flatnonzero(~exact.all(axis=1)).tolist():
             step = by_least_squares(problems[row]) if np.isnan(steps[row, 0]) else steps[row]
             found[row] = points[row]
             if step is not None:
