@@ -12,7 +12,7 @@ function objectiveRow(initial = {}, drop) {
     { "aria-label": "Direction", value: initial.direction },
   );
   const unit = box("Objective's unit", initial.unit, { placeholder: "Unit" });
-  const worst = box("Least useful value", initial.worst, { placeholder: "Worst of use" });
+  const worst = box("Least useful value", initial.worst, { placeholder: "Worst useful value" });
   return {
     element: h("div.objective", name, direction, unit, worst, drop),
     focus: () => name.focus(),

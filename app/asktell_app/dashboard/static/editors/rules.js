@@ -8,6 +8,8 @@ import { box, rowList, titled } from "./rows.js";
 
 const FACTOR = /^(\d[\d.,]*(?:e[+-]?\d+)?|[.,]\d+)\s*[*×]?\s*/i;
 
+export const SIGNS = { equals: "=", min: "≥", max: "≤" };
+
 const termsOf = (sum) => (Array.isArray(sum) ? sum.map((name) => [name, 1]) : Object.entries(sum));
 
 export const sumText = (sum) =>
@@ -53,13 +55,14 @@ function ruleRow(rule, drop, names) {
     min: box("At least", rule.min),
     max: box("At most", rule.max),
   };
+  const signed = Object.entries(limits).map(([key, field]) => h("div.signed", SIGNS[key], field));
   const forbid = conditionsEditor(rule.forbid, "Add a condition");
   const below = h("div.indented", forbid.element);
   const words = h("span.muted.small.choices", "all of these together:");
 
   function arrange() {
     below.hidden = words.hidden = kind.value === "sum";
-    for (const field of [sum, ...Object.values(limits)]) field.hidden = !below.hidden;
+    for (const field of [sum, ...signed]) field.hidden = !below.hidden;
     if (!below.hidden && !forbid.rows().length) forbid.reset([undefined, undefined]);
   }
 
@@ -73,7 +76,7 @@ function ruleRow(rule, drop, names) {
   }
 
   arrange();
-  const line = h("div.rule", kind, sum, Object.values(limits), words, drop);
+  const line = h("div.rule", kind, sum, signed, words, drop);
   return { element: h("div.stack.tight", line, below), read, focus: () => sum.focus() };
 }
 

@@ -1,6 +1,6 @@
 // The session's present settings.
 
-import { sumText } from "../editors/rules.js";
+import { SIGNS, sumText } from "../editors/rules.js";
 import { h, patch } from "../lib/dom.js";
 import {
   count,
@@ -25,10 +25,10 @@ function range({ choices, low, high, log, step }) {
   return `${low} to ${high}${log ? ", log scale" : ""}${step ? `, step ${step}` : ""}`;
 }
 
-function limits({ equals, min, max }) {
-  const given = Object.entries({ "=": equals, "≥": min, "≤": max }).filter(([, n]) => n != null);
-  return given.map((pair) => pair.join(" ")).join(" and ");
-}
+const limits = (given) =>
+  Object.entries(SIGNS)
+    .flatMap(([key, sign]) => (given[key] == null ? [] : `${sign} ${given[key]}`))
+    .join(" and ");
 
 const conditionsText = (conditions) =>
   Object.entries(conditions)
