@@ -42,7 +42,6 @@ class InProcessTransport(httpx.BaseTransport, httpx.AsyncBaseTransport):
         self._host = _host(os.getpid())
         self._host.services.add(service)
         self._close = weakref.finalize(self, _close, runtime, os.getpid())
-        self._close.atexit = False  # clients still give trials back on the way out
 
     def handle_request(self, request: httpx.Request) -> httpx.Response:
         return self._host.submit(self._app, request).result()

@@ -1,9 +1,12 @@
 """Putting results right, and changing a live session."""
 
+import itertools
+import threading
+
 import pytest
 
-from asktell import ConflictError, InvalidRequestError
-from tests.sdk.helpers import create, leased, states
+from asktell import Client, ConflictError, InvalidRequestError
+from tests.sdk.helpers import Network, create, leased, states, until
 
 HEAT, DOSE = {"name": "heat", "low": 20, "high": 80}, {"name": "dose", "low": 0, "high": 1}
 STIR = {"name": "stir", "low": 0, "high": 9, "was": 3}
@@ -115,3 +118,21 @@ def test_an_older_script_is_refused_new_trials_and_loses_no_result(client, way):
     [told] = session.trials()
     assert (told["params"], leased(session)) == ({"stir": 3, "heat": told["value"]}, [])
     assert list(client.get_session(session.id).ask()[0].params) == ["stir", "heat"]
+
+
+def test_a_refused_worker_waits_for_the_evaluations_under_way(client):
+    turns = itertools.count()
+
+    def evaluate(_):
+        if next(turns):
+            until(refused.is_set)
+        else:
+            client.get_session(session.id).update(space=[STIR, HEAT])
+        return 1
+
+    with Client(client.url, transport=(network := Network())) as own:
+        session, refused = create(own, space=[HEAT]), threading.Event()
+        network.after = lambda route: network.routes[-2:] == ["tell", "ask"] and refused.set()
+        with pytest.raises(ConflictError):
+            session.optimize(evaluate, workers=2)
+        assert states(session) == ["completed"] * 2

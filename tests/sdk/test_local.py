@@ -106,7 +106,15 @@ for trial in session: 1 / 0
     (scratch := tmp_path / "scratch").mkdir()
     done = run_python("-c", script, check=False, TMPDIR=str(scratch))
     assert done.stderr.endswith("ZeroDivisionError: division by zero\n")
+    assert [path.name for path in tmp_path.glob("study.db*")] == ["study.db"]
     with Client(database=tmp_path / "study.db") as client:
         session = client.get_session("s")
         assert (states(session), leased(session)) == (["completed"] * 6 + ["pending"], [])
     assert list(scratch.iterdir()) == []
+
+
+def test_a_run_on_a_file_holds_its_trials_only_briefly():
+    def seconds_left(_, trial):
+        return trial.lease_expires_at.timestamp() - time.time()
+
+    assert 0 < asktell.minimize(seconds_left, **QUICK).best.value <= 60

@@ -40,9 +40,10 @@ class BaseClient(ABC, Generic[S, Transport]):
     ) -> None:
         """`url` and `token` default to ASKTELL_URL (or 127.0.0.1:8000) and ASKTELL_TOKEN.
 
-        `timeout` limits one attempt, and `retry_seconds` how long a request is retried. By
-        default that is 3 seconds until the service first answers; from then on asks and tells
-        are retried without end, and other calls for a minute.
+        `timeout` limits one attempt, though snapshots and exports get at least an hour.
+        `retry_seconds` limits how long a request is retried. By default that is 3 seconds until
+        the service first answers; from then on asks and tells are retried without end, and other
+        calls for a minute.
 
         With `database`, a SQLite file or a PostgreSQL URL, the work is done in this process and
         no server is needed. `asktell serve` can open the same database, also at the same time.
@@ -120,8 +121,9 @@ class BaseClient(ABC, Generic[S, Transport]):
         """A new session from a snapshot, given as its bytes, its path or a binary file."""
         by_path = isinstance(snapshot, str | os.PathLike)
         with Path(snapshot).open("rb") if by_path else nullcontext(snapshot) as content:  # type: ignore[arg-type]
-            path, query = "/v1/sessions/restore", given(name=name)
-            return self._session(await self._connection.call("POST", path, content, query=query))
+            options = {"query": given(name=name), "timeout": self._connection.long_timeout}
+            info = await self._connection.call("POST", "/v1/sessions/restore", content, **options)
+        return self._session(info)
 
     @operation
     async def read_sheet(

@@ -103,8 +103,7 @@ class Files(History):
         import tempfile
 
         with tempfile.SpooledTemporaryFile(_MOST_IN_MEMORY) as spool:
-            path = f"{self._api.path}/{route}"
-            await self._api.connection.fetch("GET", path, query=query, into=spool)
+            await self._api.download(route, query=query, into=spool)
             spool.seek(0)
             with _writing(file) as target:
                 shutil.copyfileobj(spool, target)

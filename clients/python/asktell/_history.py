@@ -100,7 +100,7 @@ class History:
     @operation
     async def snapshot(self) -> bytes:
         """The whole session as one JSON document, for `Client.restore_session`."""
-        return (await self._api.connection.fetch("GET", f"{self._api.path}/snapshot")).content
+        return (await self._api.download("snapshot")).content
 
     async def _import(self, body: Json | bytes, query: Json) -> Imported:
         return Imported.of(await self._api.upload("observations", body, query))

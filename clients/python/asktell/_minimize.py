@@ -90,6 +90,7 @@ def _run(
             error.result = result  # type: ignore[attr-defined]
             error.add_note(f"This exception's `result` has the trials so far: {result!r}")
         raise
+    result.refresh()
     return result
 
 

@@ -21,7 +21,9 @@ def objective_names(info: Json) -> list[str]:
 
 def result_fields(outcome: Any, objectives: Sequence[str]) -> Json:
     """From a number, a sequence of values, or a mapping of fields or of values by objective."""
-    if not isinstance(outcome, Mapping) and hasattr(outcome, "_asdict") and objectives:
+    if type(outcome) is float:
+        return {"value": outcome}
+    if objectives and hasattr(outcome, "_asdict"):
         named = outcome._asdict()  # a named tuple's names win over its order
         outcome = named if named.keys() >= set(objectives) else outcome
     elif hasattr(outcome, "to_dict") and set(objectives) & set(getattr(outcome, "index", ())):
@@ -53,6 +55,8 @@ def result_fields(outcome: Any, objectives: Sequence[str]) -> Json:
 
 def complete_result(returned: Any, objectives: Sequence[str]) -> Json:
     """As `result_fields`, for what a function returned, which must be a whole result."""
+    if isinstance(returned, float) and len(objectives) < 2:
+        return {"value": float(returned)}
     several = len(objectives) > 1
     wanted = f"{len(objectives)} values ({', '.join(objectives)})" if several else "a number"
     if returned is None:

@@ -10,6 +10,8 @@ from asktell._results import objective_names, result_fields
 from asktell._values import Json, given, number, trial_id
 
 if TYPE_CHECKING:
+    from httpx import Response
+
     from asktell._transport.connection import Connection
 
 _PROGRESS = ("status", "best", "recommendation", "evaluations", "observations", "finished_because")
@@ -118,6 +120,10 @@ class SessionApi:
 
     async def front(self, limit: int | None = None) -> list[Json]:
         return await self.connection.pages(f"{self.path}/front", "trials", {}, limit)
+
+    async def download(self, route: str, **options: Any) -> "Response":
+        connection, path = self.connection, f"{self.path}/{route}"
+        return await connection.fetch("GET", path, timeout=connection.long_timeout, **options)
 
     async def upload(self, route: str, body: Json | bytes, query: Json) -> Json:
         """Send results as JSON or as a sheet, and log what a sheet's report has to say."""

@@ -1,21 +1,21 @@
 """Counting failed evaluations, to stop a worker that would only burn the budget."""
 
 import math
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from asktell._values import Json
 
 
 def succeeded(result: Json) -> bool:
     """A trial that was stopped early is no failure."""
+    if result.get("stopped") or result.get("failed"):
+        return bool(result.get("stopped"))
     values = result.get("values") or [result.get("value")]
     numbers = values.values() if isinstance(values, dict) else values
-    finite = all(number is not None and math.isfinite(float(number)) for number in numbers)
-    return bool(result.get("stopped")) or (finite and not result.get("failed"))
+    return None not in numbers and all(map(math.isfinite, map(float, numbers)))
 
 
-@dataclass(frozen=True, slots=True)
-class FailureCount:
+class FailureCount(NamedTuple):
     """One worker's evaluations so far."""
 
     first_limit: float = math.inf
@@ -30,9 +30,8 @@ class FailureCount:
     def after(self, result: Json | None) -> "FailureCount":
         """The count with one more evaluation. One that was stopped early has no result."""
         if result is None or succeeded(result):
-            return replace(self, runs=self.runs + 1, in_a_row=0)
-        return replace(
-            self,
+            return self._replace(runs=self.runs + 1, in_a_row=0)
+        return self._replace(
             runs=self.runs + 1,
             failed=self.failed + 1,
             in_a_row=self.in_a_row + 1,

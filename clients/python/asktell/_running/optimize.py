@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from asktell._session import BaseSession
 
 _LATER_FACTOR = 10
+_LOCAL_LEASE = 60.0
+"""Seconds. With no network to miss heartbeats, a killed run need not hold its trials for long."""
 
 
 async def optimize(
@@ -27,9 +29,19 @@ async def optimize(
 ) -> Best | None:
     limit = math.inf if max_failures is None else whole(max_failures, "max_failures")
     seconds = math.inf if timeout is None else duration(timeout, "timeout")
+    lease = (
+        min(session.info["lease_seconds"], _LOCAL_LEASE)
+        if session._api.connection.database
+        else None
+    )
     display = _Display(session, ProgressBar(progress, session.info))
     worker = Worker(
-        session, pool, display, failures=FailureCount(limit, limit * _LATER_FACTOR), timeout=seconds
+        session,
+        pool,
+        display,
+        failures=FailureCount(limit, limit * _LATER_FACTOR),
+        timeout=seconds,
+        lease_seconds=lease,
     )
     try:
         await worker.run()

@@ -119,10 +119,11 @@ class Worker:
         """How many trials to ask for, once the results that are ready have been counted."""
         if self._error or self._status == "finished" or time.monotonic() >= self._deadline:
             return 0
+        if not (free := self._runner.slots - len(self._running)):
+            return 0
         counted = reduce(FailureCount.after, self._untold, self.failures)
         if counted.too_many or self._mistakes.certain:
             return 0
-        free = self._runner.slots - len(self._running)
         return int(min(free, self._trials_left, _MOST_PER_REQUEST))
 
     def _idle_seconds(self) -> float:

@@ -24,6 +24,7 @@ Job = Callable[[], Steps[None]]
 _FIRST_CONTACT_SECONDS = 3.0
 _USUAL_SECONDS = 60.0
 _CONNECT_SECONDS = 10.0
+_WHOLE_SESSION_SECONDS = 3600.0
 _LONGEST_TIMEOUT = 1e6
 _LONGEST_HOLD = 25.0  # proxies tend to cut a silent connection after 30 or 60 seconds
 _PAGE = 5000
@@ -57,6 +58,8 @@ class Connection(ABC):
         self._retry_seconds = (
             None if retry_seconds is None else duration(retry_seconds, "retry_seconds")
         )
+        self.long_timeout = max(self._timeout, _WHOLE_SESSION_SECONDS)
+        """For calls that move a whole session, which may take the service minutes."""
         self.longest_hold = 0.0 if self.database else min(_LONGEST_HOLD, self._timeout / 2)
         """Seconds for which an ask may be held. 0 in process, and with an older server."""
         self._given_transport = transport
@@ -162,7 +165,7 @@ class Connection(ABC):
         content_type: str | None = None,
         key: str | None = None,
         retry_for: float = _USUAL_SECONDS,
-        timeout: float = math.inf,
+        timeout: float | None = None,
         into: IO[bytes] | None = None,
     ) -> httpx.Response:
         """The successful answer. Every attempt carries the same key, so the work is done once.
@@ -176,7 +179,8 @@ class Connection(ABC):
         if content_type:
             headers["Content-Type"] = content_type
         url = _parsed(self._root + path)
-        timeout = min(timeout, self._timeout, math.inf if retry_for >= _USUAL_SECONDS else 10.0)
+        if timeout is None:
+            timeout = self._timeout if retry_for >= _USUAL_SECONDS else min(self._timeout, 10.0)
         limits = {"connect": min(timeout, _CONNECT_SECONDS), "read": timeout, "write": timeout}
         request = httpx.Request(
             method,
