@@ -152,7 +152,8 @@ def from_sheet(path: Path, settings: Json, query: Json, *, as_candidates: bool) 
     from asktell_app.files.proposal import propose, read_candidates
 
     value_column = query.pop("value_column", None)
-    form, found = Format(**query, most_bytes=_MOST_UNPACKED), {}
+    form = Format(**query, most_bytes=_MOST_UNPACKED)
+    found: Json = {}
     with reading(path) as data:
         if as_candidates and (parameters := list(by_name(settings).values())):
             table, points = read_candidates(data, form, parameters)

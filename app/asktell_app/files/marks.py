@@ -15,8 +15,16 @@ from asktell_app.files.table import Row, Table
 from asktell_app.files.text import fold
 
 Mark = Literal[
-    *("completed", "planned", "running", "failed", "stopped"),
-    *("abandoned", "excluded", "infeasible", "feasible", "outside"),
+    "completed",
+    "planned",
+    "running",
+    "failed",
+    "stopped",
+    "abandoned",
+    "excluded",
+    "infeasible",
+    "feasible",
+    "outside",
 ]
 
 _WORDS: dict[Mark, str] = {

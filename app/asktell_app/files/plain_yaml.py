@@ -79,7 +79,7 @@ def load(text: str, warn: Callable[[str], None]) -> Any:
     """The one document in the text. A fault is a `ValueError` with a message of one line."""
     try:
         loader, documents = _Loader(text, warn), []
-        while loader.check_data():
+        while loader.check_data():  # type: ignore[no-untyped-call]
             if (document := loader.get_data()) is not None:
                 documents.append(document)
     except yaml.MarkedYAMLError as error:

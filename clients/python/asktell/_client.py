@@ -127,7 +127,7 @@ class BaseClient(ABC, Generic[S, Transport]):
 
     @operation
     async def read_sheet(
-        self, file: Source, *, candidates: bool = False, **options: str | None
+        self, /, file: Source, *, candidates: bool = False, **options: str | None
     ) -> Json:
         """What a sheet suggests for a session: its `space`, and its rows as `candidates` if wanted.
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -133,7 +133,7 @@ def take(session: OpenSession, sheet: Import) -> ImportAnswer:
         telling.tell(session, TellRequest(results=[Result.parse(result) for result in results]))
     request = ObservationsRequest(observations=sheet.rest())
     answer = observing.observe(session, request, keep_outside=sheet.has_outside)
-    found: ImportAnswer = {**answer, "report": sheet.report()}
+    found = cast(ImportAnswer, {**answer, "report": sheet.report()})
     if results:
         found["told"] = len(results)
     return found

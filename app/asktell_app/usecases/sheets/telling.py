@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.search.plan import Plan
@@ -64,7 +64,7 @@ class Results:
         notes = [f"Recorded {numbered('trial', edited)} with the sheet's edited settings."]
         warnings = [f"{numbered('row', outside)}: outside the space, so kept but never the best"]
         found = report(self._table, entries, notes * bool(edited), warnings * bool(outside))
-        return {**answer, "report": found}
+        return cast(ResultsAnswer, {**answer, "report": found})
 
     def _is_told(self, entry: Entry, trial: Trial | None) -> bool:
         imported = trial is not None and trial["asked_at"] is None

@@ -3,7 +3,7 @@
 import os
 import socket
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from asktell._errors import AsktellError, log
 from asktell._running.listener import Listener
@@ -93,7 +93,7 @@ class Leases:
             list(results), count, self._terms | given(revision=self.revision, wait=wait or None)
         )
 
-    async def _send(self, key: str, request: _Request, **options: float) -> Json:
+    async def _send(self, key: str, request: _Request, **options: Any) -> Json:
         results = request.results
         answer = await self._api.exchange(*request, key=key, **options)
         self.open.difference_update(result["id"] for result in results)
