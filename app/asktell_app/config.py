@@ -1,6 +1,7 @@
 """What an operator can set. Each field is also read from `ASKTELL_<FIELD>`."""
 
 import ipaddress
+from functools import lru_cache
 from typing import Any, Literal
 
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator
@@ -54,6 +55,7 @@ class Config(BaseSettings):
         return _PORT if isinstance(port, str) and port.startswith("tcp://") else port
 
 
+@lru_cache(maxsize=16)
 def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback

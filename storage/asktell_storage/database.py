@@ -2,12 +2,18 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 
 from sqlalchemy import Connection, exc, func, select
 
 from asktell_storage.addresses import location, parse_url
-from asktell_storage.errors import BUSY, LOCK_SECONDS, DatabaseUnavailableError, StorageError
+from asktell_storage.errors import (
+    BUSY,
+    LOCK_SECONDS,
+    READ_ONLY,
+    DatabaseUnavailableError,
+    StorageError,
+)
 from asktell_storage.postgres import Postgres
 from asktell_storage.sqlite import Sqlite
 from asktell_storage.statements import driver_of
@@ -29,6 +35,8 @@ class Database:
             hide_parameters=True,
         )
         self.engine = self.backend.engine
+        self._spare: list[Connection] = []
+        """Kept out of the pool, since the way in and out takes a twentieth of a small request."""
 
     @contextmanager
     def write(self) -> Iterator[Transaction]:
@@ -45,16 +53,31 @@ class Database:
 
     def check_writable(self) -> None:
         with self.read() as tx:
-            self.backend.check_writable(tx)
+            read_only = self.backend.is_read_only(tx)
+        if read_only:
+            self.close()
+            raise DatabaseUnavailableError(READ_ONLY)
 
     def close(self) -> None:
+        """Close the idle connections. A later transaction opens a new one."""
+        with suppress(IndexError):
+            while True:
+                self._spare.pop().close()
         self.engine.dispose()
 
     @contextmanager
     def _connection(self) -> Iterator[Connection]:
         try:
-            with self.engine.connect() as connection:
+            connection = self._take_spare() or self.engine.connect()
+            try:
                 yield connection
+            except BaseException:
+                connection.close()
+                raise
+            if self._spare:
+                connection.close()
+            else:
+                self._spare.append(connection)
         except exc.TimeoutError as error:
             raise DatabaseUnavailableError(BUSY) from error
         except exc.DBAPIError as error:
@@ -62,8 +85,20 @@ class Database:
         except self.engine.dialect.loaded_dbapi.Error as error:
             raise self._name_fault(error) from error
 
+    def _take_spare(self) -> Connection | None:
+        try:
+            connection = self._spare.pop()
+        except IndexError:
+            return None
+        if self.backend.is_open(driver_of(connection)):
+            return connection
+        connection.close()
+        return None
+
     def _name_fault(self, error: BaseException | None) -> StorageError:
         known = self.backend.explain(error)
+        if str(known) == READ_ONLY:  # after a failover, new connections lead to the new primary
+            self.close()
         return known or StorageError(f"the database refused a statement: {error}")
 
 

@@ -80,7 +80,7 @@ class Postgres:
         except ArgumentError:
             raise StorageError("the database's address must give one port for each host") from None
         event.listen(self.engine, "connect", _prepare_only_if_direct, insert=True)
-        event.listen(self.engine, "checkout", _replace_if_closed)
+        event.listen(self.engine, "checkout", self._replace_if_closed)
 
     @contextmanager
     def writing(self, driver: Any) -> Iterator[None]:
@@ -90,10 +90,14 @@ class Postgres:
     def begin_reading(self, driver: Any, *, consistent: bool) -> None:
         driver.execute(_BEGIN_CONSISTENT if consistent else _BEGIN, prepare=False)
 
-    def check_writable(self, tx: Connection) -> None:
-        if tx.exec_driver_sql("SHOW transaction_read_only").scalar() == "on":
-            self.engine.dispose()
-            raise DatabaseUnavailableError(READ_ONLY)
+    def is_open(self, driver: Any) -> bool:
+        """An idle connection has nothing to read, unless the server has closed it."""
+        with _Selector() as selector:
+            selector.register(driver, selectors.EVENT_READ)
+            return not selector.select(0)
+
+    def is_read_only(self, tx: Connection) -> bool:
+        return tx.exec_driver_sql("SHOW transaction_read_only").scalar() == "on"
 
     def check_suitable(self, tx: Connection) -> None:
         """SQL_ASCII will do, since it keeps the bytes that it is given."""
@@ -103,8 +107,6 @@ class Postgres:
 
     def explain(self, error: BaseException | None) -> StorageError | None:
         code = getattr(error, "sqlstate", None) or ""
-        if code == "25006":  # after a failover, new connections lead to the new primary
-            self.engine.dispose()
         if code == "22P05":
             return UnstorableTextError(f"the database's encoding lacks a character; {_USE_UTF8}")
         for start, reason in _PASSING_FAULTS.items():
@@ -115,20 +117,14 @@ class Postgres:
             return DatabaseUnavailableError("the database cannot be reached")
         return None
 
+    def _replace_if_closed(self, driver: Any, *_: Any) -> None:
+        """Make the first call after a database restart work, without the round trip of a ping."""
+        if not self.is_open(driver):
+            raise DisconnectionError
+
 
 def _prepare_only_if_direct(connection: Any, _: Any) -> None:
     """Prepared statements outlive a transaction. A pooler shows by the process id it makes up."""
     [process] = connection.execute("SELECT pg_backend_pid()").fetchone()
     if process != connection.info.backend_pid:
         connection.prepare_threshold = None
-
-
-def _replace_if_closed(connection: Any, *_: Any) -> None:
-    """Make the first call after a database restart work, without the round trip of a ping.
-
-    An idle connection has nothing to read, unless the server has closed it.
-    """
-    with _Selector() as selector:
-        selector.register(connection, selectors.EVENT_READ)
-        if selector.select(0):
-            raise DisconnectionError

@@ -43,8 +43,12 @@ class Sqlite:
         if consistent:
             driver.execute("BEGIN")
 
-    def check_writable(self, tx: Connection) -> None:
+    def is_open(self, driver: sqlite3.Connection) -> bool:
+        return True
+
+    def is_read_only(self, tx: Connection) -> bool:
         """There is no standby to be left on."""
+        return False
 
     def check_suitable(self, tx: Connection) -> None:
         """Every SQLite file holds any text."""

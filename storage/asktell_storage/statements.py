@@ -137,5 +137,5 @@ class Lookup:
         )
 
     def rows(self, tx: Connection, keys: Iterable[int | str], **values: Any) -> Rows:
-        distinct = [key if isinstance(key, str) else int(key) for key in set(keys)]
-        return self._statement.rows(tx, keys=json.dumps(distinct), **values)
+        items = [json.dumps(key) if isinstance(key, str) else str(key) for key in set(keys)]
+        return self._statement.rows(tx, keys=f"[{','.join(items)}]", **values)

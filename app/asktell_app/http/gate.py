@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Literal, TypeVar
 from urllib.parse import urlsplit
 
@@ -97,6 +98,7 @@ class Gate:
             raise ForbiddenError(f"Origin: requests from the site {shown(origin)} are refused")
 
 
+@lru_cache(maxsize=16)
 def _split(url: str) -> tuple[str, str]:
     """A URL's authority and host name; empty if it has none."""
     try:
