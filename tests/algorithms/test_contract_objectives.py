@@ -59,13 +59,18 @@ def test_it_covers_a_concave_front_better_than_random_points(name):
     assert shown["objectives"] == pytest.approx(concave(shown["population"]))
 
 
-@pytest.mark.parametrize("name", [*WRAPPED, "auto", "bayesian", "random"])
-def test_late_extreme_and_failed_results_break_nothing(name):
+@pytest.mark.parametrize(
+    ("name", "noisy"),
+    [
+        *((name, False) for name in [*WRAPPED, "auto", "bayesian", "random"]),
+        *((name, True) for name in ("auto", "shade", "pso-w")),
+    ],
+)
+def test_late_extreme_and_failed_results_break_nothing(name, noisy):
     (choice, budget), rng = small(name), np.random.default_rng(1)
     objectives = [{"name": "a", "worst": 2}, {"name": "b", "direction": "maximize"}, {"name": "c"}]
-    optimizer = Optimizer(
-        bounds=[(0, 1)] * 2, objectives=objectives, budget=2 * budget, algorithm=choice, seed=1
-    )
+    settings = {"objectives": objectives, "budget": 2 * budget, "algorithm": choice, "noisy": noisy}
+    optimizer = Optimizer(bounds=[(0, 1)] * 2, seed=1, **settings)
     odd = [
         None,
         {"values": [HUGE, HUGE, -HUGE]},

@@ -13,7 +13,7 @@ import numpy as np
 
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
 from asktell_algorithms.core.problem import Problem
-from asktell_algorithms.core.ranking import INFEASIBLE
+from asktell_algorithms.core.ranking import INFEASIBLE, fitness_of
 
 _LARGEST = 1e60
 _MOST_FOR_PAIRS = 500
@@ -23,8 +23,11 @@ _THINNED_AT_ONCE = 8
 
 
 def bounded(values: Floats) -> Floats:
-    """Values whose differences and products do not overflow. NaN stays."""
-    return np.minimum(np.maximum(values, -_LARGEST), _LARGEST)
+    """Values whose differences and products do not overflow. They keep their order, and NaN."""
+    if not (np.abs(values) > _LARGEST).any():
+        return values
+    squeezed = fitness_of(values.ravel(), np.empty((values.size, 0))).reshape(values.shape)
+    return np.where(np.isnan(values), np.nan, squeezed)
 
 
 def limits_of(problem: Problem) -> Floats:

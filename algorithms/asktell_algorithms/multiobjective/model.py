@@ -38,7 +38,7 @@ class Kernels:
 
 
 @dataclass(frozen=True)
-class _Warp:
+class Warp:
     """An objective is `floor` + `unit` · exp(z), where z is what the process models."""
 
     floor: float
@@ -57,7 +57,7 @@ class _Warp:
         return shortfalls
 
 
-def _warps(values: Floats) -> tuple[list[_Warp], Floats, Floats]:
+def _warps(values: Floats) -> tuple[list[Warp], Floats, Floats]:
     """Each warp, the values under it, and its log Jacobian. A failure counts as the worst value."""
     least = float(np.nanmin(values))
     excess = values - least
@@ -67,7 +67,7 @@ def _warps(values: Floats) -> tuple[list[_Warp], Floats, Floats]:
     logs = np.log(excess[:, np.newaxis] + _OFFSETS)
     centres = logs.mean(axis=0)
     warps = [
-        _Warp(least - typical * offset, typical * np.exp(centre))
+        Warp(least - typical * offset, typical * np.exp(centre))
         for offset, centre in zip(_OFFSETS, centres, strict=True)
     ]
     # The least value is 0 by construction, which would favour the steepest warp.
@@ -93,7 +93,7 @@ class Model:
         self._kernels, self._unordered = kernels, problem.categorical
         self._low, self._widths = box[0], np.maximum(box[1] - box[0], 1e-12)
         self._points, self._pending = self._inside(archive.points[rows]), self._inside(pending)
-        self._objectives: list[tuple[Process, _Warp]] = []
+        self._objectives: list[tuple[Process, Warp]] = []
         for index, values in enumerate(archive.values[rows].T):
             warps, warped, jacobians = _warps(values)
             process, chosen = self._fit(index, warped, jacobians)

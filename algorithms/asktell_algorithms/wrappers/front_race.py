@@ -45,6 +45,8 @@ class FrontRace(Race):
         return replace(super().estimate(row), objectives=means[: self.objectives] / SCALE)
 
     def _scalar(self, values: Floats) -> Floats:
+        if not len(values):
+            return values[:, 0]
         centres = self._bounds(0.0, 0.0)
         front = pareto.bounded(centres[:, : self.objectives])
         fitness = fitness_of(front[:, 0], centres[:, self.objectives :])

@@ -16,7 +16,15 @@ from asktell_algorithms.core.arrays import Bools, Floats
 from asktell_algorithms.core.interface import Algorithm, Batch, Results, Run
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.ranking import INFEASIBLE
+from asktell_algorithms.wrappers.host import NONE, SLOT
 from asktell_algorithms.wrappers.wrapped import Wrapped
+
+_RESET_CHANCE = 0.05
+"""The share of offspring in which one parameter is drawn anew.
+
+Early on, one end of a concave or disconnected front often dominates the rest. A population that has
+gathered there has no differences left that could lead it back.
+"""
 
 
 @dataclass
@@ -45,7 +53,12 @@ class Ranked(Algorithm[RankedState]):
         return RankedState(self.host.start(rng), np.empty(0), np.empty((0, self.objectives)))
 
     def propose(self, state: RankedState, run: Run) -> Batch:
-        return self.host.propose(state.host, run)
+        batch, rng = self.host.propose(state.host, run), run.rng
+        bred = batch.tickets[:, SLOT] != NONE
+        rows = np.flatnonzero(bred & (rng.random(len(batch)) < _RESET_CHANCE))
+        axes = rng.integers(batch.points.shape[1], size=len(rows))
+        batch.points[rows, axes] = rng.random(len(rows))
+        return batch
 
     def absorb(self, state: RankedState, results: Results, run: Run) -> None:
         results = self._rank(state, results)
