@@ -7,6 +7,7 @@ from sqlalchemy import bindparam, delete, func, insert, select, update
 
 from asktell_storage.database import Transaction, outside_if_possible
 from asktell_storage.statements import Statement
+from asktell_storage.suspension import OvertakenError
 from asktell_storage.tables import blocks, gathered, queue, states
 
 _OWNER = bindparam("owner", type_=states.c.session.type)
@@ -42,6 +43,7 @@ _TAKE_GATHERED = Statement(
 )
 _OWN_BLOCKS = blocks.c.session == _OWNER, blocks.c.name == bindparam("label")
 _BLOCKS = Statement(select(blocks.c.data).where(*_OWN_BLOCKS).order_by(blocks.c.position))
+_COUNT_BLOCKS = Statement(select(func.count()).where(*_OWN_BLOCKS))
 _ADD_BLOCK = Statement(insert(blocks))
 _REPLACE_BLOCK = Statement(
     update(blocks).where(*_OWN_BLOCKS, blocks.c.position == bindparam("place")), "data"
@@ -51,14 +53,14 @@ _BLOCK_BYTES = 16 * 1024
 
 
 def load_state(tx: Transaction, session: int) -> bytes | None:
-    rows = _STATE.rows(tx, owner=session)
-    data: bytes | None = rows[0][0] if rows else None
+    data = _state_row(tx, session)
     if data is None or not data.startswith(_IN_PARTS):
         return data
     with outside_if_possible(tx):
         whole = load_blocks(tx, session, data.decode())
-    # The parts are gone if the session has changed meanwhile, which the transaction then notices.
-    return whole or load_blocks(tx, session, data.decode())
+    if not whole and _state_row(tx, session) != data:
+        raise OvertakenError
+    return whole
 
 
 def save_state(tx: Transaction, session: int, data: bytes) -> None:
@@ -69,12 +71,19 @@ def save_state(tx: Transaction, session: int, data: bytes) -> None:
             for position, start in enumerate(range(0, len(data), _PART_BYTES)):
                 part = data[start : start + _PART_BYTES]
                 _ADD_BLOCK.run(tx, session=session, name=name, position=position, data=part)
+        if _COUNT_BLOCKS.rows(tx, owner=session, label=name) != [(position + 1,)]:
+            raise OvertakenError  # by another save, which has cleared some away
         data = name.encode()
     elif _REPLACE_WHOLE_STATE.run(tx, owner=session, data=data):
         return
     _DROP_OTHER_PARTS.run(tx, owner=session, label=name)
     if not _REPLACE_STATE.run(tx, owner=session, data=data):
         tx.execute(insert(states), {"session": session, "data": data})
+
+
+def _state_row(tx: Transaction, session: int) -> bytes | None:
+    rows = _STATE.rows(tx, owner=session)
+    return rows[0][0] if rows else None
 
 
 def enqueue(tx: Transaction, session: int, items: Sequence[bytes]) -> None:

@@ -9,7 +9,11 @@ from contextlib import ExitStack
 import psycopg
 import pytest
 
+from asktell_app.usecases.service import Caller
+from asktell_app.usecases.transactions import change
+from asktell_app.usecases.waiting import last_changes
 from tests.support.api import Session, refused, strict
+from tests.support.direct import Worker, open_service
 from tests.support.server import Server
 
 KEY = {"Idempotency-Key": "k"}
@@ -97,6 +101,17 @@ def test_whatever_ends_the_wait(http, pool, event, expected):
     event(session)
     answer = asking.result(20)
     assert (answer["status"], ids(answer)) == expected
+
+
+def test_an_attempt_that_only_stirs_the_algorithm_is_no_change_to_wake_for(tmp_path):
+    with open_service(str(tmp_path / "asktell.db")) as service:
+        worker = Worker(service, "random")
+        worker.step(1)
+        before = last_changes(service, [1])
+        change(service, Caller(), worker.id, None, None, lambda s: len(s.search.driver.propose(1)))
+        assert last_changes(service, [1]) == before
+        worker.step(1)
+        assert last_changes(service, [1])[1] > before[1]
 
 
 def test_a_deleted_session_is_not_found(http, pool):

@@ -1,12 +1,13 @@
 """A large state is written in parts, and still changes all at once or not at all."""
 
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 import pytest
 from sqlalchemy import func, select
 
 from asktell_storage import buffers, schema, sessions, tables
 from asktell_storage.database import Database, allow_suspension
+from asktell_storage.suspension import OvertakenError
 
 
 @pytest.fixture
@@ -44,4 +45,26 @@ def test_parts_that_were_never_committed_are_ignored_and_cleared_away(database):
         save(database, b"b" * 50, then=lambda: 1 / 0)
     assert stored(database)[0] == b"a" * 50
     save(database, b"c" * 50)
+    assert stored(database) == (b"c" * 50, 3)
+
+
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+@pytest.mark.parametrize("step", [stored, lambda database: save(database, b"b" * 50)])
+def test_a_save_in_between_cannot_leave_anybody_with_missing_parts(database, monkeypatch, step):
+    save(database, b"a" * 50)
+    outside = buffers.outside_if_possible
+
+    @contextmanager
+    def interrupted(tx):
+        monkeypatch.setattr(buffers, "outside_if_possible", outside)
+        with outside(tx):
+            if step is stored:
+                save(database, b"c" * 50)
+            yield
+            if step is not stored:
+                save(database, b"c" * 50)
+
+    monkeypatch.setattr(buffers, "outside_if_possible", interrupted)
+    with pytest.raises(OvertakenError):
+        step(database)
     assert stored(database) == (b"c" * 50, 3)

@@ -48,10 +48,12 @@ class OpenSession:
     def save(self) -> None:
         """Writes nothing if nothing happened."""
         row, counters, driver = self.row, self.counters.dump(), self.search.driver
-        if self.events.total() or counters != row.counters or driver.changed:
-            row.counters, row.updated_at = counters, row.now
-        elif row.next_expiry == self._stored_expiry:
+        changed = driver.changed or counters != row.counters
+        if self.events.total():  # a mere attempt must not wake the asks that wait for a change
+            row.updated_at = row.now
+        elif not changed and row.next_expiry == self._stored_expiry:
             return
+        row.counters = counters
         if driver.changed:
             buffers.save_state(self.tx, row.pk, driver.dump())
         self._store.flush()
