@@ -1,11 +1,13 @@
 """Behind an nginx that serves asktell under a path of its own."""
 
-from urllib.parse import quote, urljoin
+from urllib.parse import quote
 
 import httpx
 import pytest
 
 from tests.support.api import refused, strict
+from tests.support.browser import CHROMIUM_NAMES, chromium
+from tests.support.needs import program
 from tests.support.programs import running_nginx
 from tests.support.server import free_port
 
@@ -38,10 +40,15 @@ def test_a_name_may_hold_slashes(prefixed, name):
     assert prefixed.delete(path).status_code == 204
 
 
-def test_the_description_points_at_the_prefix(prefixed):
-    answer = prefixed.get("openapi.json")
-    [server] = strict(answer)["servers"]
-    assert urljoin(str(answer.url), server["url"]) == str(prefixed.base_url)
+def test_try_it_out_goes_through_the_prefix(prefixed):
+    with chromium(program(*CHROMIUM_NAMES)) as browser:
+        page = browser.new_page()
+        page.set_default_timeout(120_000)
+        page.goto(f"{prefixed.base_url}docs#/service/alive")
+        page.get_by_role("button", name="Try it out").click()
+        with page.expect_response("**/healthz") as call:
+            page.get_by_role("button", name="Execute").click()
+        assert (call.value.url, call.value.status) == (f"{prefixed.base_url}healthz", 200)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -124,3 +125,18 @@ def test_it_refuses_to_listen_beyond_loopback_without_tokens(tmp_path):
     )
     assert done.returncode == 2
     assert "asktell token create" in done.stderr
+
+
+def test_a_token_that_is_revoked_while_its_ask_waits_gets_no_trial(locked):
+    token = locked.make_token(label="waiting")
+    with locked.client(locked.make_token()) as owner, locked.client(token) as worker:
+        session = Session(owner)
+        session.patch(paused=True)
+        with ThreadPoolExecutor() as pool:
+            asking = pool.submit(worker.post, f"{session.path}/ask", json={"wait": 50})
+            time.sleep(0.3)
+            listed = json.loads(token_command(locked, "list", "--json"))
+            token_command(locked, "revoke", *(t["id"] for t in listed if t["label"] == "waiting"))
+            session.patch(paused=False)
+            refused(asking.result(20), 401, "revoked")
+        assert session.show()["pending"] == 0
