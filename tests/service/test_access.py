@@ -135,7 +135,7 @@ def test_a_token_that_is_revoked_while_its_ask_waits_gets_no_trial(locked):
         with ThreadPoolExecutor() as pool:
             asking = pool.submit(worker.post, f"{session.path}/ask", json={"wait": 50})
             time.sleep(0.3)
-            listed = json.loads(token_command(locked, "list", "--json"))
+            listed = json.loads(token_command(locked, "list", "--json"))["tokens"]
             token_command(locked, "revoke", *(t["id"] for t in listed if t["label"] == "waiting"))
             session.patch(paused=False)
             refused(asking.result(20), 401, "revoked")
