@@ -5,9 +5,10 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
+from pydantic_core import from_json, to_json
 
 from asktell_algorithms.core.validation import InputError, shown
 from asktell_algorithms.insight.hypervolume import hypervolume
@@ -21,13 +22,16 @@ from asktell_algorithms.search.history import TrialRecord
 from asktell_algorithms.search.listing import RecordedTrial, Trial, listed
 from asktell_algorithms.search.loop import Search
 from asktell_algorithms.search.memory_history import MemoryHistory
-from asktell_algorithms.search.outcome import Observation, Outcome, Reading, reading_arrays
+from asktell_algorithms.search.outcome import Fields, Observation, Outcome, Reading, reading_arrays
 from asktell_algorithms.search.plan import Plan
 from asktell_algorithms.search.progress import FinishReason, finished_because, recommendation_of
 from asktell_algorithms.search.rows import Told
 from asktell_algorithms.search.settings import SearchSettings
+from asktell_algorithms.search.settings_change import SettingsChange
 from asktell_algorithms.search.standings import best_first
 from asktell_algorithms.search.store import MemoryStore
+
+Parsed = TypeVar("Parsed", bound=Fields)
 
 
 class Optimizer:
@@ -72,30 +76,27 @@ class Optimizer:
         if not isinstance(results, Mapping):
             raise InputError("results", "give a mapping from trial id to value")
         search, history = self._search, self._history
-        objectives, revision = search.plan.objectives, search.plan.revision
-        ids, others, readings = [], [], list[Reading]()
+        several, revision = search.plan.objectives.several, search.plan.revision
+        outcomes: dict[int, Outcome] = {}
+        ordinary = True
         for trial_id, given in results.items():
-            plain = isinstance(given, float) and math.isfinite(given) and not objectives.several
-            outcome = None if plain else self._outcome(given, f"results[{trial_id}]")
-            ordinary = history.is_ordinary(trial_id, revision, outcome)
-            if not (ordinary and recording.is_ordinary(search, trial_id, outcome)):
-                known, where = self._known(trial_id, "results"), f"results[{trial_id}]"
-                others.append((known, outcome or Outcome(value=given), where))
-            elif outcome is None:
-                ids.append(trial_id)
-                readings.append(([given], None))
-            else:
-                ids.append(trial_id)
-                readings.append(outcome.reading(objectives, f"results[{trial_id}]"))
-        changes = recording.judge(search, others, None)[0] if others else []
-        if ids:
-            told_ids = np.array(ids, dtype=np.int64)
-            numbers = history.ordinary_numbers(told_ids, revision)
-            told = Told(told_ids, numbers, *reading_arrays(readings, objectives))
-            history.note_results(told, readings)
-            search.tell(told, np.array([history.proposals.pop(trial_id) for trial_id in ids]))
-        if changes:
-            recording.settle(search, changes)
+            outcome = None
+            if several or not (isinstance(given, float) and math.isfinite(given)):
+                outcome = _parsed(Outcome, self._fields(given), f"results[{trial_id}]")
+                outcomes[trial_id] = outcome
+            ordinary = (
+                ordinary
+                and history.is_ordinary(trial_id, revision, outcome)
+                and recording.is_ordinary(search, trial_id, outcome)
+            )
+        if not ordinary:
+            items = [
+                (self._known(i, "results"), outcomes.get(i) or Outcome(value=v), f"results[{i}]")
+                for i, v in results.items()
+            ]
+            recording.settle(search, recording.judge(search, items, None)[0])
+        elif results:
+            self._tell_ordinary(results, outcomes)
 
     def observe(
         self,
@@ -111,7 +112,7 @@ class Optimizer:
         if outside not in ("refuse", "keep"):
             raise InputError("outside", f"give 'refuse' or 'keep', not {shown(outside)}")
         read = [
-            Observation.parse(_with_point(observation), f"observations[{index}]")
+            _parsed(Observation, observation, f"observations[{index}]")
             for index, observation in enumerate(observations)
         ]
         recording.observe(self._search, read, keep_outside=outside == "keep")
@@ -130,7 +131,7 @@ class Optimizer:
     def correct(self, id: int, **fields: Any) -> RecordedTrial:
         """Change a trial's `value`, `values`, `failed`, `constraints`, `params`, `x`, `message`,
         `metadata` or `excluded`. Its earlier version is kept, and the search learns anew."""
-        correction = corrections.Correction.parse(_with_point(fields))
+        correction = _parsed(corrections.Correction, fields, "")
         return self._shown([corrections.correct(self._search, self._record(id), correction)])[0]
 
     def exclude(self, id: int) -> RecordedTrial:
@@ -143,7 +144,7 @@ class Optimizer:
 
     def update(self, **settings: Any) -> None:
         """Replace settings, such as `space`, `algorithm` or `noisy`. Every trial is kept."""
-        change = revising.SettingsChange.parse(settings)
+        change = SettingsChange.parse(settings)
         revising.revise(self._search, change, _make_plan, force=False)
 
     def trials(self, order: Literal["oldest", "newest", "best"] = "oldest") -> list[RecordedTrial]:
@@ -244,6 +245,19 @@ class Optimizer:
         """The algorithm's state by name, in unit-cube coordinates. Do not change it."""
         return self._search.driver.describe()
 
+    def _tell_ordinary(self, results: Mapping[int, Any], outcomes: Mapping[int, Outcome]) -> None:
+        """A result that is not among the `outcomes` is a plain number."""
+        plan, history = self._search.plan, self._history
+        readings: list[Reading] = [
+            outcomes[i].reading(plan.objectives, f"results[{i}]") if i in outcomes else ([v], None)
+            for i, v in results.items()
+        ]
+        ids = np.array(list(results), dtype=np.int64)
+        numbers = history.ordinary_numbers(ids, plan.revision)
+        told = Told(ids, numbers, *reading_arrays(readings, plan.objectives))
+        history.note_results(told, readings)
+        self._search.tell(told, np.array([history.proposals.pop(i) for i in results]))
+
     def _model(self, objective: str | None) -> Model:
         plan = self._search.plan
         return Model(plan, read_sample(plan, self._history, plan.objectives.index(objective)))
@@ -259,9 +273,6 @@ class Optimizer:
     def _shown(self, records: Sequence[TrialRecord]) -> list[RecordedTrial]:
         return [RecordedTrial(**view) for view in copy.deepcopy(listed(self._search.plan, records))]
 
-    def _outcome(self, given: Any, where: str) -> Outcome:
-        return Outcome.parse(_with_point(self._fields(given)), where)
-
     def _fields(self, given: Any) -> Mapping[str, Any]:
         """A result's fields, from whichever form it was given in."""
         names = self._search.plan.objectives.names
@@ -276,14 +287,28 @@ def _make_plan(settings: dict[str, Any], earlier: Sequence[str]) -> Plan:
     return Plan(SearchSettings.parse(settings), earlier)
 
 
-def _with_point(fields: Any) -> Any:
+def _parsed(model: type[Parsed], fields: Any, where: str) -> Parsed:
     """In Python, either of `x` and `params` may be an array or a mapping."""
     if not hasattr(fields, "keys"):
-        return fields
+        return model.parse(fields, where)
     rest = {name: value for name, value in dict(fields).items() if name not in ("x", "params")}
     for point in (fields[name] for name in ("x", "params") if fields.get(name) is not None):
         if isinstance(point, Mapping):
             rest["params"] = point
         else:
             rest["x"] = list(point) if getattr(point, "ndim", 0) == 1 else point
-    return rest
+    if isinstance(metadata := rest.get("metadata"), Mapping):
+        rest["metadata"] = _as_json(dict(metadata), where)
+    return model.parse(rest, where)
+
+
+def _as_json(metadata: dict[str, Any], where: str) -> Any:
+    """A copy that can be saved, as the service would keep it. An unknown object becomes text."""
+
+    def plain(value: Any) -> Any:
+        return value.tolist() if hasattr(value, "tolist") else repr(value)
+
+    try:
+        return from_json(to_json(metadata, inf_nan_mode="null", fallback=plain))
+    except ValueError as error:
+        raise InputError("metadata", f"it cannot be kept as JSON: {error}").under(where) from None

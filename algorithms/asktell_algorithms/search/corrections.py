@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any, Self
 
-import numpy as np
 from pydantic import model_validator
 from pydantic_core import to_json
 
@@ -13,7 +12,7 @@ from asktell_algorithms.search.loop import Search
 from asktell_algorithms.search.outcome import Fields, reading_of
 from asktell_algorithms.search.plan import Plan
 from asktell_algorithms.search.progress import trial_budget
-from asktell_algorithms.search.rebuilding import present_numbers, recount
+from asktell_algorithms.search.rebuilding import classify, present_numbers
 from asktell_algorithms.search.recording import moved, point_by_name, same_result, write
 
 MOST_EDIT_BYTES = 2 * 1024 * 1024
@@ -54,13 +53,12 @@ def correct(search: Search, old: TrialRecord, correction: Correction) -> TrialRe
         _keep_version(plan, old, new, search.history.now())
     write(search, [(old, new)])
     if relearn and (old.usable or new.usable):
-        recount(plan, search.counters, search.store, search.history)
         search.rebuild()
     return new
 
 
 def skipped(record: TrialRecord) -> TrialRecord:
-    return replace(record, state="skipped", proposal=None)
+    return replace(record, state="skipped", proposal=None, key=None)
 
 
 def is_current(plan: Plan, record: TrialRecord) -> bool:
@@ -75,7 +73,7 @@ def is_current(plan: Plan, record: TrialRecord) -> bool:
 def _change_result(plan: Plan, record: TrialRecord, correction: Correction) -> None:
     given, objectives, values = correction.model_fields_set, plan.objectives, record.values
     if isinstance(correction.values, dict) and values and objectives.names:
-        whole = objectives.by_name(values, objectives) | correction.values
+        whole = objectives.by_label(values) | correction.values
         correction = correction.model_copy(update={"values": whole})
     if correction.gives_values or correction.failed:
         values = correction.numbers(objectives, "")
@@ -98,7 +96,8 @@ def _skip_or_reopen(search: Search, record: TrialRecord) -> None:
         if counters.evaluations + counters.pending >= trial_budget(plan, counters):
             raise InputError("excluded", "the budget has no room for this trial; raise it first")
         record.state = "pending"
-        record.proposal = search.unproposed(present_numbers(plan, [record])[0])[0]
+        record.proposal = plan.unproposed(present_numbers(plan, [record])[0])[0]
+    classify(plan, [record])
 
 
 def _keep_version(plan: Plan, old: TrialRecord, new: TrialRecord, now: float) -> None:
@@ -106,7 +105,7 @@ def _keep_version(plan: Plan, old: TrialRecord, new: TrialRecord, now: float) ->
         "state": old.state,
         "point": point_by_name(plan, old),
         "values": old.values,
-        "objectives": plan.objectives.names,
+        "revision": plan.revision,
         "constraints": old.constraints,
         "message": old.message,
         "excluded": old.excluded,
@@ -115,7 +114,7 @@ def _keep_version(plan: Plan, old: TrialRecord, new: TrialRecord, now: float) ->
     if old.metadata != new.metadata:
         version["metadata"] = old.metadata
     new.edits = {**new.edits, "revisions": [*old.edits.get("revisions", ()), version]}
-    if len(to_json(new.edits, fallback=np.ndarray.tolist)) > MOST_EDIT_BYTES:
+    if len(to_json(new.edits)) > MOST_EDIT_BYTES:
         raise InputError(
             "", f"the versions of trial {old.id} fill {MOST_EDIT_BYTES} bytes, the limit"
         )

@@ -39,6 +39,17 @@ class DuplicateFilter:
         known = self._history.recall(keys)
         return [row for row, key in enumerate(keys) if key not in known and self._take(key)]
 
+    def all_used(self) -> bool:
+        """Whether the space has no unused point. It changes nothing."""
+        size, start = self._space.size, self._counters.sweep
+        if size is None or size > self._counters.known_points:
+            return False
+        for place in range(start, start + size, _SWEEP_BLOCK):
+            keys = set(point_keys(self._space.listed(place % size, min(size, _SWEEP_BLOCK))))
+            if len(self._history.recall(list(keys))) < len(keys):
+                return False
+        return True
+
     def reserve(self, numbers: Floats) -> None:
         """Note points that this ask hands out from the queue."""
         self._taken.update(point_keys(numbers))

@@ -57,8 +57,7 @@ def _compare(front: Floats, row: Floats) -> tuple[Bools, Bools]:
 
 def is_useful(vectors: Floats, worst: Floats) -> Bools:
     """Which vectors are better than every given `worst`, and so have any hypervolume."""
-    useful: Bools = ~(vectors >= worst).any(axis=1)
-    return useful
+    return np.asarray(~(vectors >= worst).any(axis=1))
 
 
 def shortfall(vectors: Floats, front: Floats, worst: Floats) -> tuple[Floats, Floats]:
@@ -71,7 +70,7 @@ def shortfall(vectors: Floats, front: Floats, worst: Floats) -> tuple[Floats, Fl
     for column, limit in enumerate(worst):  # in halves, so that no difference overflows
         low, high = front[:, column].min() / 2, front[:, column].max() / 2
         span = (limit / 2 if limit / 2 > low else high) - low
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):
             share = (vectors[:, column] / 2 - low) / (span or 1.0)
             most, total = np.maximum(most, share), total + share
     return most, total

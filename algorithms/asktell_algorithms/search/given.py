@@ -5,7 +5,10 @@ knows, or else of the one revision whose length it has. Where it could be either
 """
 
 import math
+import sys
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,38 +17,54 @@ from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.search.history import TrialRecord
 from asktell_algorithms.search.objectives import Objectives
-from asktell_algorithms.search.outcome import Fields, Outcome, Reading, Values, reading_of
+from asktell_algorithms.search.outcome import Fields, Values
 from asktell_algorithms.search.plan import Plan
 
+_LARGEST = sys.float_info.max
+_BOTH_FORMS = "it differs from params; give only one of them"
+"""A listed trial has both `x` and `params`, so both may come if they agree."""
 
-def read_point(
-    plan: Plan,
-    given: Fields,
-    where: str,
-    trial: TrialRecord | None = None,
-    known: int | None = None,
+
+def read_observed_point(plan: Plan, given: Fields, where: str) -> Floats:
+    """The numbers of a whole point in the present space."""
+    forms = {"params": given.params, "x": given.x}
+    first, *other = (
+        plan.space.read_measured(point, f"{where}.{name}")
+        for name, point in forms.items()
+        if point is not None
+    )
+    if other and not np.array_equal(first, other[0], equal_nan=True):
+        raise InputError(f"{where}.x", _BOTH_FORMS)
+    return first
+
+
+def read_moved_point(
+    plan: Plan, trial: TrialRecord, given: Fields, where: str, known: int | None
 ) -> tuple[int, Floats]:
-    """A revision, and the point's numbers in it. A trial's `params` may name only some."""
-    field = f"{where}.{'x' if given.params is None else 'params'}".lstrip(".")
-    if trial is None:
-        numbers = plan.space.read_measured(given.x if given.params is None else given.params, field)
-        space, revision = plan.space, plan.revision
-    else:
-        point = given.params
-        if point is None:
-            point = _by_name(plan, given.x or [], field, trial.revision, known)
-        revision, numbers = _edited(plan, trial, point, field)
-        space = plan.at(revision).space
-    # A listed trial has both `x` and `params`, so both may come if they agree.
-    if given.x is not None and given.params is not None:
-        field = f"{where}.x".lstrip(".")
-        listed = _by_name(plan, given.x, field, revision, known) if trial else given.x
-        other = (
-            _edited(plan, trial, listed, field)[1] if trial else space.read_measured(listed, field)
-        )
-        if other.tobytes() != numbers.tobytes():
-            raise InputError(field, "it differs from params; give only one of them")
-    return revision, numbers
+    """A revision, and the trial's new numbers in it. `params` may name only some."""
+    field = f"{where}.x".lstrip(".")
+    if given.params is None:
+        point = _by_name(plan, given.x or [], field, trial.revision, known)
+        return _edited(plan, trial, point, field)
+    revision, numbers = _edited(plan, trial, given.params, f"{where}.params".lstrip("."))
+    if given.x is None:
+        return revision, numbers
+    moved = replace(trial, revision=revision, numbers=numbers)
+    for order in dict.fromkeys([plan.revision, known or trial.revision]):
+        with suppress(InputError):
+            point = _by_name(plan, given.x, field, order, order)
+            if same_point(plan, moved, *_edited(plan, moved, point, field)):
+                return revision, numbers
+    raise InputError(field, _BOTH_FORMS)
+
+
+def same_point(plan: Plan, trial: TrialRecord, revision: int, numbers: Floats) -> bool:
+    """Whether these numbers of that revision leave the trial where it is."""
+    if revision == trial.revision:
+        return np.array_equal(numbers, trial.numbers, equal_nan=True)
+    [old] = plan.at(trial.revision).values(trial.numbers[np.newaxis])
+    [new] = plan.at(revision).values(numbers[np.newaxis])
+    return [(type(v) is bool, v) for v in old] == [(type(v) is bool, v) for v in new]
 
 
 def _by_name(plan: Plan, x: list[Any], field: str, own: int, known: int | None) -> dict[str, Any]:
@@ -60,31 +79,28 @@ def _by_name(plan: Plan, x: list[Any], field: str, own: int, known: int | None) 
     return dict(zip(names, x, strict=True))
 
 
-def _edited(plan: Plan, trial: TrialRecord, point: Any, field: str) -> tuple[int, Floats]:
+def _edited(
+    plan: Plan, trial: TrialRecord, point: Mapping[str, Any], field: str
+) -> tuple[int, Floats]:
     """The trial stays in its own revision if it can, since that keeps its dropped parameters."""
-    own = plan.at(trial.revision)
+    own, space = plan.at(trial.revision), plan.space
     try:
         return own.number, own.space.read_measured(point, field, trial.numbers)
     except InputError:
-        if own.space is plan.space:
+        names = point.keys()
+        if own.space is space or (
+            names <= own.space.columns.keys() and names - space.columns.keys()
+        ):
             raise
     [values] = own.values(trial.numbers[np.newaxis])
-    mentioned = {
-        n: v for n, v in point.items() if n in plan.space.columns or n not in own.space.columns
-    }
-    whole = dict(zip(plan.space.names, values, strict=True)) | mentioned
-    return plan.revision, plan.space.read_measured(whole, field)
+    whole, inactive = {**dict(zip(space.names, values, strict=True)), **point}, set[str]()
+    space.read_measured(whole, field, ignored=inactive)
+    needless = inactive - point.keys()
+    whole = {name: value for name, value in whole.items() if name not in needless}
+    return plan.revision, space.read_measured(whole, field)
 
 
 def read_values(
-    plan: Plan, outcome: Outcome, where: str, own: int, known: int | None
-) -> tuple[Reading, dict[str, float]]:
-    """A result under the present objectives, and its values of any that were dropped."""
-    numbers, dropped = read_numbers(plan, outcome, where, own, known, outcome.metadata)
-    return reading_of(numbers, outcome.constraints), dropped
-
-
-def read_numbers(
     plan: Plan,
     given: Values,
     where: str,
@@ -92,39 +108,46 @@ def read_numbers(
     known: int | None,
     metadata: Mapping[str, Any] | None = None,
 ) -> tuple[list[float], dict[str, float]]:
+    """The values of the present objectives, and those of any that were dropped."""
     present, earlier = plan.objectives, plan.at(known or own).objectives
     field = f"{where}.values".lstrip(".")
-    if earlier.match(present) or (given.values is None and not math.isfinite(given.value)):
+    if not _has_earlier_form(given, earlier, present, known, field):
         return given.numbers(present, where), {}
-    if isinstance(given.values, dict):
-        if given.values.keys() != set(earlier.names):
-            return given.numbers(present, where), {}
-    elif known is None and len(given.values or [given.value]) == present.count:
-        if earlier.count == present.count:
-            reason = "the objectives have changed since this trial was handed out; name the values"
-            raise InputError(field, reason)
-        return given.numbers(present, where), {}
-    by_name = earlier.by_name(given.numbers(earlier, where), present)
+    numbers = given.numbers(earlier, where)
     try:
-        return rearranged(by_name, earlier, present, metadata)
+        return rearranged(earlier.by_label(numbers), present, metadata)
     except KeyError as error:
+        if not all(map(math.isfinite, numbers)):
+            return present.missing, {}
         reason = f"the objective {error} has been added since this trial was handed out; give it"
         raise InputError(field, reason) from None
 
 
+def _has_earlier_form(
+    given: Values, earlier: Objectives, present: Objectives, known: int | None, field: str
+) -> bool:
+    if isinstance(given.values, dict):
+        return given.values.keys() == set(earlier.names) != set(present.names)
+    if earlier.match(present) or (given.values is None and not math.isfinite(given.value)):
+        return False
+    if known is not None or len(given.values or [given.value]) != present.count:
+        return True
+    if earlier.count == present.count:
+        reason = "the objectives have changed since this trial was handed out; name the values"
+        raise InputError(field, reason)
+    return False
+
+
 def rearranged(
-    by_name: Mapping[str, float],
-    earlier: Objectives,
-    present: Objectives,
-    metadata: Mapping[str, Any] | None,
+    by_label: Mapping[str, float], present: Objectives, metadata: Mapping[str, Any] | None
 ) -> tuple[list[float], dict[str, float]]:
     """The values of the present objectives, and the others. Raises `KeyError` for a missing one.
 
     An objective that the result lacks may be a number of that name in its metadata.
     """
-    names = present.names or earlier.names[:1]
     noted = {name: value for name, value in (metadata or {}).items() if type(value) in (int, float)}
-    found = {name: float(value) for name, value in noted.items() if abs(value) < 1e308}
-    found.update(by_name)
-    others = {name: v for name, v in by_name.items() if name not in names and math.isfinite(v)}
-    return [found[name] for name in names], others
+    found = {name: float(value) for name, value in noted.items() if abs(value) <= _LARGEST}
+    found.update(by_label)
+    labels = present.labels
+    others = {name: v for name, v in by_label.items() if name not in labels and math.isfinite(v)}
+    return [found[label] for label in labels], others

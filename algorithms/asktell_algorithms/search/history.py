@@ -19,6 +19,8 @@ class Edits(TypedDict, total=False):
     asked: dict[str, Any]
     revisions: list[dict[str, Any]]
     dropped_values: dict[str, float]
+    dropped_params: dict[str, Any]
+    """Those that its numbers lost when it was moved to a point of a later revision."""
 
 
 @dataclass(slots=True)
@@ -59,11 +61,6 @@ class TrialRecord:
     @property
     def last_step(self) -> float:
         return 0.0 if self.reports is None else float(self.reports[-1, 0])
-
-
-def takes_result(state: TrialState, told_at: float | None) -> bool:
-    """Whether a trial is still open to a tell. Once it is not, only a correction changes it."""
-    return told_at is None or state == "stopped"
 
 
 @dataclass(slots=True)

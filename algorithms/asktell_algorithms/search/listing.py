@@ -82,7 +82,7 @@ def _trial(
         "asked_x": _laid_out(plan, edits["asked"], x) if "asked" in edits else None,
         "revisions": [_version(plan, version, x) for version in edits.get("revisions", ())],
     }
-    if dropped := dropped | edits.get("dropped_values", {}):
+    if dropped := edits.get("dropped_params", {}) | dropped | edits.get("dropped_values", {}):
         view["dropped"] = dropped
     if plan.stopping or record.reports is not None:
         rows = [] if record.reports is None else record.reports.tolist()
@@ -93,12 +93,11 @@ def _trial(
 
 def _version(plan: Plan, version: dict[str, Any], x: list[Any]) -> dict[str, Any]:
     view = dict(version)
-    by_name, values, names = view.pop("point"), view.pop("values"), view.pop("objectives")
+    by_name, values, revision = view.pop("point"), view.pop("values"), view.pop("revision")
     dropped = {name: value for name, value in by_name.items() if name not in plan.space.columns}
-    present = plan.objectives
-    if values and names != present.names and (len(values) > 1 or present.several):
-        earlier = dict(zip(names or present.names, values, strict=False))
-        values = [earlier.pop(name, None) for name in present.names or names[:1]]
+    if values and revision != plan.revision:
+        earlier = dict(zip(plan.labels_by_revision[revision - 1], values, strict=True))
+        values = [earlier.pop(label, None) for label in plan.objectives.labels]
         dropped |= earlier
     view |= point(plan, _laid_out(plan, by_name, x)) | result(plan, values)
     return view | {"dropped": dropped} if dropped else view

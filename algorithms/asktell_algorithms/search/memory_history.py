@@ -125,7 +125,8 @@ class MemoryHistory:
             table.states[row] = STATES.index(record.state)
             table.observed[row], table.excluded[row] = record.observed, record.excluded
             table.outside[row], table.told_at[row] = record.outside, record.told_at or 0.0
-            table.violations[row] = violation_of(constraint_matrix([record.constraints]))[0]
+            constraints = record.constraints if record.state == "completed" else None
+            table.violations[row] = violation_of(constraint_matrix([constraints]))[0]
             self._clock = max(self._clock, record.told_at or 0.0)
 
     def summary(self, objectives: int) -> Summary:

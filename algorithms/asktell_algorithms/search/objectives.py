@@ -1,8 +1,9 @@
 """What a session optimises: one value, or several with names."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Literal
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from asktell_algorithms.space.parameters import Label
 MOST_OBJECTIVES = 8
 
 Direction = Literal["minimize", "maximize"]
+Item = TypeVar("Item")
 
 
 class Objective(Model):
@@ -30,9 +32,16 @@ class Objective(Model):
 class Objectives:
     """A session's objectives, in the order of a result's values."""
 
-    def __init__(self, declared: Sequence[Objective] | None, direction: Direction) -> None:
+    def __init__(
+        self,
+        declared: Sequence[Objective] | None,
+        direction: Direction,
+        labels: list[str] | None = None,
+    ) -> None:
         self.names = [objective.name for objective in declared or ()]
         """Empty for a single objective without a name."""
+        self.labels = labels or self.names or [""]
+        """What they are called in the present revision; see `labels_by_revision`."""
         self.count = len(self.names) or 1
         self.several = self.count > 1
         directions = [objective.direction for objective in declared or ()] or [direction]
@@ -66,12 +75,11 @@ class Objectives:
         return 0 if name is None else self.names.index(name)
 
     def match(self, other: "Objectives") -> bool:
-        """Whether a list of values means the same under both. A lone objective may be renamed."""
-        return self.names == other.names or self.count == other.count == 1
+        """Whether a list of values means the same under both."""
+        return self.labels == other.labels
 
-    def by_name(self, values: Sequence[float], later: "Objectives") -> dict[str, float]:
-        """A lone objective without a name becomes the first of the `later` ones."""
-        return dict(zip(self.names or later.names[:1] or ["value"], values, strict=True))
+    def by_label(self, values: Iterable[Item]) -> dict[str, Item]:
+        return dict(zip(self.labels, values, strict=True))
 
     def single(self, values: Sequence[float] | None) -> float | None:
         """A result's `value`, which it has only where there is one objective."""
@@ -84,3 +92,27 @@ class Objectives:
     @property
     def missing(self) -> list[float]:
         return [math.nan] * self.count
+
+
+def labels_by_revision(names_by_revision: Sequence[Sequence[str]]) -> list[list[str]]:
+    """Each revision's objectives under the names that they have now, or had last.
+
+    Objectives are matched by name, but a lone one may get a name that is new to the session, or
+    lose its name. One without a name becomes the first of the next list.
+    """
+    labels: list[str] = []
+    places: list[list[int]] = []
+    for earlier, names in pairwise([(), *names_by_revision]):
+        lone = places[-1][0] if places and len(earlier) <= 1 else None
+        if not names:
+            labels = labels or [""]
+            places.append([lone or 0])
+            continue
+        renamed = names[0] not in labels and (len(names) == 1 or not earlier)
+        if lone is not None and renamed and labels[lone] not in names:
+            labels[lone] = names[0]
+        labels += [name for name in names if name not in labels]
+        places.append([labels.index(name) for name in names])
+    if not names_by_revision[-1]:
+        labels[places[-1][0]] = ""
+    return [[labels[place] for place in own] for own in places]

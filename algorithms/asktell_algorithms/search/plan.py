@@ -12,7 +12,7 @@ from pydantic_core import from_json
 from asktell_algorithms.core.arrays import Bools, Floats
 from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.registry import resolve
-from asktell_algorithms.search.objectives import Objectives
+from asktell_algorithms.search.objectives import Objectives, labels_by_revision
 from asktell_algorithms.search.rows import RowLayout
 from asktell_algorithms.search.settings import EarlyStopping, SearchSettings
 from asktell_algorithms.space.conversion import Conversion
@@ -83,6 +83,10 @@ class Plan:
         """The settings as JSON, without the name that a session of the service has."""
         return self.settings.model_dump_json(exclude={"name"})
 
+    def unproposed(self, numbers: Floats) -> Floats:
+        """The proposals of points that did not come from the algorithm."""
+        return self.layout.unproposed(self.space.encode(numbers))
+
     def at(self, number: int) -> "Revision":
         """One of the session's revisions, from 1 to the present one."""
         if (found := self._revisions.get(number)) is None:
@@ -99,6 +103,12 @@ class Plan:
         spaces = (from_json(text)["space"] for text in (*self.earlier, self.document))
         return [{parameter["name"]: parameter for parameter in space or ()} for space in spaces]
 
+    @cached_property
+    def labels_by_revision(self) -> list[list[str]]:
+        """For each revision, its `Objectives.labels`."""
+        lists = (from_json(text).get("objectives") for text in (*self.earlier, self.document))
+        return labels_by_revision([[goal["name"] for goal in goals or ()] for goals in lists])
+
 
 class Revision:
     """The parameters and objectives of one revision, seen from the present one.
@@ -113,7 +123,8 @@ class Revision:
         self.objectives = plan.objectives
         if number != plan.revision:
             settings = type(plan.settings).model_validate_json(plan.earlier[number - 1])
-            self.objectives = Objectives(settings.objectives, settings.direction)
+            labels = plan.labels_by_revision[number - 1]
+            self.objectives = Objectives(settings.objectives, settings.direction, labels)
             if (
                 any(
                     getattr(settings, field) != getattr(plan.settings, field)

@@ -42,8 +42,8 @@ def count(counters: Counters, record: TrialRecord, change: int) -> None:
     counters.outside += change * record.outside
 
 
-def recount(plan: Plan, counters: Counters, store: Store, history: History) -> None:
-    """The counts of trials, the best, the front, the rungs and the last improvement."""
+def recount(plan: Plan, counters: Counters, store: Store, history: History) -> Summary:
+    """Renew the counts of trials, the best, the front, the rungs and the last improvement."""
     summary = history.summary(plan.objectives.count)
     states, evaluated = summary.states, summary.ended & ~summary.observed
     counters.evaluations = int(evaluated.sum())
@@ -60,11 +60,11 @@ def recount(plan: Plan, counters: Counters, store: Store, history: History) -> N
         last = np.flatnonzero(np.isin(places, improving))[-1]
         counters.improved_at = int(evaluated[places[: last + 1]].sum())
     Rungs(plan, counters, store).redo(summary, history)
+    return summary
 
 
-def results_to_relearn(plan: Plan, history: History) -> Told | None:
+def results_to_relearn(plan: Plan, history: History, summary: Summary) -> Told | None:
     """A bounded number of usable results, in the order of their ids: the best and the latest."""
-    summary = history.summary(plan.objectives.count)
     ids = np.flatnonzero(summary.usable) + 1
     most = max(2, min(_RELEARNT, _RELEARNT_NUMBERS // plan.space.width))
     if len(ids) > most:
@@ -109,6 +109,17 @@ def present_numbers(plan: Plan, records: Sequence[TrialRecord]) -> tuple[Floats,
         own = np.array([records[row].numbers for row in rows.tolist()])
         numbers[rows], fits[rows] = plan.at(revision).numbers(own)
     return numbers, fits
+
+
+def classify(plan: Plan, records: Sequence[TrialRecord]) -> None:
+    """Set what depends on the present space: `outside` and the key.
+
+    A trial that was skipped but not excluded has no key, so that its point can still be tried.
+    """
+    numbers, fits = present_numbers(plan, records)
+    for record, fit, key in zip(records, fits.tolist(), keys_of(plan, numbers, fits), strict=True):
+        untried = record.state == "skipped" and not record.excluded
+        record.outside, record.key = not fit, None if untried else key
 
 
 def keys_of(plan: Plan, numbers: Floats, fits: Bools) -> list[int | None]:

@@ -13,12 +13,17 @@ import numpy as np
 
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.validation import InputError
-from asktell_algorithms.search.given import read_point, read_values
-from asktell_algorithms.search.history import TrialRecord, TrialState, takes_result
+from asktell_algorithms.search.given import (
+    read_moved_point,
+    read_observed_point,
+    read_values,
+    same_point,
+)
+from asktell_algorithms.search.history import TrialRecord, TrialState
 from asktell_algorithms.search.loop import Search
 from asktell_algorithms.search.outcome import Fields, Observation, Outcome, Reading, reading_of
 from asktell_algorithms.search.plan import Plan
-from asktell_algorithms.search.rebuilding import count, keys_of, present_numbers, told_of
+from asktell_algorithms.search.rebuilding import classify, count, told_of
 from asktell_algorithms.search.reports import with_report
 
 Change = tuple[TrialRecord, TrialRecord]
@@ -30,7 +35,11 @@ _SLIGHTLY = 0.05
 
 
 def is_ordinary(search: Search, trial_id: int, outcome: Outcome | None) -> bool:
-    """Whether `Search.tell` can take a pending trial's result. None stands for a plain number."""
+    """Whether `Search.tell` can take a pending trial's result. None stands for a plain number.
+
+    A request with any other result goes through `judge` and `settle` as a whole, so that the
+    algorithm sees the same batch either way.
+    """
     if search.plan.stopping or trial_id <= search.counters.rebuilt_at:
         return False
     return outcome is None or not (outcome.gives_point or outcome.stopped)
@@ -40,11 +49,13 @@ def _with_result(
     plan: Plan, old: TrialRecord, outcome: Outcome, where: str, revision: int | None, now: float
 ) -> TrialRecord:
     """The trial as it is with this result. `revision` is the one that its worker knows."""
-    reading, dropped = read_values(plan, outcome, where, old.revision, revision)
-    new = _with_outcome(plan, old, outcome, reading, now)
-    new.observed = old.observed or old.state == "skipped"  # its place in the budget is gone
-    if dropped:
+    values, dropped = read_values(plan, outcome, where, old.revision, revision, outcome.metadata)
+    new = _with_outcome(plan, old, outcome, reading_of(values, outcome.constraints), now)
+    if dropped or "dropped_values" in old.edits:
         new.edits = {**new.edits, "dropped_values": dropped}
+    if old.state == "skipped":
+        new.observed = True  # its place in the budget is gone
+        classify(plan, [new])
     return moved(plan, new, outcome, where, revision)
 
 
@@ -71,42 +82,56 @@ def judge(
 
 
 def _accepts(old: TrialRecord, new: TrialRecord) -> bool:
-    """A trial that was told to stop is no failure, whatever its worker makes of being ended."""
-    if old.state == "stopped":
-        return new.state == "completed"
-    return takes_result(old.state, old.told_at)
+    """A trial that was told to stop is no failure, whatever its worker makes of being ended.
+
+    It takes a full result, unless it had one that a correction turned into a stop.
+    """
+    if old.state != "stopped":
+        return old.told_at is None
+    versions = old.edits.get("revisions", ())
+    return new.state == "completed" and all(v["state"] != "completed" for v in versions)
 
 
 def same_result(one: TrialRecord, other: TrialRecord) -> bool:
     return (
-        one.state == other.state
-        and (one.values, one.constraints) == (other.values, other.constraints)
+        (one.state, one.values, one.constraints) == (other.state, other.values, other.constraints)
+        and one.revision == other.revision
         and one.numbers.tobytes() == other.numbers.tobytes()
     )
 
 
 def moved(
-    plan: Plan, record: TrialRecord, given: Fields, where: str, revision: int | None = None
+    plan: Plan, record: TrialRecord, given: Fields, where: str, known: int | None = None
 ) -> TrialRecord:
     """The trial at the point that `given.x` or `given.params` names, if either does."""
     if not given.gives_point:
         return record
-    own_revision, numbers = read_point(plan, given, where, record, revision)
-    new = replace(record, revision=own_revision, numbers=numbers)
-    if (asked := point_by_name(plan, record)) == point_by_name(plan, new):
+    revision, numbers = read_moved_point(plan, record, given, where, known)
+    if same_point(plan, record, revision, numbers):
         return record
+    new = placed(plan, record, revision, numbers)
     if not record.observed:
-        new.edits = {"asked": asked, **record.edits}
-    present, fits = present_numbers(plan, [new])
-    new.outside, [new.key] = not fits[0], keys_of(plan, present, fits)
+        new.edits = {"asked": point_by_name(plan, record), **new.edits}
+    return new
+
+
+def placed(plan: Plan, record: TrialRecord, revision: int, numbers: Floats) -> TrialRecord:
+    """The trial with other numbers. Values that they have no room for are kept beside them."""
+    new = replace(record, revision=revision, numbers=numbers)
+    if revision != record.revision:
+        before = point_by_name(plan, record)
+        lost = {name: v for name, v in before.items() if name not in plan.space.columns}
+        if lost or "dropped_params" in record.edits:
+            new.edits = {**record.edits, "dropped_params": lost}
+    classify(plan, [new])
     return new
 
 
 def point_by_name(plan: Plan, record: TrialRecord) -> dict[str, Any]:
-    """In the present order, followed by any parameters that have been dropped."""
+    """With any parameters that have been dropped."""
     revision, own = plan.at(record.revision), record.numbers[np.newaxis]
     values = zip(plan.space.names, revision.values(own)[0], strict=True)
-    return dict(values) | revision.dropped(own)[0]
+    return record.edits.get("dropped_params", {}) | dict(values) | revision.dropped(own)[0]
 
 
 def settle(search: Search, changes: Sequence[Change]) -> None:
@@ -114,29 +139,36 @@ def settle(search: Search, changes: Sequence[Change]) -> None:
     plan, counters = search.plan, search.counters
     write(search, changes)
     if plan.stopping:
-        for _, new in changes:
-            if new.state == "completed" and not new.observed:
-                counters.steps += max(0.0, plan.stopping.max_steps - new.last_step)
+        counters.steps += sum(_unreported_steps(plan.stopping.max_steps, *pair) for pair in changes)
     usable = [(old, new) for old, new in changes if new.usable]
-    if late := [new for old, new in usable if old.proposal is None]:
-        search.observe(told_of(plan, late))
     if awaited := [(old.proposal, new) for old, new in usable if old.proposal is not None]:
         told = told_of(plan, [new for _, new in awaited])
-        proposals = search.unproposed(told.numbers)
+        proposals = plan.unproposed(told.numbers)
         for row, (proposal, new) in enumerate(awaited):
             if new.id > counters.rebuilt_at:
-                _answer(plan, proposals[row : row + 1], proposal, "asked" in new.edits)
+                proposals[row] = _answer(plan, proposal, proposals[row], "asked" in new.edits)
         search.learn(told, proposals)
+    if late := [new for old, new in usable if old.proposal is None]:
+        search.observe(told_of(plan, late))
 
 
-def _answer(plan: Plan, row: Floats, proposal: Floats, was_moved: bool) -> None:
-    """Turn an unproposed row into the answer to `proposal`, unless its point is far from that."""
-    layout, point = plan.layout, plan.layout.points(row).copy()
-    asked = plan.space.encode(plan.space.decode(layout.points(proposal[np.newaxis])))
-    if not was_moved or np.abs(point - asked).max() <= _SLIGHTLY:
-        row[:] = proposal
-        if was_moved:
-            layout.points(row)[:] = point
+def _unreported_steps(max_steps: float, old: TrialRecord, new: TrialRecord) -> float:
+    if new.observed:
+        return 0.0
+    reached = max_steps if new.state == "completed" else min(new.last_step, max_steps)
+    return max(0.0, reached - old.last_step)
+
+
+def _answer(plan: Plan, proposal: Floats, unproposed: Floats, was_moved: bool) -> Floats:
+    """The row that a result comes with: its proposal, unless its point is far from that."""
+    if not was_moved:
+        return proposal
+    layout, row = plan.layout, proposal[np.newaxis].copy()
+    point = layout.points(unproposed[np.newaxis])
+    if np.abs(point - plan.space.encode(plan.space.decode(layout.points(row)))).max() > _SLIGHTLY:
+        return unproposed
+    layout.points(row)[:] = point
+    return row.ravel()
 
 
 def write(search: Search, changes: Sequence[Change]) -> None:
@@ -152,7 +184,7 @@ def write(search: Search, changes: Sequence[Change]) -> None:
     for old, new in changes:
         count(counters, old, -1)
         count(counters, new, 1)
-        counters.rewrites += old.told_at is not None
+        counters.rewrites += old.ended
 
 
 def observe(search: Search, observations: Sequence[Observation], *, keep_outside: bool) -> None:
@@ -161,21 +193,21 @@ def observe(search: Search, observations: Sequence[Observation], *, keep_outside
     records, now = [], history.now()
     for index, observation in enumerate(observations):
         where = f"observations[{index}]"
-        _, numbers = read_point(plan, observation, where)
+        numbers = read_observed_point(plan, observation, where)
         blank = TrialRecord(counters.last_id + 1 + index, "pending", plan.revision, numbers)
         blank.observed, blank.excluded = True, observation.excluded
         reading = observation.reading(plan.objectives, where)
         records.append(_with_outcome(plan, blank, observation, reading, now))
     if not records:
         return
-    numbers, fits = present_numbers(plan, records)
-    if not (keep_outside or fits.all()):
-        _refuse_outside(plan, observations, numbers, np.flatnonzero(~fits).tolist())
-    for record, fit, key in zip(records, fits.tolist(), keys_of(plan, numbers, fits), strict=True):
-        record.outside, record.key = not fit, key
+    classify(plan, records)
+    if not keep_outside and (rows := [row for row, one in enumerate(records) if one.outside]):
+        _refuse_outside(plan, observations, records[rows[0]].numbers, rows)
+    for record in records:
         count(counters, record, 1)
     if keys := list({record.key for record in records if record.key is not None}):
         counters.known_points += len(keys) - len(history.recall(keys))
+        counters.recheck_queue = True
     counters.last_id += len(records)
     history.add(records)
     if usable := [record for record in records if record.usable]:
@@ -188,7 +220,7 @@ def _refuse_outside(
     field = f"observations[{rows[0]}].{'x' if observations[rows[0]].params is None else 'params'}"
     raise InputError(
         field,
-        f"{plan.space.why_outside(numbers[rows[0]])}. Outside the space: {len(rows)} of "
+        f"{plan.space.why_outside(numbers)}. Outside the space: {len(rows)} of "
         f"{len(observations)} observations. Widen the space, or give outside=keep to keep them",
     )
 
@@ -202,9 +234,9 @@ def _with_outcome(
     new.message, new.metadata = outcome.message, outcome.metadata
     if outcome.stopped:
         new.state = "stopped"
-        if outcome.step is not None:
-            values = reading[0] or plan.objectives.missing
-            new.reports = with_report(old.reports, outcome.step, values)
         if not outcome.gives_values and old.reports is not None:
             new.values, _ = reading_of(old.reports[-1, 1:].tolist(), None)
+        step = outcome.step
+        if step is not None and (outcome.gives_values or step > old.last_step):
+            new.reports = with_report(old.reports, step, reading[0] or plan.objectives.missing)
     return new

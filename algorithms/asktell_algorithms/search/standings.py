@@ -26,7 +26,10 @@ class Standings:
         violations = np.where(np.isnan(objective), np.inf, violation_of(told.constraints))
         if told.reached is not None:
             violations[told.reached < 1] = np.inf
-        improving = self._note(told.ids, told.values, violations, told.numbers)
+        rows = np.argsort(told.ids)  # of equal results, the first id is the improvement
+        improving = self._note(
+            told.ids[rows], told.values[rows], violations[rows], told.numbers[rows]
+        )
         return int(improving.max()) if len(improving) else None
 
     def redo(self, summary: Summary) -> Ints:

@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import model_validator
 
 from asktell_algorithms.core.validation import InputError
-from asktell_algorithms.search.given import read_numbers
+from asktell_algorithms.search.given import read_values
 from asktell_algorithms.search.halving import Rungs
 from asktell_algorithms.search.history import TrialRecord
 from asktell_algorithms.search.loop import Search
@@ -34,7 +34,7 @@ def report(search: Search, old: TrialRecord, given: StepReport, known: int | Non
     if (stopping := plan.stopping) is None:
         reason = 'this session takes no reports; give it early_stopping, as in {"max_steps": 27}'
         raise InputError("", reason)
-    values, _ = read_numbers(plan, given, "", old.revision, known)
+    values, _ = read_values(plan, given, "", old.revision, known)
     reports = with_report(old.reports, given.step, values)
     if old.state != "pending" or reports is old.reports:
         return old
@@ -48,5 +48,5 @@ def report(search: Search, old: TrialRecord, given: StepReport, known: int | Non
         return new
     new.state, new.proposal, new.told_at = "stopped", None, search.history.now()
     new.values, _ = reading_of(values, None)
-    settle(search, [(old, new)])
+    settle(search, [(replace(old, reports=reports), new)])  # its steps are counted already
     return new

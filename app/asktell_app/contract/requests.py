@@ -7,8 +7,8 @@ from pydantic import AfterValidator, Field, model_validator
 from asktell_algorithms.core.validation import NOT_BOOLEAN, InputError, Model
 from asktell_algorithms.search.corrections import Correction
 from asktell_algorithms.search.outcome import Observation, Outcome
-from asktell_algorithms.search.revising import SettingsChange
 from asktell_algorithms.search.settings import SearchSettings
+from asktell_algorithms.search.settings_change import SettingsChange
 from asktell_algorithms.search.stopping import StepReport
 from asktell_algorithms.space.parameters import LARGEST_WHOLE, Label
 from asktell_storage.sessions import SESSION_ID

@@ -1,9 +1,12 @@
 """Telling whether a create request describes a session that exists."""
 
 import json
+import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
+from asktell_algorithms.registry import AlgorithmChoice, resolve
 from asktell_algorithms.search.counters import Counters
 from asktell_algorithms.search.plan import Plan
 from asktell_app.contract.requests import CreateRequest
@@ -30,14 +33,15 @@ def join(
         if (definition := service.definition(tx, row)) is None:
             continue
         plan = definition.plan
+        comparison = _Comparison(row, plan, request, wanted)
         for revision in revisions or range(plan.revision, 0, -1):
-            if not _differences_from(row, plan, revision, request, wanted):
+            if not comparison.differences(revision):
                 view = views.session(row, definition)
                 if revision != plan.revision:
                     view["joined_revision"] = revision
                 return Reply.of(view)
         if named:
-            _refuse(request, _differences_from(row, plan, plan.revision, request, wanted))
+            _refuse(request, comparison.differences(plan.revision))
     return None
 
 
@@ -51,24 +55,39 @@ def _refuse(request: CreateRequest, differences: list[str]) -> None:
     )
 
 
-def _differences_from(
-    row: SessionRow, plan: Plan, revision: int, request: CreateRequest, wanted: Plan
-) -> list[str]:
-    documents = (*plan.earlier, plan.document)
-    ours, theirs = _comparable(wanted.document), _comparable(documents[revision - 1])
-    if request.seed is None:
-        ours["seed"] = theirs["seed"]
-    # A script still joins after the budget it started with was raised.
-    theirs["budget"] = Counters.load(row.counters, plan).budget
-    if json.loads(documents[0])["budget"] <= request.budget <= theirs["budget"]:
-        ours["budget"] = theirs["budget"]
-    if revision > 1:  # those that had been handed out were taken off the list
-        ours["start_points"] = theirs["start_points"]
-    return list(_differences("", theirs, ours))
+class _Comparison:
+    """A create request beside the revisions of one session."""
+
+    def __init__(self, row: SessionRow, plan: Plan, request: CreateRequest, wanted: Plan) -> None:
+        self._documents, self._any_seed = (*plan.earlier, plan.document), request.seed is None
+        self._wanted = _comparable(wanted.document)
+        self._budget = Counters.load(row.counters, plan).budget
+        # A script still joins after the budget it started with was raised.
+        if json.loads(self._documents[0])["budget"] <= request.budget <= self._budget:
+            self._wanted["budget"] = self._budget
+
+    def differences(self, revision: int) -> list[str]:
+        ours, theirs = dict(self._wanted), _comparable(self._documents[revision - 1])
+        theirs["budget"] = self._budget
+        if self._any_seed:
+            ours["seed"] = theirs["seed"]
+        # A change of the space takes the start points that were handed out off the list.
+        used = len(ours["start_points"]) - len(theirs["start_points"])
+        if used > 0 and self._first_with_start_points < revision:
+            ours["start_points"] = ours["start_points"][used:]
+        return list(_differences("", theirs, ours))
+
+    @cached_property
+    def _first_with_start_points(self) -> float:
+        listed = (json.loads(document)["start_points"] for document in self._documents)
+        return next((number for number, points in enumerate(listed, 1) if points), math.inf)
 
 
 def _comparable(document: str) -> dict[str, Any]:
+    """With the defaults of options that are newer than the document, and without any `was`."""
     settings: dict[str, Any] = json.loads(document)
+    algorithm = resolve(AlgorithmChoice.parse(settings["algorithm"])).choice()
+    settings["algorithm"] = json.loads(algorithm.model_dump_json())
     for parameter in settings["space"] or ():
         parameter.pop("was", None)
     return settings
