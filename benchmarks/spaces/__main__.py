@@ -20,7 +20,7 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description="Rebuild the figures in docs/spaces.md.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}")
-    parser.add_argument("--seeds", type=int, default=6)
+    parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument(
         "--tuning", action="store_true", help="only print results on the problems for tuning"
     )
