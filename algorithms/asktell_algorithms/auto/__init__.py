@@ -1,6 +1,5 @@
 """The default algorithm: a portfolio of other families' algorithms, and its schedule."""
 
-from asktell_algorithms import bayesian, local
 from asktell_algorithms.auto.portfolio import Auto
 from asktell_algorithms.core.interface import Entry, Options, unwrappable
 
@@ -8,7 +7,7 @@ ENTRIES: tuple[Entry, ...] = (
     Entry(
         name="auto",
         family="other",
-        summary="The default. Shares the budget among five methods by the space, the budget and "
+        summary="The default. Shares the budget among seven methods by the space, the budget and "
         "the workers, and moves effort to whichever makes progress.",
         source="this project",
         fidelity="extension",
@@ -17,6 +16,4 @@ ENTRIES: tuple[Entry, ...] = (
         refusals=unwrappable("auto chooses its own parts"),
         distinct=True,
     ),
-    *bayesian.ENTRIES,
-    *local.ENTRIES,
 )

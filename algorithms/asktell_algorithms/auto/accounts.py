@@ -26,15 +26,20 @@ class Accounts:
     recent_cost: Floats
     debt: Floats
     """Evaluations, each divided by the part's weight at the time. The least goes next."""
-    promised: Floats
+    proposed: Floats
     """Points proposed since results last came in. They may yet be dropped."""
+    weights: Floats
+    """Each part's share when it last competed."""
     fitness: float = FAILED
+    observations: int = 0
+    workers: float = 1.0
+    """The most trials that were lately open at once."""
 
     @classmethod
     def opened(cls, point: Floats, parts: int) -> "Accounts":
         evaluations, idle = (np.zeros(parts, dtype=np.int64) for _ in range(2))
         best, objective = np.full(parts, FAILED), np.zeros(parts)
-        return cls(point, evaluations, best, objective, idle, *np.zeros((4, parts)))
+        return cls(point, evaluations, best, objective, idle, *np.zeros((4, parts)), np.ones(parts))
 
     def note(self, results: Results) -> float:
         """Keep the best point, and return by how much it improved."""
@@ -45,9 +50,12 @@ class Accounts:
         # A first success, or a first feasible point, has no gain that others could be held against.
         leap = self.fitness >= FAILED or results.fitness[row] < INFEASIBLE <= self.fitness
         if leap:
-            self.recent_gain[:] = 0.0
+            self.forget_gains()
         self.point, self.fitness = results.points[row].copy(), float(results.fitness[row])
         return 1e-300 if leap else gain
+
+    def forget_gains(self) -> None:
+        self.recent_gain[:] = 0.0
 
     def credit(self, part: int, results: Results, total: int, memory: int) -> float:
         """Book a part's results, and return by how much they improved on the best point.
@@ -59,6 +67,7 @@ class Accounts:
             self.best[part], self.objective[part] = results.fitness[row], results.objective[row]
         self.evaluations[part] += np.clip(total - self.evaluations.sum(), 0, len(results))
         self.idle[part] = 0 if gain else self.idle[part] + len(results)
+        self.debt[part] += len(results) / self.weights[part]
         fading = math.exp(-len(results) / memory)
         self.recent_gain *= fading
         self.recent_cost *= fading
@@ -74,7 +83,12 @@ class Accounts:
         """None until the part has a feasible result."""
         return float(self.objective[part]) if self.best[part] < INFEASIBLE else None
 
-    def next_part(self, rivals: list[int], weights: Floats) -> int:
-        """Stride scheduling. A part that is not among the rivals saves up no claim."""
-        self.debt = np.maximum(self.debt - self.debt[rivals].min(), 0.0)
-        return rivals[(self.debt + self.promised / weights)[rivals].argmin()]
+    def next_part(self, weights: dict[int, float]) -> int:
+        """Stride scheduling. A part that is not among the rivals saves up no claim, and no debt."""
+        rivals = list(weights)
+        # A part whose share has grown is not kept waiting by what it owed under the old one.
+        debt = self.debt[rivals] - self.debt[rivals].min()
+        debt *= self.weights[rivals] / list(weights.values())
+        self.debt[:] = 0.0
+        self.debt[rivals], self.weights[rivals] = debt, list(weights.values())
+        return rivals[(debt + self.proposed[rivals] / self.weights[rivals]).argmin()]

@@ -1,22 +1,61 @@
-"""When `auto` starts a quasi-Newton descent, and when it gives one up."""
+"""When `auto` starts a descent, from where and by which method, and when it gives one up.
+
+A descent opens with the trust region's wide steps. If it lasts, and the budget has room, probes
+test whether the parameters act independently, and gradients are tried. The trust region waits
+meanwhile, takes the workers that those leave free, and goes on if they fail.
+"""
 
 from dataclasses import dataclass
 
-from asktell_algorithms.core.part import Status
+import numpy as np
+
+from asktell_algorithms.auto.accounts import Accounts
+from asktell_algorithms.auto.parts import BAYESIAN, CMA, COORDINATE, NEWTON, TRUST, Parts
+from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.part import Start
+from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.ranking import FAILED
 
-_HOPELESS = 20.0
+NONE = -1
+EARLY = 300
+"""For this many evaluations, the models' time is taken to cost nothing beside an evaluation."""
+_WIDE_STEPS = 10, 15
+"""Before gradients are tried: so many, and so many more for each parameter."""
+_RUGGED = 10.0
+"""How much more sharply than across the probes a smooth function may bend."""
+_HOPELESS, _HOPELESS_WIDE = 20.0, 3.0
 """A descent that lags the best value by this many times its last gains will not catch up."""
+_LAST_CHANCE = 8
+"""With room for this many more quasi-Newton iterations, the best point is polished."""
+_ROOM_FOR_GRADIENTS = 12
+_AMPLE_ROOM = 45
+"""In quasi-Newton iterations. With so many, the probes come before any wide step."""
+_MOST_WORKERS = 3.5
+"""With more, a gradient's wait for its slowest point costs more than it is worth."""
+_FIRST_STEP, _POLISHING_STEP = 0.08, 0.02
+_SAME_BASIN = 0.1
+_REMEMBERED = 32
 
 
 @dataclass
-class Descents:
+class DescentState:
+    visited: Floats
+    """Where the latest descents began and ended."""
+    trusting: bool = False
+    """Whether the trust region is under way."""
+    differencing: int = NONE
+    """The part that is under way and needs its points back in full: the probes, or gradients."""
+    probed: bool = False
+    gradients_at: int = 0
+    """The cost at which the present descent tries gradients; NONE once it has."""
     verdict: str = ""
     """How the last one ended."""
+    exact: bool = True
+    """False once gradients have met noise or steps."""
     polished: bool = False
     """Whether a descent has done what it can for the best point."""
-    rival: float = FAILED
-    """The fitness that the present descent has to beat."""
+    leading: bool = True
+    """Whether the present descent began at the best point."""
     unaided: bool = True
     """Whether the present descent does more than polish a point that CMA-ES found."""
     best_unaided: float = FAILED
@@ -26,33 +65,171 @@ class Descents:
     """The session's evaluations when the last one ended."""
 
     @property
-    def promising(self) -> bool:
-        return self.verdict not in ("noisy", "flat")
+    def under_way(self) -> bool:
+        return self.trusting or self.differencing != NONE
 
-    def open(self, best: float, cma_has_run: bool) -> None:
-        self.unaided = self.polished or not cma_has_run
-        self.polished, self.rival, self.cost = True, best, 0
 
-    def close(self, newton: Status, evaluations: int) -> None:
-        self.verdict, self.ended_at = newton.ended, evaluations
-        if self.verdict == "rugged" and newton.value <= self.rival:
-            self.polished = False
-        if self.unaided and newton.iterations:
-            self.best_unaided = min(self.best_unaided, newton.value)
+class Descents:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.dimension = problem, problem.dimension
+        self._iteration = int((problem.levels == 0).sum()) + 2
+        self._stepped = bool((problem.levels[~problem.categorical] > 0).any())
+        self._wide_steps = _WIDE_STEPS[0] + _WIDE_STEPS[1] * self.dimension
 
-    def is_due(self, evaluations: int, best_of_cma: float, cma_has_ended_a_run: bool) -> bool:
+    def footprint(self) -> int:
+        return _REMEMBERED * self.dimension
+
+    def start(self) -> DescentState:
+        return DescentState(np.empty((0, self.dimension)))
+
+    def review(self, state: DescentState, parts: Parts, accounts: Accounts) -> None:
+        """Close what has ended, or should."""
+        if state.differencing == COORDINATE and parts.status(COORDINATE).ended:
+            state.differencing = NONE
+        if state.differencing == NEWTON and (
+            verdict := self._judge(NEWTON, state, parts, accounts)
+        ):
+            state.differencing, state.exact = NONE, verdict not in ("noisy", "flat")
+            if state.trusting and verdict not in ("converged", "rugged"):
+                state.gradients_at = (
+                    state.cost + self._wide_steps if verdict == "overtaken" else NONE
+                )
+            else:
+                self._close(NEWTON, state, parts, accounts)
+        if (
+            state.trusting
+            and state.differencing != NEWTON
+            and self._judge(TRUST, state, parts, accounts)
+        ):
+            self._close(TRUST, state, parts, accounts)
+
+    def begin_if_due(
+        self, state: DescentState, parts: Parts, accounts: Accounts, modelling: bool
+    ) -> None:
+        if state.differencing != NONE:
+            return
+        room = self._room(parts) >= _ROOM_FOR_GRADIENTS or TRUST not in parts
+        lasting = state.trusting and NONE != state.gradients_at <= state.cost
+        unprobed = COORDINATE in parts and not state.probed and room
+        if unprobed and (
+            lasting
+            or self._room(parts) >= _AMPLE_ROOM
+            or TRUST not in parts
+            or (state.verdict and not state.trusting)
+        ):
+            state.differencing, state.probed = COORDINATE, True
+            parts.begin(COORDINATE, Start(accounts.point))
+        elif state.trusting:
+            if (
+                lasting
+                and room
+                and not self._stepped
+                and self._suits_gradients(state, parts, accounts)
+            ):
+                trust = parts.status(TRUST)
+                self._begin_gradients(state, parts, trust.point, trust.hessian)
+        elif self._is_due(state, parts, accounts):
+            self._open(state, parts, accounts, modelling)
+            self.begin_if_due(state, parts, accounts, modelling)
+
+    def _open(self, state: DescentState, parts: Parts, accounts: Accounts, modelling: bool) -> None:
+        state.leading = not state.polished
+        state.unaided = state.polished or not accounts.evaluations[CMA]
+        point = accounts.point if state.leading else self._new_place(state, parts, modelling)
+        wide = modelling or not state.verdict or self._room(parts) < _LAST_CHANCE or self._stepped
+        state.polished, state.cost, state.gradients_at = True, 0, self._wide_steps
+        state.visited = np.vstack([state.visited, point])[-_REMEMBERED:]
+        if TRUST in parts and (wide or not self._suits_gradients(state, parts, accounts)):
+            scales = parts.status(BAYESIAN).scales if modelling else None
+            step_size = _FIRST_STEP if state.unaided else _POLISHING_STEP
+            parts.begin(TRUST, Start(point, step_size, scales=scales))
+            state.trusting = True
+            accounts.forget_gains()
+        else:
+            self._begin_gradients(state, parts, point, None)
+
+    def _begin_gradients(
+        self, state: DescentState, parts: Parts, point: Floats, hessian: Floats | None
+    ) -> None:
+        curvature = parts.status(COORDINATE).curvature if COORDINATE in parts else None
+        parts.begin(NEWTON, Start(point, curvature=curvature, hessian=hessian))
+        state.differencing = NEWTON
+
+    def _new_place(self, state: DescentState, parts: Parts, modelling: bool) -> Floats:
+        """The best result that seems to lie in a basin of its own, or else a random point."""
+        for point in parts.status(BAYESIAN).rivals() if modelling else ():
+            if np.abs(state.visited - point).max(axis=1).min() > _SAME_BASIN:
+                return np.array(point)
+        points = parts.run.rng.uniform(0.05, 0.95, (1, self.dimension))
+        if self.problem.spread:
+            points = self.problem.spread(points, parts.run.rng)
+        return self.problem.snap(points).ravel()
+
+    def _judge(self, part: int, state: DescentState, parts: Parts, accounts: Accounts) -> str:
+        """End the part's search if it should end, and say why it has ended, if it has."""
+        status = parts.status(part)
+        if status.ended:
+            return status.ended
+        lag, verdict = status.value - accounts.fitness, status.trouble
+        if part == TRUST and state.probed and status.hessian is not None and self.dimension >= 4:
+            curvature = parts.status(COORDINATE).curvature
+            if (
+                curvature is not None
+                and status.hessian.trace() > _RUGGED * curvature.sum() > 0
+                and status.iterations < self._wide_steps
+            ):
+                verdict = "rugged"
+        if verdict == "rugged" and self._room(parts) < _LAST_CHANCE:
+            verdict = ""
+        if state.leading and part == NEWTON and state.trusting and lag > status.recent_gain:
+            verdict = "overtaken"
+        elif lag > (_HOPELESS if part == NEWTON else _HOPELESS_WIDE) * status.recent_gain:
+            verdict = verdict or "converged"
+        elif (
+            lag > 0
+            and part == TRUST
+            and np.abs(status.point - accounts.point).max() < _SAME_BASIN / 2
+        ):
+            verdict = "converged"
+        if verdict:
+            parts.end(part, verdict)
+        return verdict
+
+    def _close(self, part: int, state: DescentState, parts: Parts, accounts: Accounts) -> None:
+        status = parts.status(part)
+        if state.trusting:
+            parts.end(TRUST, status.ended)
+        state.trusting, state.verdict, state.ended_at = False, status.ended, parts.run.evaluations
+        state.visited = np.vstack([state.visited, status.point])[-_REMEMBERED:]
+        if status.value <= accounts.fitness:
+            state.polished = state.verdict != "rugged"
+        if state.unaided and status.iterations:
+            state.best_unaided = min(state.best_unaided, status.value)
+
+    def _is_due(self, state: DescentState, parts: Parts, accounts: Accounts) -> bool:
         """Whether the other parts have had their share since the last descent."""
-        if self.verdict != "converged":
-            share = 0.1 if self.promising else 0.01
-        elif not self.polished:
-            share = 0.4
+        if accounts.fitness >= FAILED or not (TRUST in parts or NEWTON in parts):
+            return False
+        if self._room(parts) < _LAST_CHANCE and not state.polished:
+            return state.exact or TRUST in parts
+        if state.polished and self.problem.levels.any() and TRUST not in parts:
+            return False  # from a new place, it would keep that place's random levels
+        early = parts.run.evaluations < EARLY and TRUST in parts
+        if state.verdict != "converged":
+            share = 0.1 if state.exact else 0.01
+            share = 1.0 if early and state.verdict != "rugged" else share
+        elif not state.polished:
+            share = 10 if early else 0.4
+        elif early:
+            share = 4.0
         else:  # descents from new places pay only where CMA-ES has failed to do better
-            share = 2.0 if cma_has_ended_a_run and self.best_unaided <= best_of_cma else 0.1
-        return share * (evaluations - self.ended_at) >= self.cost
+            beaten = parts.status(CMA).restarts > 0 and state.best_unaided <= accounts.best[CMA]
+            share = 2.0 if beaten else 0.25
+        return share * (parts.run.evaluations - state.ended_at) >= state.cost
 
-    def objection(self, newton: Status, last_chance: bool) -> str:
-        """Why a descent that could go on should not, if so."""
-        if newton.trouble and not (newton.trouble == "rugged" and last_chance):
-            return newton.trouble
-        hopeless = newton.value - self.rival > _HOPELESS * newton.recent_gain
-        return "converged" if hopeless else ""
+    def _suits_gradients(self, state: DescentState, parts: Parts, accounts: Accounts) -> bool:
+        return NEWTON in parts and state.exact and accounts.workers < _MOST_WORKERS
+
+    def _room(self, parts: Parts) -> float:
+        """How many more quasi-Newton iterations the budget allows."""
+        return (parts.run.budget - parts.run.evaluations) / self._iteration

@@ -1,11 +1,10 @@
-"""The parts of `auto` that a problem can use."""
+"""The parts of `auto` that a problem can use, and the one way to reach them."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
-import numpy as np
-
+from asktell_algorithms.auto.evolution import Evolution
 from asktell_algorithms.bayesian.optimisation import Bayesian
 from asktell_algorithms.cma.modelled import ModelledCma
 from asktell_algorithms.cma.strategy import CmaOptions
@@ -15,10 +14,12 @@ from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.local.coordinate import CoordinateSearch
 from asktell_algorithms.local.mutation import MutationSearch
 from asktell_algorithms.local.newton import QuasiNewton
+from asktell_algorithms.local.trust_region import TrustRegion, ordered_axes
 
 MOST_FOR_COVARIANCE = 100
+_MOST_FOR_TRUST_REGION = 32
 _MOST_FOR_BAYESIAN = 50
-_MOST_FOR_LOCAL = 200
+_MOST_FOR_DIFFERENCES = 200
 
 
 class PartId(IntEnum):
@@ -29,6 +30,8 @@ class PartId(IntEnum):
     BAYESIAN = 2
     SURROGATE_CMA_ES = 3
     MUTATION_SEARCH = 4
+    TRUST_REGION = 5
+    L_SRTDE = 6
 
     @property
     def label(self) -> str:
@@ -36,61 +39,69 @@ class PartId(IntEnum):
         return self.name.lower().replace("_", "-")
 
 
-COORDINATE, NEWTON, BAYESIAN, CMA, MUTATION = PartId
+COORDINATE, NEWTON, BAYESIAN, CMA, MUTATION, TRUST, EVOLUTION = PartId
+LABELS = [part.label for part in PartId]
 
 
-@dataclass
-class PartStates:
-    """In the order of `PartId`. A part that the problem cannot use has None."""
+def usable_parts(problem: Problem) -> dict[int, Part[Any]]:
+    n, plain = problem.dimension, Options()
+    unlisted = problem.candidates is None
+    # Differences need exact values, at exactly the points that were asked for.
+    exact = not (problem.noisy or problem.early_stopping or problem.spread)
+    differences = exact and n <= _MOST_FOR_DIFFERENCES
+    local = unlisted and 0 < len(ordered_axes(problem)) <= _MOST_FOR_TRUST_REGION
+    candidates: list[tuple[PartId, Part[Any], bool]] = [
+        (
+            COORDINATE,
+            CoordinateSearch(plain, problem),
+            differences and not problem.orders and not problem.active,
+        ),
+        (
+            NEWTON,
+            QuasiNewton(plain, problem),
+            differences and not problem.levels.all() and not problem.active,
+        ),
+        (BAYESIAN, Bayesian(plain, problem), n <= _MOST_FOR_BAYESIAN),
+        (CMA, ModelledCma(CmaOptions(diagonal=n > MOST_FOR_COVARIANCE), problem), True),
+        (MUTATION, MutationSearch(plain, problem), True),
+        (TRUST, TrustRegion(plain, problem), local and n <= MOST_FOR_COVARIANCE),
+        (
+            EVOLUTION,
+            Evolution(plain, problem),
+            unlisted and n <= MOST_FOR_COVARIANCE and not problem.levels.all(),
+        ),
+    ]
+    return {part: algorithm for part, algorithm, usable in candidates if usable}
 
-    coordinate: Any
-    newton: Any
-    bayesian: Any
-    cma: Any
-    mutation: Any
 
-    def __getitem__(self, part: int) -> Any:
-        return (self.coordinate, self.newton, self.bayesian, self.cma, self.mutation)[part]
-
-
+@dataclass(slots=True)
 class Parts:
-    """The schedule's only way to the parts: each call hands a part its own state."""
+    """The parts during one call. Each method hands a part its own state, and no other."""
 
-    def __init__(self, problem: Problem) -> None:
-        n, plain = problem.dimension, Options()
-        local = n <= _MOST_FOR_LOCAL and not problem.noisy
-        candidates: list[tuple[PartId, Part[Any], bool]] = [
-            (COORDINATE, CoordinateSearch(plain, problem), local),
-            (NEWTON, QuasiNewton(plain, problem), local and not problem.levels.all()),
-            (BAYESIAN, Bayesian(plain, problem), n <= _MOST_FOR_BAYESIAN),
-            (CMA, ModelledCma(CmaOptions(diagonal=n > MOST_FOR_COVARIANCE), problem), True),
-            (MUTATION, MutationSearch(plain, problem), True),
-        ]
-        self.usable = {part: algorithm for part, algorithm, usable in candidates if usable}
+    usable: dict[int, Part[Any]]
+    states: dict[str, Any]
+    run: Run
 
-    def start(self, rng: np.random.Generator) -> PartStates:
-        return PartStates(
-            *(self.usable[p].start(rng) if p in self.usable else None for p in PartId)
-        )
+    def __contains__(self, part: int) -> bool:
+        return part in self.usable
 
-    def reset(self, states: PartStates, part: PartId, run: Run) -> None:
-        setattr(states, fields(states)[part].name, self.usable[part].start(run.rng))
+    def reset(self, part: int) -> None:
+        self.states[LABELS[part]] = self.usable[part].start(self.run.rng)
 
-    def status(self, states: PartStates, part: int) -> Status:
-        return self.usable[PartId(part)].status(states[part])
+    def status(self, part: int) -> Status:
+        return self.usable[part].status(self.states[LABELS[part]])
 
-    def begin(self, states: PartStates, part: PartId, start: Start, run: Run) -> None:
-        self.usable[part].begin(states[part], start, run)
+    def begin(self, part: int, start: Start) -> None:
+        self.usable[part].begin(self.states[LABELS[part]], start, self.run)
 
-    def end(self, states: PartStates, part: int, reason: str, run: Run) -> None:
-        self.usable[PartId(part)].end(states[part], reason, run)
+    def end(self, part: int, reason: str) -> None:
+        self.usable[part].end(self.states[LABELS[part]], reason, self.run)
 
-    def advise(self, states: PartStates, part: PartId, advice: Advice) -> None:
-        if part in self.usable:
-            self.usable[part].advise(states[part], advice)
+    def advise(self, part: int, advice: Advice) -> None:
+        self.usable[part].advise(self.states[LABELS[part]], advice)
 
-    def share(self, states: PartStates, part: int, results: Results, run: Run) -> None:
-        self.usable[PartId(part)].share(states[part], results, run)
+    def share(self, part: int, results: Results) -> None:
+        self.usable[part].share(self.states[LABELS[part]], results, self.run)
 
-    def observe(self, states: PartStates, part: PartId, results: Results, run: Run) -> None:
-        self.usable[part].observe(states[part], results, run)
+    def observe(self, part: int, results: Results) -> None:
+        self.usable[part].observe(self.states[LABELS[part]], results, self.run)

@@ -1,54 +1,60 @@
 """Which part of `auto` proposes next, and why.
 
-A local search, once begun, is a *descent*: it goes first until it ends, and other parts get only
-the workers that it leaves free. The Bayesian part has an allowance, which is all of a small
-budget. After that the parts take turns by weight, and making progress raises a part's weight.
+The Bayesian part opens. Then descents compete with it, by what each has lately gained for an
+evaluation. Between descents it takes turns with CMA-ES and the mutation search, until it stops
+gaining. Differential evolution takes most of a long run.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from asktell_algorithms.auto.accounts import Accounts
-from asktell_algorithms.auto.descents import Descents
+from asktell_algorithms.auto.descents import EARLY, NONE, Descents, DescentState
 from asktell_algorithms.auto.parts import (
     BAYESIAN,
     CMA,
     COORDINATE,
+    EVOLUTION,
+    LABELS,
     MOST_FOR_COVARIANCE,
     MUTATION,
     NEWTON,
-    PartId,
+    TRUST,
     Parts,
-    PartStates,
 )
 from asktell_algorithms.bayesian.optimisation import MOST_PENDING
 from asktell_algorithms.cma.gaussian import default_size
-from asktell_algorithms.core.arrays import Floats
-from asktell_algorithms.core.interface import Run
 from asktell_algorithms.core.part import Advice, Start
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.ranking import FAILED
 
-NO_DESCENT = -1
-_SMALL_BUDGET = 9
-"""In quasi-Newton iterations."""
-_SMALL_ROUNDS = 20
-"""In evaluations for each worker."""
-_MODEL_KEPT = 300
-"""The largest budget that the number of workers can make small."""
-_LAST_CHANCE = 8
-"""With room for this many more quasi-Newton iterations, the best point is polished."""
-_ALLOWANCE = 45, 2
-"""The Bayesian part's evaluations: so many, and so many more for each parameter."""
+_FINE = 50
+"""A parameter with this many levels counts as continuous."""
+_OPENING = 25, 1.5
+"""The results known before the first descent: so many, and so many more for each parameter."""
+_LEAST_WEIGHT, _MOST_WEIGHT = 0.2, 2.0
+"""The model's share beside a descent's."""
+_MOST_MODELLED = 600
+_AFTER_IMPORT = 10
+"""The model chooses at least this many points, however many results it was given."""
+_OPENING_ROUNDS = 3
+"""With many workers, the opening lasts for this many results of each."""
 _LEAD = 6
 """What being ahead multiplies the share of the mutation search by."""
 _STEP_SIZE = 0.2
 _PER_WORKER = 2
 """The least population of CMA-ES, so that most results belong to the present generation."""
 _NARROW = 0.01
+_SHORT_RUN = 25
+"""Evaluations for each parameter below which CMA-ES seldom beats the model."""
 _SMALL_RUN = 150
 """Evaluations for each parameter that CMA-ES can use with its smallest population."""
+_LONG_RUN = 1500
+"""Evaluations for each parameter that differential evolution needs."""
+_BEFORE_EVOLUTION = 0.2
+"""The share of a long run that the other parts get first."""
 
 _FINDINGS = {
     "converged": "descents end in local optima",
@@ -56,178 +62,223 @@ _FINDINGS = {
     "flat": "the values change in steps",
     "rugged": "the function is rugged",
     "blocked": "trials failed near the best point",
-    "stalled": "gradients stopped helping",
+    "stalled": "the descent stopped gaining",
     "slow": "the descent was slow",
 }
+
+Turn = tuple[int, str]
+"""A part, and the reason for choosing it."""
 
 
 @dataclass
 class AutoState:
-    parts: PartStates
+    parts: dict[str, Any]
+    """Each part's own state, by its name."""
     accounts: Accounts
-    descents: Descents = field(default_factory=Descents)
+    descents: DescentState
     active: int = CMA.value
     reason: str = "nothing has been asked for yet"
-    errand: int = NO_DESCENT
-    """The part whose descent is under way."""
-    probed: bool = False
-    """Whether the coordinate search has had its turn."""
-    head_start: int = 0
-    """Evaluations in which the Bayesian part exploits imported results before any descent."""
     cma_runs: int = 0
-    workers: float = 1.0
-    """The most trials that were lately open at once."""
+    evolving: bool = False
+    evolved_at: int = 0
+    """The session's evaluations when differential evolution last ended."""
 
 
 class Schedule:
-    def __init__(self, parts: Parts, problem: Problem) -> None:
-        self.parts, self.problem, self.dimension = parts, problem, problem.dimension
-        self.continuous = not problem.levels.any()
-        self.memory = 20 + 5 * min(self.dimension, 40)
-        """Over how many evaluations progress is judged."""
-        self._iteration = int((problem.levels == 0).sum()) + 2
-        self._allowance = _ALLOWANCE[0] + _ALLOWANCE[1] * self.dimension
-        self._mutation_weight = 0.7 if self.dimension > MOST_FOR_COVARIANCE else 0.04
-        if problem.categorical.any():
-            self._allowance, self._mutation_weight = 3 * self._allowance, 0.7
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.descents = problem, Descents(problem)
+        n = self.dimension = problem.dimension
+        self.continuous = not (
+            (problem.levels > 0) & (problem.levels < _FINE) | problem.categorical
+        ).any()
+        self._opening = _OPENING[0] + _OPENING[1] * n
+        self._patience = 30 + 2 * n
+        """For how many evaluations without a gain the model goes on."""
+        self._mutation_weight = 0.7 if n > MOST_FOR_COVARIANCE else 0.04
+        if problem.categorical.any() or problem.orders:
+            self._opening, self._patience, self._mutation_weight = (
+                1.5 * self._opening,
+                3 * self._patience,
+                0.7,
+            )
         elif not self.continuous:
-            self._allowance, self._mutation_weight = 3 * self._allowance // 2, 0.2
+            self._patience, self._mutation_weight = 3 * self._patience // 2, 0.2
+        if problem.early_stopping or problem.candidates is not None:
+            self._opening = EARLY  # only the model can use stopped trials, or search a list
         if problem.noisy:  # mutations would be judged against one lucky value
             self._mutation_weight /= 4
 
-    def is_modelling(self, state: AutoState, run: Run) -> bool:
-        unspent = state.accounts.evaluations[BAYESIAN] < self._allowance
-        return BAYESIAN in self.parts.usable and (bool(unspent) or self._is_small(state, run))
+    def memory(self, state: AutoState) -> int:
+        """Over how many evaluations gains are judged. A descent's fade fast."""
+        if state.descents.under_way:
+            return 6 + self.dimension
+        return 20 + 5 * min(self.dimension, 40)
 
-    def keeps_model(self, state: AutoState, run: Run) -> bool:
-        """Whether the Bayesian part is at work, or may yet be if more workers come."""
-        early = BAYESIAN in self.parts.usable and run.evaluations <= _MODEL_KEPT
-        return early or self.is_modelling(state, run)
+    def is_modelling(self, state: AutoState, parts: Parts) -> bool:
+        accounts = state.accounts
+        gaining = (
+            accounts.idle[BAYESIAN] < self._patience
+            and accounts.evaluations[BAYESIAN] < _MOST_MODELLED
+        )
+        if not gaining or accounts.evaluations.sum() > 3 * _MOST_MODELLED:
+            gaining = accounts.evaluations.sum() < EARLY
+        return BAYESIAN in parts and bool(gaining)
 
-    def begin_descent(self, state: AutoState, run: Run) -> None:
-        """Start a local search, if one is due."""
-        accounts, modelling = state.accounts, self.is_modelling(state, run)
-        head_start = modelling and accounts.evaluations[BAYESIAN] < state.head_start
-        if head_start or self._is_small(state, run):
-            return
-        if COORDINATE in self.parts.usable and not state.probed:
-            self.parts.begin(state.parts, COORDINATE, Start(accounts.point), run)
-            state.errand, state.probed = COORDINATE.value, True
-        elif NEWTON in self.parts.usable and self._descent_is_due(state, modelling, run):
-            point = accounts.point
-            if state.descents.polished:
-                point = run.rng.uniform(0.05, 0.95, self.dimension)
-            state.descents.open(accounts.fitness, state.cma_runs > 0)
-            curvature = self.parts.status(state.parts, COORDINATE).curvature
-            self.parts.begin(state.parts, NEWTON, Start(point, curvature=curvature), run)
-            state.errand = NEWTON.value
+    def advice(self, state: AutoState) -> Advice:
+        return Advice(
+            state.accounts.fitness, round(state.accounts.workers), self._is_settled(state)
+        )
 
-    def review_descent(self, state: AutoState, run: Run) -> None:
-        """After new results: close the descent if it has ended, or should."""
-        local, descents = self.parts.status(state.parts, state.errand), state.descents
-        if state.errand == NEWTON:
-            if objection := not local.ended and descents.objection(local, self._is_ending(run)):
-                self.parts.end(state.parts, NEWTON, objection, run)
-                local = self.parts.status(state.parts, NEWTON)
-            if local.ended:
-                descents.close(local, run.evaluations)
-        if local.ended:
-            state.errand = NO_DESCENT
+    def turns(self, state: AutoState, parts: Parts) -> list[Turn]:
+        """The part to propose, and after it the one to ask if it must wait for results."""
+        run, accounts, descents = parts.run, state.accounts, state.descents
+        if run.fixed is not None:
+            part = BAYESIAN if BAYESIAN in parts else MUTATION
+            return [(part, "the ask holds some parameters, so the others are chosen to suit them")]
+        if self._is_evolving(state, parts):
+            return [(EVOLUTION, "the run is long, so a large population searches everywhere")]
+        modelling = self.is_modelling(state, parts)
+        model_is_free = modelling and run.pending < MOST_PENDING
+        self.descents.review(descents, parts, accounts)
+        if not self._is_opening(state, parts):
+            self.descents.begin_if_due(descents, parts, accounts, modelling)
+        elif model_is_free:
+            return [(BAYESIAN, "few results are known, so a model chooses every point")]
+        if (
+            accounts.fitness >= FAILED
+            and not descents.under_way
+            and (run.evaluations or not run.pending)
+        ):
+            return [
+                (MUTATION, "no trial has succeeded yet: the centre, then points from everywhere")
+            ]
+        if not descents.under_way:
+            return [self._between_descents(state, parts, model_is_free)]
+        turn = self._beside_descent(state, parts, model_is_free)
+        if turn[0] not in (COORDINATE, NEWTON):
+            return [turn]
+        if descents.trusting and run.pending < 2 * MOST_PENDING:
+            return [turn, (TRUST, f"while {LABELS[turn[0]]} waits for results, wide steps go on")]
+        return [turn, self._between_descents(state, parts, model_is_free)]
 
-    def descent_reason(self, state: AutoState) -> str:
-        if state.errand == NEWTON:
-            known = self.parts.status(state.parts, NEWTON).iterations > 1
+    def _beside_descent(self, state: AutoState, parts: Parts, modelling: bool) -> Turn:
+        accounts, descents = state.accounts, state.descents
+        descent = TRUST if descents.differencing == NONE else descents.differencing
+        if descent == TRUST and parts.run.pending >= 2 * MOST_PENDING:
+            return self._between_descents(state, parts, False)
+        weights: dict[int, float] = {descent: 1.0}
+        rates = accounts.rates(self.memory(state))
+        rate = max(rates[TRUST], rates[descent], 1e-300)
+        if modelling:
+            least = _LEAST_WEIGHT * self._freshness(state)
+            weights[BAYESIAN] = max(least, min(rates[BAYESIAN], _MOST_WEIGHT * rate) / rate)
+        if descent == TRUST and descents.cost > 100 + 20 * self.dimension:
+            weights[CMA] = max(0.4, min(rates[CMA], 3 * rate) / rate)
+        part = accounts.next_part(weights)
+        if part == BAYESIAN:
+            return part, "a model of all the results competes with the descent"
+        if part == CMA:
+            self._place_cma(state, parts)
+            return part, "the descent is long, so an adapting distribution competes with it"
+        return part, self._descent_reason(part, parts)
+
+    def _descent_reason(self, part: int, parts: Parts) -> str:
+        if part == TRUST:
+            return "a model of the nearby results leads downhill"
+        known = parts.status(part).iterations > 1
+        if part == NEWTON:
             return "gradients lead downhill" if known else "trying whether gradients help"
-        if self.parts.status(state.parts, COORDINATE).iterations > 1:
+        if known:
             return "the parameters act independently, so each is searched by itself"
         return "probing each parameter, to see whether they act independently"
 
-    def next_turn(self, state: AutoState, run: Run) -> tuple[PartId, str]:
-        """The part to propose when no descent has points to hand out."""
-        if self.is_modelling(state, run) and run.pending < MOST_PENDING:
-            self.parts.advise(state.parts, BAYESIAN, self.advice(state))
-            if self._is_small(state, run):
-                return BAYESIAN, "the budget is small, so a model chooses every point"
-            return BAYESIAN, self._explained(state, "a model of the results looks further afield")
-        if state.accounts.fitness >= FAILED and (run.evaluations or not run.pending):
-            return MUTATION, "no trial has succeeded yet: the centre, then points from everywhere"
-        if state.accounts.next_part([CMA, MUTATION], self.weights(state)) == MUTATION:
-            leads = self._mutation_leads(state)
-            return MUTATION, "changing a few parameters " + (
-                "gains most" if leads else "gets a turn"
-            )
-        self._place_cma(state, run)
-        return CMA, self._explained(state, "an adapting distribution searches on")
-
-    def advice(self, state: AutoState) -> Advice:
-        return Advice(state.accounts.fitness, round(state.workers), self._is_settled(state))
-
-    def weights(self, state: AutoState) -> Floats:
-        """The shares of the parts that take turns, relative to that of CMA-ES."""
-        weights = np.ones(len(PartId))
-        weights[MUTATION] = self._mutation_weight
-        if self._mutation_leads(state):
+    def _between_descents(self, state: AutoState, parts: Parts, modelling: bool) -> Turn:
+        rates = state.accounts.rates(self.memory(state))
+        weights: dict[int, float] = {CMA: 1.0, MUTATION: self._mutation_weight}
+        if self.problem.orders and self.problem.levels.all():
+            weights[CMA] = 0.05  # it seldom changes an order in a useful way
+        if leads := rates[MUTATION] > rates[CMA]:
             weights[MUTATION] = min(3.0, _LEAD * self._mutation_weight)
-        return weights
-
-    def _mutation_leads(self, state: AutoState) -> bool:
-        rates = state.accounts.rates(self.memory)
-        return bool(rates[MUTATION] > rates[CMA])
-
-    def _is_small(self, state: AutoState, run: Run) -> bool:
-        """Whether the budget has room for too few gradients, or too few rounds of the workers."""
-        if BAYESIAN not in self.parts.usable:
-            return run.budget < 5 * self.dimension
-        rounds = min(_SMALL_ROUNDS * state.workers, _MODEL_KEPT)
-        return run.budget <= max(50, _SMALL_BUDGET * (self.dimension + 2), rounds)
-
-    def _is_ending(self, run: Run) -> bool:
-        return run.budget - run.evaluations < _LAST_CHANCE * self._iteration
-
-    def _descent_is_due(self, state: AutoState, modelling: bool, run: Run) -> bool:
-        descents = state.descents
-        if state.accounts.fitness >= FAILED:
-            return False
-        if self._is_ending(run):
-            return descents.promising and not descents.polished
         if modelling:
-            return self.continuous and not descents.verdict
-        if descents.polished and not self.continuous:
-            return False  # from a new place, it would keep that place's random levels
-        best_of_cma = float(state.accounts.best[CMA])
-        restarts = self.parts.status(state.parts, CMA).restarts
-        return descents.is_due(run.evaluations, best_of_cma, restarts > 0)
+            # CMA-ES gains nothing at first, and is worth the wait only if it has room to finish.
+            room = (parts.run.budget - parts.run.evaluations) / (_SHORT_RUN * self.dimension)
+            share = 3 / (1 + 2 * room**2) if self.continuous else 2.0
+            ahead = rates[BAYESIAN] >= rates[CMA]
+            weights[BAYESIAN] = max(share, 0.15) * (self._freshness(state) ** 0.5 if ahead else 0.3)
+        part = state.accounts.next_part(weights)
+        if part == MUTATION:
+            return part, "changing a few parameters " + ("gains most" if leads else "gets a turn")
+        if part == BAYESIAN:
+            return part, self._explained(state, "a model of the results looks further afield")
+        self._place_cma(state, parts)
+        return part, self._explained(state, "an adapting distribution searches on")
 
-    def _place_cma(self, state: AutoState, run: Run) -> None:
+    def _freshness(self, state: AutoState) -> float:
+        """From 1 toward 0, as the model goes without a gain."""
+        return float(1 / (1 + (3 * state.accounts.idle[BAYESIAN] / self._patience) ** 2))
+
+    def _is_opening(self, state: AutoState, parts: Parts) -> bool:
+        accounts = state.accounts
+        if BAYESIAN not in parts:
+            return parts.run.budget < 5 * self.dimension
+        if accounts.fitness >= FAILED:
+            return self.is_modelling(state, parts)
+        known = accounts.evaluations.sum() + accounts.observations
+        length = max(self._opening, _OPENING_ROUNDS * min(accounts.workers, MOST_PENDING))
+        return (
+            bool(known < length or accounts.evaluations[BAYESIAN] < _AFTER_IMPORT)
+            and self.is_modelling(state, parts)
+            and not state.descents.cost
+        )
+
+    def _is_evolving(self, state: AutoState, parts: Parts) -> bool:
+        run = parts.run
+        if state.evolving and parts.status(EVOLUTION).ended:
+            state.evolving, state.evolved_at = False, run.evaluations
+        elif not state.evolving and EVOLUTION in parts:
+            before = _BEFORE_EVOLUTION * (run.budget - state.evolved_at)
+            spent = min(
+                run.evaluations - state.evolved_at,
+                state.accounts.evaluations.sum() + run.budget // 8,
+            )
+            if spent >= before and run.budget - run.evaluations >= _LONG_RUN * self.dimension:
+                parts.begin(EVOLUTION, Start(state.accounts.point))
+                state.evolving = True
+        return state.evolving
+
+    def _place_cma(self, state: AutoState, parts: Parts) -> None:
         """Fit a run of CMA-ES that is about to start to the budget that is left."""
-        if self._is_settled(state) and self._is_closing_in(state):
-            self.parts.end(state.parts, CMA, "a descent has been there", run)
-        own, least = self.parts.status(state.parts, CMA), default_size(self.dimension)
+        run, point, own = parts.run, state.accounts.point, parts.status(CMA)
+        closing_in = own.width < _NARROW and np.abs(own.point - point).max() < 3 * own.width
+        if closing_in and self._is_settled(state):
+            parts.end(CMA, "a descent has been there")
+            own = parts.status(CMA)
         if state.cma_runs > own.restarts:
             return
-        state.cma_runs = own.restarts + 1
+        state.cma_runs, least = own.restarts + 1, default_size(self.dimension)
         step_size = min(_STEP_SIZE, 1.5 / self.dimension**0.5)
-        room = (run.budget - run.evaluations) / (_SMALL_RUN * self.dimension)
-        affordable = int(max(least * max(1.0, room), _PER_WORKER * state.workers))
+        left = run.budget - run.evaluations
+        if (
+            EVOLUTION in parts
+            and (1 - _BEFORE_EVOLUTION) * run.budget >= _LONG_RUN * self.dimension
+            and not state.evolved_at
+        ):
+            left = int(_BEFORE_EVOLUTION * run.budget) - run.evaluations
+        room = left / (_SMALL_RUN * self.dimension)
+        affordable = int(max(least * max(1.0, room), _PER_WORKER * state.accounts.workers))
         if not own.restarts:
-            start = Start(state.accounts.point, step_size, min(affordable, 4 * least))
-            self.parts.begin(state.parts, CMA, start, run)
+            parts.begin(CMA, Start(point, step_size, min(affordable, 4 * least)))
         elif own.size > 3 * affordable or room < 0.3:
-            step_size *= 5 ** -run.rng.random()
-            start = Start(state.accounts.point, step_size, affordable)
-            self.parts.begin(state.parts, CMA, start, run)
+            parts.begin(CMA, Start(point, step_size * 5 ** -run.rng.random(), affordable))
 
     def _is_settled(self, state: AutoState) -> bool:
         """Whether the best point is a local optimum, so that only other places are of interest."""
-        return self.continuous and state.descents.polished and state.descents.verdict == "converged"
-
-    def _is_closing_in(self, state: AutoState) -> bool:
-        cma = self.parts.status(state.parts, CMA)
-        distance = np.abs(cma.point - state.accounts.point).max()
-        return bool(cma.width < _NARROW and distance < 3 * cma.width)
+        descents = state.descents
+        done = descents.verdict == "converged" and not (descents.under_way and descents.leading)
+        return self.continuous and descents.polished and done
 
     def _explained(self, state: AutoState, action: str) -> str:
-        if state.errand != NO_DESCENT:
-            return f"while {PartId(state.errand).label} waits for results, {action}"
+        if state.descents.differencing != NONE:
+            return f"while {LABELS[state.descents.differencing]} waits for results, {action}"
         finding = _FINDINGS.get("noisy" if self.problem.noisy else state.descents.verdict)
         return f"{finding}, so {action}" if finding else action

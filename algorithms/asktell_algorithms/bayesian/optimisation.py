@@ -17,7 +17,7 @@ from asktell_algorithms.core.interface import Batch, Options, Results, Run
 from asktell_algorithms.core.outputs import MOST_OUTPUTS, aligned, outputs_of
 from asktell_algorithms.core.part import Advice, Part, Status, first_point
 from asktell_algorithms.core.problem import Problem, level_widths
-from asktell_algorithms.core.ranking import FAILED, INFEASIBLE
+from asktell_algorithms.core.ranking import FAILED, INFEASIBLE, fitness_of
 
 CAPACITY = 100
 MOST_PENDING = 48
@@ -31,6 +31,9 @@ _SPREAD_ABOUT_CENTRE, _SPREAD_ABOUT_GIVEN = 0.6, 0.3
 _MARGIN, _SETTLED_MARGIN = 0.1, 0.5
 """A global step aims to gain at least this share of the values' standard deviation."""
 _SAME_PLACE = 1e-3
+_CROWDED = 0.05
+_FROM_PENDING, _FROM_TOLD = 0.04, 0.025
+"""The least distances between experiments that are made in batches."""
 
 
 @dataclass
@@ -86,9 +89,11 @@ class Bayesian(Part[BayesianState]):
         if informed and len(state.pending) < MOST_PENDING:
             local = (state.proposals + 1) % _GLOBAL_EVERY > 0 or run.progress > _GLOBAL_UNTIL
             local = local and not state.settled
-            point = self._most_promising(state, local, run.rng)
+            point = self._most_promising(state, local, run)
         else:
             local, point = False, self._from_design(state, run.rng)
+            if run.fixed is not None:
+                point = np.where(np.isnan(run.fixed), point, run.fixed)
         state.proposals += 1
         state.pending = np.vstack([state.pending, point])[-MOST_PENDING:]
         return Batch(np.array([point]), np.array([[float(local)]]))
@@ -104,14 +109,16 @@ class Bayesian(Part[BayesianState]):
 
     def observe(self, state: BayesianState, results: Results, run: Run) -> None:
         """Of points in nearly the same place, such as those of a gradient, keep only the best."""
-        rows = np.argsort(results.fitness, kind="stable")[:CAPACITY]
-        while len(rows):
+        rows, kept = np.argsort(results.fitness, kind="stable"), []
+        while len(rows) and len(kept) < 2 * CAPACITY:
             row = rows[0]
             near = _is_near(state.points, results.points[row])
             if (state.fitness[near] > results.fitness[row]).all():
                 state.select(~near)
-                self._keep(state, results.take(rows[:1]))
+                kept.append(row)
             rows = rows[~_is_near(results.points[rows], results.points[row])]
+        if kept:
+            self._keep(state, results.take(np.array(kept[::-1])))
 
     def share(self, state: BayesianState, results: Results, run: Run) -> None:
         self.observe(state, results, run)
@@ -120,7 +127,8 @@ class Bayesian(Part[BayesianState]):
         state.settled = advice.settled
 
     def status(self, state: BayesianState) -> Status:
-        return Status(size=len(state.points))
+        scales = np.exp(state.hyperparameters[:NOISE])
+        return Status(size=len(state.points), scales=scales, rivals=lambda: _rivals(state))
 
     def describe(self, state: BayesianState) -> dict[str, Any]:
         return {
@@ -134,10 +142,15 @@ class Bayesian(Part[BayesianState]):
         state.fitness = np.append(state.fitness, results.fitness)
         state.outputs = np.vstack(aligned(state.outputs, outputs_of(results)))
         state.unfitted += len(results)
-        if len(state.points) > CAPACITY:  # keep the best, and the newest lest they be tried again
-            rank = state.fitness.copy()
-            rank[-CAPACITY // 5 :] = rank[rank.argmin()] = -np.inf
-            state.select(np.sort(np.argsort(rank, kind="stable")[:CAPACITY]))
+        if len(state.points) > CAPACITY:
+            # Keep the best, the newest lest they be tried again, and those that stand alone.
+            order = np.argsort(state.fitness, kind="stable")
+            if len(order) > 2 * CAPACITY:
+                state.select(np.sort(order[: 2 * CAPACITY]))
+                order = np.argsort(state.fitness, kind="stable")
+            worth = np.minimum(_isolation(state), _CROWDED)
+            worth[order[: CAPACITY // 4]] = worth[-CAPACITY // 5 :] = np.inf
+            state.select(np.sort(np.lexsort((state.fitness, -worth))[:CAPACITY]))
 
     def _from_design(self, state: BayesianState, rng: np.random.Generator) -> Floats:
         """The centre, then Latin hypercubes: one about the best guess, later ones everywhere."""
@@ -149,13 +162,21 @@ class Bayesian(Part[BayesianState]):
             size = self.design_size - 1
             strata = rng.permuted(np.tile(np.arange(size), (self.dimension, 1)), axis=1).T
             state.design = (strata + rng.random(strata.shape)) / size
-            if state.proposals <= 1 and (known or not len(state.points)):
+            if (
+                state.proposals <= 1
+                and (known or not len(state.points))
+                and not self.problem.spread
+            ):
                 spread = _SPREAD_ABOUT_CENTRE if state.proposals else _SPREAD_ABOUT_GIVEN
                 levels = self.problem.levels
                 coarse = self.problem.categorical | ((levels > 0) & (levels < 5))
+                for order in self.problem.orders:
+                    coarse[order] = True
                 state.design = np.where(
                     coarse, state.design, guess + spread * (state.design - guess)
                 )
+            if self.problem.spread:
+                state.design = self.problem.spread(state.design, rng)
         point, state.design = state.design[:1], state.design[1:]
         return self.problem.snap(point).ravel()
 
@@ -168,7 +189,7 @@ class Bayesian(Part[BayesianState]):
     ) -> None:
         """Choose the likeliest warp, and move the hyperparameters by Rprop from where they were."""
         count, warps = warped.shape
-        for _ in range(min(8, state.unfitted * 2 if count < 30 else (state.unfitted + 1) // 2)):
+        for _ in range(min(12, state.unfitted * 2 if count < 30 else (state.unfitted + 1) // 2)):
             process = self._process(state, state.points, warped, limits)
             state.warp = int((count * np.log(process.scales[:warps]) - jacobians).argmin())
             gradient = process.gradient([state.warp, *range(warps, len(process.scales))])
@@ -178,34 +199,86 @@ class Bayesian(Part[BayesianState]):
             state.hyperparameters = bounded(state.hyperparameters + state.strides)
         state.unfitted = 0
 
-    def _most_promising(
-        self, state: BayesianState, local: bool, rng: np.random.Generator
-    ) -> Floats:
+    def _targets(self, state: BayesianState) -> tuple[Floats, Floats, Floats]:
+        """The objective under each warp, the warps' log Jacobians, and the constraints."""
+        values, failed = state.outputs[:, 0], state.fitness >= FAILED
+        if (np.isnan(values) & ~failed).any():
+            values = targets.ranked(values, state.fitness)
+        warped, jacobians = targets.warps(values)
+        limits = targets.limits(state.outputs[:, 1:], failed)
+        if failed.any() and (~failed).sum() > self.design_size:
+            # As worst values, failures would make a cliff that spoils the model beside it.
+            others = self._process(state, state.points[~failed], warped[~failed])
+            means, deviations = others.predict(state.points[failed])
+            worked = warped[~failed]
+            warped[failed] = np.clip(
+                means + deviations, np.quantile(worked, 0.1, axis=0), worked.max(axis=0)
+            )
+            limits = np.column_stack([limits, np.where(failed, 1.0, -1.0)])
+        return warped, jacobians, limits
+
+    def _most_promising(self, state: BayesianState, local: bool, run: Run) -> Floats:
         count = len(state.points)
-        warped, jacobians = targets.warps(state.outputs[:, 0])
-        limits = targets.limits(state.outputs[:, 1:], state.fitness >= FAILED)
+        warped, jacobians, limits = self._targets(state)
         if state.unfitted > count // 50:
             self._tune(state, warped, jacobians, limits)
         taken = np.vstack([state.points, state.pending])
         process = self._process(state, taken, warped[:, state.warp], limits)
         believed = process.predict(taken)[0]  # for a noisy function, better than what was seen
-        feasible = np.append(state.fitness < INFEASIBLE, (believed[count:, 1:] <= 0).all(axis=1))
+        feasible = (state.outputs[:, 1:] <= 0).all(axis=1) & (state.fitness < FAILED)
+        feasible = np.append(feasible, (believed[count:, 1:] <= 0).all(axis=1))
         values = np.where(feasible, believed[:, 0], np.inf)
-        best = values[:count].argmin() if feasible[:count].any() else state.fitness.argmin()
-        goal = float(values.min())
+        ranks = np.lexsort((state.fitness, values[:count]))
+        centre, goal = state.points[ranks[0]], float(values.min())
+        if run.fixed is not None:  # the best that is known may be out of this ask's reach
+            held = np.where(np.isnan(run.fixed), state.points, run.fixed)
+            there = process.predict(held)[0]
+            row = fitness_of(there[:, 0], there[:, 1:]).argmin()
+            centre, goal = held[row], float(there[row, 0])
         if not local:
             goal -= (_SETTLED_MARGIN if state.settled else _MARGIN) * warped[:, state.warp].std()
-        may_repeat = self.problem.levels.any() and not self.problem.noisy
-        acquisition = Acquisition(process, goal, taken if may_repeat else taken[:0])
+        acquisition = Acquisition(process, goal, *self._avoided(state, taken))
         radii = self._radii(state) if local else np.ones(self.dimension)
-        return Region(self.problem, state.points[best], radii).maximise(acquisition, rng)
+        region = Region(self.problem, centre, radii, run.fixed, state.points[ranks[:8]])
+        return region.maximise(acquisition, run.rng)
+
+    def _avoided(self, state: BayesianState, taken: Floats) -> tuple[Floats, Floats | float]:
+        """The points to keep away from, and by how much. Only a batch's first may refine."""
+        if len(state.pending):
+            told = np.arange(len(taken)) < len(state.points)
+            return taken, np.where(told, _FROM_TOLD, _FROM_PENDING)
+        problem = self.problem
+        may_repeat = problem.levels.any() or problem.spread is not None
+        return taken if may_repeat and not problem.noisy else taken[:0], 0.0
 
     def _radii(self, state: BayesianState) -> Floats:
         """The trust region is longer where the function varies slowly, and spans a level."""
         lengths, levels = state.hyperparameters[:NOISE], self.problem.levels
         radii = state.radius * np.exp(np.clip(lengths - lengths.mean(), -1, 1))
-        spanning: Floats = np.maximum(radii, level_widths(levels))
+        spanning: Floats = np.maximum(
+            radii, np.maximum(level_widths(levels), 2 * _FROM_PENDING * bool(len(state.pending)))
+        )
         return spanning
+
+
+def _isolation(state: BayesianState) -> Floats:
+    """Each result's distance from the nearest better one, mostly along the axes that matter."""
+    lengths = state.hyperparameters[:NOISE]
+    scaled = state.points * np.exp(np.minimum(lengths.min() + 1 - lengths, 0))
+    squares, ranks = np.vecdot(scaled, scaled), state.fitness.argsort(kind="stable").argsort()
+    distances = np.abs(squares[:, None] + squares - 2 * scaled @ scaled.T)
+    isolation: Floats = (
+        np.where(ranks < ranks[:, None], distances, np.inf).min(axis=1, initial=np.inf) ** 0.5
+    )
+    return isolation
+
+
+def _rivals(state: BayesianState) -> Floats:
+    """Nearest-better clustering (Preuss, 2010): the most isolated results but the best."""
+    isolation, ranks = _isolation(state), state.fitness.argsort(kind="stable").argsort()
+    merit = np.where(state.fitness < INFEASIBLE, isolation * (1 - 0.7 * ranks / len(ranks)), 0.0)
+    rows = np.argsort(-merit, kind="stable")[1:8]
+    return state.points[rows[merit[rows] > 0]]
 
 
 def _is_near(points: Floats, point: Floats) -> Bools:

@@ -1,6 +1,7 @@
 """A Gaussian process over the whole cube, with a length scale for each parameter.
 
-Its kernel is a Matérn 5/2 term, a parabola along each axis, and noise. All outputs share the
+Its kernel is a Matérn 5/2 term, a parabola along each axis, and noise. A short length scale
+also allows its axis a steep parabola. All outputs share the
 kernel, so one factorisation serves the objective and every constraint.
 """
 
@@ -20,6 +21,8 @@ _LENGTH = 0.3
 _VARIANCES, _VARIANCE_SPREADS = (-9.0, -1.0), (4.0, 3.0)
 _SHARED_SPREAD, _OWN_SPREAD = 1.0, 0.7
 """The prior's standard deviations. The lengths may move together more freely than apart."""
+_TAIL = 4.0
+"""A length's own offset has Student's tails, since a few parameters often matter far more."""
 
 
 def usual_hyperparameters(dimension: int) -> Floats:
@@ -54,7 +57,8 @@ class Process:
         self._hyperparameters, self._unordered = hyperparameters, np.flatnonzero(unordered)
         self._weights = math.sqrt(5) * np.exp(-hyperparameters[:NOISE])
         self._ordered_weights = self._weights * ~unordered
-        self._trend = math.sqrt(math.exp(hyperparameters[TREND]) / len(unordered)) * ~unordered
+        relevance = self._weights / np.exp(np.log(self._weights).mean()) * ~unordered
+        self._trend = math.sqrt(math.exp(hyperparameters[TREND]) / len(unordered)) * relevance
         self._known, self._count = self._place(points), len(targets)
         self._noise = math.exp(hyperparameters[NOISE])
         self._whitener = _whitener(self._covariance(self._known), self._noise)
@@ -81,8 +85,9 @@ class Process:
         lengths = 2 * (slope.sum(axis=1) @ points**2 - (points * (slope @ points)).sum(axis=0))
         for axis in self._unordered:
             lengths[axis] = slope[points[:, axis, None] != points[:, axis]].sum() / 4
-        variances = [self._noise * pull.trace(), (features * (pull @ features)).sum()]
-        likelihood = np.append(lengths * self._weights**2 / 3, variances)
+        trends = (features * (pull @ features)).sum(axis=0).reshape(2, -1).sum(axis=0)
+        lengths = lengths * self._weights**2 / 3 - 2 * (trends - trends.mean())
+        likelihood = np.append(lengths, [self._noise * pull.trace(), trends.sum()])
         return likelihood + _prior_gradient(self._hyperparameters)
 
     def _place(self, points: Floats) -> _Placed:
@@ -113,7 +118,9 @@ def _prior_gradient(hyperparameters: Floats) -> Floats:
     dimension = len(hyperparameters) - 2
     offsets = hyperparameters - usual_hyperparameters(dimension)
     shared = offsets[:NOISE].mean()
-    lengths = (offsets[:NOISE] - shared) / _OWN_SPREAD**2 + shared / _SHARED_SPREAD**2 / dimension
+    own = offsets[:NOISE] - shared
+    own = own / (_OWN_SPREAD**2 + own**2 / _TAIL)
+    lengths = own - own.mean() + shared / _SHARED_SPREAD**2 / dimension
     return -np.append(lengths, offsets[NOISE:] / np.square(_VARIANCE_SPREADS))
 
 

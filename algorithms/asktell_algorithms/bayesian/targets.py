@@ -1,6 +1,7 @@
 """Results, reshaped so that a Gaussian process fits them well."""
 
 import numpy as np
+from scipy.special import ndtri
 
 from asktell_algorithms.core.arrays import Bools, Floats
 
@@ -18,6 +19,16 @@ def warps(values: Floats) -> tuple[Floats, Floats]:
     # The least value is 0 by construction, which would favour the steepest warp.
     unbiased = np.maximum(excess, np.partition(excess, 1)[1])
     return warped - warped.mean(axis=0), -np.log(unbiased[:, None] + _OFFSETS).sum(axis=0)
+
+
+def ranked(values: Floats, fitness: Floats) -> Floats:
+    """Normal scores by rank, in which a stopped trial follows all that got further.
+
+    Its last value, which is NaN here, cannot be held against theirs.
+    """
+    _, ranks = np.unique(np.where(np.isnan(values), fitness, values), return_inverse=True)
+    scores: Floats = ndtri((ranks + 1) / (ranks.max() + 2))
+    return scores
 
 
 def limits(constraints: Floats, failed: Bools) -> Floats:

@@ -114,7 +114,7 @@ class ModelledCma(Strategy[ModelledState], Part[ModelledState]):
     def _remember(self, state: ModelledState, results: Results) -> None:
         if self.window:
             old, new = aligned(state.outputs, outputs_of(results))
-            kept = results.fitness < FAILED
+            kept = ~np.isnan(new[:, 0])
             points = self.problem.snap(results.points[kept])
             state.points = np.vstack([state.points, points])[-self.window :]
             state.outputs = np.vstack([old, new[kept]])[-self.window :]
@@ -157,9 +157,9 @@ class ModelledCma(Strategy[ModelledState], Part[ModelledState]):
                 state.share = 1.0
 
     def _fit(self, state: ModelledState, run: Run) -> _Model | None:
-        """None after failures, which it cannot predict, and mostly while it is of no use."""
+        """None with failed or stopped trials, which it cannot predict, and mostly while useless."""
         resting = state.share > 0.95 and state.gaussian.generation % _REST > 0
-        if resting or state.gathered[:, 0].max() >= FAILED:
+        if resting or self.problem.early_stopping or state.gathered[:, 0].max() >= FAILED:
             return None
         gaussian = state.gaussian
         frame = replace(gaussian, step_size=gaussian.step_size * math.sqrt(self.dimension))

@@ -15,8 +15,10 @@ _EPSILON = float(np.finfo(np.float64).eps)
 
 
 def outputs_of(results: Results) -> Floats:
-    """The objective is NaN for a failed trial. A constraint that was not given is 0."""
+    """The objective is NaN for a failed or stopped trial. A constraint that was not given is 0."""
     rows = results.objective[:, None]
+    if results.reached is not None:
+        rows = np.where(results.reached[:, None] < 1, np.nan, rows)
     if results.constraints.shape[1]:
         rows = np.hstack([rows, np.where(np.isnan(results.constraints), 0.0, results.constraints)])
     if rows.shape[1] > MOST_OUTPUTS:

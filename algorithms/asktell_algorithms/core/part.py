@@ -1,6 +1,7 @@
 """What a portfolio may ask of an algorithm, beyond proposing and absorbing."""
 
 from abc import abstractmethod
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,6 +21,10 @@ class Start:
     population_size: int = 0
     curvature: Floats | None = None
     """The size of the second derivative along each axis, where it is known."""
+    hessian: Floats | None = None
+    """An estimate at `point`, over all coordinates."""
+    scales: Floats | None = None
+    """Over what distance the function changes, along each axis."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,11 @@ class Status:
     trouble: str = ""
     """A sign that the method does not suit the function, though it could go on."""
     curvature: Floats | None = None
+    hessian: Floats | None = None
+    scales: Floats | None = None
+    """These three are what it has learnt for another part's `Start`."""
+    rivals: Callable[[], Iterable[Floats]] = tuple
+    """Finds good points that seem to lie in other basins than the best, likeliest first."""
 
 
 class Part(Algorithm[State]):

@@ -4,10 +4,23 @@ from asktell_algorithms.core.interface import Entry, Options, unwrappable
 from asktell_algorithms.local.coordinate import CoordinateSearch
 from asktell_algorithms.local.mutation import MutationSearch
 from asktell_algorithms.local.newton import QuasiNewton
+from asktell_algorithms.local.trust_region import TrustRegion
 
 _NO_POPULATION = unwrappable("it has no population whose operators could be chosen or rotated")
 
 ENTRIES: tuple[Entry, ...] = (
+    Entry(
+        name="trust-region",
+        family="model",
+        summary="Wide steps that shrink, each to the best point of a local model. For up to about "
+        "30 parameters, also with constraints, kinks, rounding or some noise.",
+        source="after Conn, Scheinberg and Vicente (2009)",
+        fidelity="extension",
+        options=Options,
+        build=TrustRegion,
+        refusals=_NO_POPULATION,
+        distinct=True,
+    ),
     Entry(
         name="quasi-newton",
         family="model",

@@ -4,6 +4,8 @@ A category changes to any other. A number takes a *step*, whose length and sign 
 has set, or a long *jump*. A *scatter* changes several parameters, their number being heavy-tailed
 as in Doerr et al. (2017). The kinds of move that have lately gained most are made most often.
 With several workers, good moves that were made side by side are then tried together.
+A permutation is changed as a whole, inactive parameters are left alone, and what a move does to
+a sum is mostly made up by one other parameter.
 """
 
 from dataclasses import dataclass, field
@@ -13,6 +15,7 @@ import numpy as np
 
 from asktell_algorithms.core.arrays import Floats, Ints
 from asktell_algorithms.core.interface import Batch, Options, Results, Run
+from asktell_algorithms.core.moves import compensated, reordered
 from asktell_algorithms.core.part import Part, Status, first_point
 from asktell_algorithms.core.problem import Problem, level_widths
 from asktell_algorithms.core.ranking import FAILED
@@ -21,6 +24,7 @@ _KINDS = _SCATTER, _JUMP, _STEP = range(3)
 _OTHER = -1
 _LEAST_CHANCE = 0.12
 _FIRST_STEP = 0.2
+_COMPENSATED = 0.7
 _ON_SUCCESS, _ON_FAILURE = 1.5, -0.5
 """What a parameter's step is multiplied by."""
 
@@ -63,32 +67,51 @@ class MutationSearch(Part[MutationState]):
         combined = np.where(np.isnan(state.overtaken), state.point, state.overtaken)
         if state.fitness >= FAILED:
             first = state.proposals == 1 and not len(self.problem.start_points)
-            point = state.point if first else run.rng.random(self.dimension)
+            point = state.point if first else self._anywhere(run.rng)
         elif state.proposals > state.combined_at + run.pending and (combined != state.point).any():
             point, state.combined_at = combined, state.proposals
             state.overtaken[:] = np.nan
         else:
             kind = int(np.searchsorted(_chances(state).cumsum()[:-1], run.rng.random()))
             axes, steps = self._move(state, kind, run.rng)
-            point, axis = state.point.copy(), axes[0]
-            point[axes] = self._moved(point[axes], axes, steps, run.rng)
+            point, axis = self._varied(state.point, axes, steps, run.rng), axes[0]
         return Batch(self.problem.snap(point[None]), np.array([[kind, axis, state.fitness]]))
 
     def _move(
         self, state: MutationState, kind: int, rng: np.random.Generator
     ) -> tuple[Ints, Floats]:
-        n = self.dimension
+        usable = np.arange(self.dimension)
+        if self.problem.active and (active := self.problem.active(state.point[None])[0]).any():
+            usable = usable[active]
         if kind == _STEP:
-            state.axis = (state.axis + 1) % n
+            state.axis = int(usable[np.searchsorted(usable, state.axis + 1) % len(usable)])
             axes = np.array([state.axis])
         else:
-            count = 1 if kind == _JUMP else min(n, int(2 / (1 - rng.random())))
-            axes = rng.choice(n, count, replace=False)
+            count = 1 if kind == _JUMP else min(len(usable), int(2 / (1 - rng.random())))
+            axes = rng.choice(usable, count, replace=False)
         if kind == _JUMP or (kind == _SCATTER and rng.random() < 0.3):
             return axes, rng.normal(0, rng.uniform(0.05, 0.4), len(axes))
         steps = state.steps[axes] * rng.uniform(0.7, 1.3, len(axes))
         steps[1:] *= rng.choice([-1, 1], len(axes) - 1)
         return axes, steps
+
+    def _anywhere(self, rng: np.random.Generator) -> Floats:
+        points, spread = rng.random((1, self.dimension)), self.problem.spread
+        return (spread(points, rng) if spread else points).ravel()
+
+    def _varied(self, start: Floats, axes: Ints, steps: Floats, rng: np.random.Generator) -> Floats:
+        problem, point = self.problem, start.copy()
+        if problem.active:  # whatever the move switches on starts anywhere
+            point = np.where(problem.active(start[None])[0], point, rng.random(len(point)))
+        point[axes] = self._moved(point[axes], axes, steps, rng)
+        for keys in problem.orders:
+            point[keys] = start[keys]
+            if chosen := np.count_nonzero((axes >= keys.start) & (axes < keys.stop)):
+                for _ in range(1 + chosen // 3):
+                    [point] = reordered(point[None], keys, rng)
+        if problem.linear_rules and rng.random() < _COMPENSATED:
+            return compensated(start, point, problem.linear_rules(start), rng)
+        return point
 
     def _moved(self, start: Floats, axes: Ints, steps: Floats, rng: np.random.Generator) -> Floats:
         """Move by at least a level, and turn round at a bound."""

@@ -92,6 +92,8 @@ class QuasiNewton(LocalSearch[NewtonState]):
         if curvature is not None and len(curvature) and (top := curvature[self.free].max()) > 0:
             state.hessian = np.diag(np.maximum(curvature[self.free], 1e-8 * top))
             state.first_curvature = float(curvature[self.free].sum())
+        if start.hessian is not None:
+            state.hessian = start.hessian[np.ix_(self.free, self.free)]
         inward = np.where(point[self.free] > 0.5, -1, 1) * run.rng.uniform(0.5, 1, n)
         self._order(state, _NOISE_STEP * np.outer(np.arange(4), inward))
 
@@ -146,7 +148,7 @@ class QuasiNewton(LocalSearch[NewtonState]):
         state.outputs, state.penalties = outputs[0].copy(), np.zeros(outputs.shape[1] - 1)
         state.first_noise = float(np.abs(np.diff(values, 2)).max()) / 2
         state.first_size = abs(float(values[0]))
-        if not state.first_curvature:
+        if (state.hessian == np.eye(len(self.free))).all():  # nothing is known of its scale
             state.hessian *= state.first_size or 1.0
         variation = 0.02 * state.hessian.diagonal().mean()
         if state.first_noise > 1e-3 * variation:
@@ -167,7 +169,7 @@ class QuasiNewton(LocalSearch[NewtonState]):
     def _take_gradient(self, state: NewtonState, run: Run) -> None:
         order = state.order
         steps = (order.points - state.point)[:, self.free]
-        if (failed := order.fitness >= FAILED).any():
+        if (failed := np.isnan(order.outputs[:, 0])).any():
             if state.stage == "gradient":  # try the other side of those that failed
                 state.stage = "mirrored gradient"
                 order.amend(failed, 2 * state.point - order.points[failed])

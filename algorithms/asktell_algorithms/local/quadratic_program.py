@@ -39,3 +39,40 @@ def constrained_step(
         missed = (limits - rows @ step)[active] / norms[active]
         step += root @ np.linalg.lstsq(normals[active] / norms[active, None], missed)[0]
     return step, multipliers
+
+
+def ball_step(
+    hessian: Floats, gradient: Floats, rows: Floats, limits: Floats
+) -> tuple[Floats, Floats] | None:
+    """As `constrained_step`, for a step no longer than about 1. Negative curvature counts as 0."""
+    curvatures, axes = np.linalg.eigh(hessian)
+    size = max(float(np.abs(curvatures).max()), float(np.linalg.norm(gradient)), 1e-300)
+    curvatures, gradient = np.maximum(curvatures / size, 1e-7), gradient / size
+    along, damping = gradient @ axes, 0.0
+    for _ in range(12):  # Newton's method on the secular equation (Moré and Sorensen, 1983)
+        step = along / (curvatures + damping)
+        length = float(np.linalg.norm(step))
+        if length < 1.02:
+            break
+        damping += (length - 1) * length**2 / float(step @ (step / (curvatures + damping)))
+    best = None
+    for _ in range(4):  # limits shorten the step, which then needs less damping
+        found = constrained_step(axes / np.sqrt(curvatures + damping), gradient, rows, limits)
+        if found is None:
+            break
+        length = float(np.linalg.norm(found[0]))
+        if best is None or length < 1.2:
+            best = found[0], found[1] * size
+        if length > 0.7 or damping < 0.1 * curvatures[0]:
+            break
+        damping *= max(length, 0.05)
+    return best
+
+
+def separating_plane(inside: Floats, outside: Floats) -> tuple[Floats, float] | None:
+    """The plane normal·x = offset with the widest margin between two sets of points, if any."""
+    signs = np.append(np.ones(len(inside)), -np.ones(len(outside)))
+    rows = np.column_stack([np.vstack([inside, outside]), -np.ones(len(signs))]) * signs[:, None]
+    root = np.diag(np.append(np.ones(inside.shape[1]), 10.0))
+    found = constrained_step(root, np.zeros(len(root)), rows, -np.ones(len(signs)))
+    return None if found is None else (found[0][:-1], float(found[0][-1]))

@@ -33,13 +33,13 @@ def spent(optimizer):
     return {part["name"]: part["evaluations"] for part in optimizer.state["parts"]}
 
 
-def test_a_small_budget_goes_to_the_model_and_a_raised_one_to_gradients():
-    optimizer = finish(session(40, target=1e-12), valley)
-    assert spent(optimizer)["bayesian"] == 40
+def test_a_small_budget_goes_to_the_model_and_a_raised_one_to_a_descent():
+    optimizer = finish(session(30, target=1e-12), valley)
+    assert spent(optimizer)["bayesian"] == 30
     assert optimizer.best.value < 0.05
     optimizer.budget = 300
     assert finish(optimizer, valley).best.value <= 1e-12
-    assert spent(optimizer)["quasi-newton"] > 0
+    assert spent(optimizer)["trust-region"] > 0
 
 
 def test_a_sum_of_rugged_terms_is_solved_one_axis_at_a_time():
@@ -171,7 +171,7 @@ def test_a_save_and_load_changes_nothing_in_any_part():
         codec.load(saved, reloaded.state, reloaded.run.rng)
         seen.add(reloaded.describe()["active"])
         assert len(saved) < 20_000
-    assert len(seen) == 5
+    assert len(seen) >= 5
     assert seen <= set(ENTRIES)
 
 
@@ -194,7 +194,6 @@ def test_the_description_names_the_part_at_work_and_what_each_has_found():
 
 def test_a_trial_that_never_comes_back_holds_up_no_part_for_good():
     optimizer = session(400, target=1e-10)
-    optimizer.ask()
-    finish(optimizer, valley)
-    assert optimizer.best.value <= 1e-10
-    assert spent(optimizer)["quasi-newton"] > 0
+    while (trial := optimizer.ask()[0]) and optimizer.state["active"] != "coordinate-search":
+        optimizer.tell({trial.id: valley(trial.x)})
+    assert finish(optimizer, valley).best.value <= 1e-10

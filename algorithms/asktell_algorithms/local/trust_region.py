@@ -1,0 +1,340 @@
+"""A descent by wide steps that shrink, each to the best point of a model of the nearby results.
+
+It follows the derivative-free trust-region methods (Conn, Scheinberg and Vicente, 2009), with a
+Gaussian process in place of interpolation, so that noise, rounding and kinks are smoothed over.
+It waits for no result, and it learns from points that it did not choose. Categories stay as they
+are.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.interface import Batch, Options, Results, Run
+from asktell_algorithms.core.outputs import MOST_OUTPUTS, aligned, outputs_of, resolution
+from asktell_algorithms.core.part import Part, Start, Status, first_point
+from asktell_algorithms.core.problem import Problem
+from asktell_algorithms.core.ranking import FAILED, INFEASIBLE
+from asktell_algorithms.local.ellipsoid import Ellipsoid
+from asktell_algorithms.local.model import FIRST_VARIANCES, NOISE
+from asktell_algorithms.local.neighbourhood import Neighbourhood, Step
+
+_MOST_PENDING = 64
+_FIRST_STEP = 0.1
+_TURNING = 2.5
+"""Over the dimension: how far one result moves the region toward the model's contours."""
+_ON_SUCCESS, _ON_FAILURE = 1.4, 0.75
+_ON_WIDE_SUCCESS, _ON_WIDE_FAILURE = 1.03, 0.85
+"""What the radii are multiplied by. The more parameters, the more failures share one factor.
+
+Shrinking slowly keeps the results spread out, and the curvature is learnt far sooner.
+"""
+_EPOCH, _LENGTH, _GAIN, _FITNESS, _REACH, _WIDE = range(6)
+
+
+@dataclass
+class TrustState:
+    centre: Floats
+    shape: Ellipsoid
+    points: Floats
+    """The results nearest to the centre."""
+    pending: Floats
+    fitness: Floats = field(default_factory=lambda: np.empty(0))
+    outputs: Floats = field(default_factory=lambda: np.empty((0, 1)))
+    variances: Floats = field(default_factory=lambda: FIRST_VARIANCES[None].copy())
+    """Of the terms of each output's model."""
+    centre_fitness: float = FAILED
+    history: Floats = field(default_factory=lambda: np.empty(0))
+    """The centre's fitness after each of the latest steps."""
+    epoch: int = 0
+    steps: int = 0
+    unfitted: int = 0
+    """Results that came since the shape and the variances were last adapted."""
+    noise: float = 0.0
+    bend: float = 0.0
+    """The mean curvature within the region, over one radius."""
+    variation: float = 0.0
+    """About how much the objective changes within the region."""
+    wide: int = 0
+    """How many of the next steps keep their distance from all other points."""
+    ended: str = ""
+
+    def select(self, rows: Bools | Ints) -> None:
+        self.points, self.fitness = self.points[rows], self.fitness[rows]
+        self.outputs = self.outputs[rows]
+
+
+def ordered_axes(problem: Problem) -> Ints:
+    """The coordinates along which a step means something: no categories, and no orders."""
+    ordered = ~problem.categorical
+    for order in problem.orders:
+        ordered[order] = False
+    return np.flatnonzero(ordered)
+
+
+class TrustRegion(Part[TrustState]):
+    """A ticket is the epoch, the step's length and expected gain, the centre's fitness, the
+    distance to the model's minimum, and 1 for a wide step.
+    """
+
+    ticket_width = 6
+    full_covariance = True
+
+    def __init__(self, options: Options, problem: Problem) -> None:
+        self.problem, self.dimension = problem, problem.dimension
+        self.free = (
+            ordered_axes(problem) if len(ordered_axes(problem)) else np.arange(self.dimension)
+        )
+        self._held = np.setdiff1d(np.arange(self.dimension), self.free)
+        n = len(self.free)
+        self.capacity = min(max((n + 1) * (n + 2) * 5 // 6, 60), 250)
+        self.patience = 20 + 6 * n
+        self._wide_steps = min(1 + n // 6, 3)
+        """How many steps improve the model, after each that goes to its minimum."""
+
+    def footprint(self) -> int:
+        n = self.dimension
+        return n * n + (self.capacity + _MOST_PENDING + 16) * (n + MOST_OUTPUTS) + self.patience
+
+    def start(self, rng: np.random.Generator) -> TrustState:
+        nothing = np.empty((0, self.dimension))
+        shape = Ellipsoid.upright(np.full(len(self.free), _FIRST_STEP * len(self.free) ** 0.5))
+        return TrustState(first_point(self.problem), shape, nothing, nothing)
+
+    def begin(self, state: TrustState, start: Start, run: Run) -> None:
+        radii = np.full(len(self.free), start.step_size * len(self.free) ** 0.5)
+        if start.scales is not None:
+            logs = np.log(start.scales[self.free])
+            radii *= np.exp(np.clip(logs - logs.mean(), -2, 2))
+        state.centre, state.shape = start.point.copy(), Ellipsoid.upright(radii)
+        state.variances, state.history = FIRST_VARIANCES[None].copy(), state.history[:0]
+        state.epoch, state.steps, state.ended = state.epoch + 1, 0, ""
+        state.noise = state.variation = state.bend = 0.0
+        self._thin(state)
+        state.unfitted = len(state.points)
+        here = (state.points == state.centre).all(axis=1)
+        state.centre_fitness = float(state.fitness[here].min(initial=FAILED))
+
+    def end(self, state: TrustState, reason: str, run: Run) -> None:
+        state.ended = reason
+
+    def propose(self, state: TrustState, run: Run) -> Batch:
+        if state.ended:
+            point = self.problem.snap(run.rng.random((1, self.dimension)))[0]
+            self.begin(state, Start(point, _FIRST_STEP), run)
+        state.pending = state.pending[max(0, len(state.pending) - run.pending) :]
+        step = self._modelled_step(state, run) or self._random_step(state, run)
+        state.pending = np.vstack([state.pending, step.point])[-_MOST_PENDING:]
+        ticket = [
+            state.epoch,
+            step.length,
+            step.gain,
+            state.centre_fitness,
+            step.reach,
+            state.wide > 0,
+        ]
+        state.wide = state.wide - 1 if state.wide else self._wide_steps + run.pending // 5
+        return Batch(np.array([step.point]), np.array([ticket]))
+
+    def _random_step(self, state: TrustState, run: Run) -> Step:
+        point = state.centre.copy()
+        if (np.vstack([state.points, state.pending]) == point).all(axis=1).any():
+            direction = run.rng.standard_normal(len(self.free))
+            point[self.free] += state.shape.matrix @ direction / np.linalg.norm(direction)
+        return Step(self.problem.snap(np.clip(point, 0.0, 1.0)[None])[0], 1.0, 0.0)
+
+    def _modelled_step(self, state: TrustState, run: Run) -> Step | None:
+        usable = self._distances(state, state.points) < 1e3
+        if np.isnan(self._at_centre(state)[0]) or np.isfinite(state.outputs[usable, 0]).sum() < 4:
+            return None
+        for _ in range(min(state.unfitted // 4, 6)):
+            self._adapt(state, self._neighbourhood(state))
+        near = self._neighbourhood(state)
+        step = near.best_step(state.pending, state.wide > 0, run.rng)
+        if state.unfitted:
+            self._adapt(state, near)
+        state.unfitted = 0
+        if step is None:
+            state.ended = "converged"
+        return step
+
+    def _at_centre(self, state: TrustState) -> Floats:
+        rows = np.flatnonzero((state.points == state.centre).all(axis=1))
+        if not len(rows):
+            return np.full(1, np.nan)
+        outputs: Floats = state.outputs[rows[state.fitness[rows].argmin()]]
+        return outputs
+
+    def _neighbourhood(self, state: TrustState) -> Neighbourhood:
+        rows = np.flatnonzero(np.isfinite(self._distances(state, state.points)))
+        missing = state.outputs.shape[1] - len(state.variances)
+        state.variances = np.vstack([state.variances, np.tile(FIRST_VARIANCES, (missing, 1))])
+        return Neighbourhood(
+            self.problem,
+            self.free,
+            state.centre,
+            state.shape,
+            state.points[rows],
+            state.outputs[rows],
+            self._at_centre(state),
+            state.variances.copy(),
+        )
+
+    def _adapt(self, state: TrustState, near: Neighbourhood) -> None:
+        for column, model in zip(near.columns, near.models, strict=True):
+            state.variances[column] = model.likelier_variances()
+        objective = near.models[0]
+        values = state.outputs[
+            np.argsort(state.fitness, kind="stable")[:: max(1, len(state.fitness) // 6)], 0
+        ]
+        gap = resolution(values[~np.isnan(values)])
+        state.variances[0, NOISE] = max(
+            state.variances[0, NOISE], min(1e4, (gap / objective.scale) ** 2 / 12)
+        )
+        state.noise, state.variation = (
+            objective.scale * state.variances[0, NOISE] ** 0.5,
+            near.variation(),
+        )
+        state.bend = float(np.abs(near.hessian.diagonal()).mean())
+        state.shape.adapt(
+            near.hessian,
+            float(np.linalg.norm(near.gradients[0])),
+            min(0.5, _TURNING / len(self.free))
+            * state.variation
+            / (state.variation + 2 * state.noise + 1e-300),
+        )
+        if (
+            state.variation < 1e-14 * abs(state.centre_fitness) < 1e50
+            or state.shape.radii.max() < 1e-12
+        ):
+            state.ended = "converged"
+
+    def absorb(self, state: TrustState, results: Results, run: Run) -> None:
+        back = (state.pending[:, None] == results.points[-_MOST_PENDING:]).all(axis=2).any(axis=1)
+        state.pending = state.pending[~back]
+        own = results.tickets[:, _EPOCH] == state.epoch
+        for row in np.flatnonzero(own):
+            self._resize(
+                state,
+                results.tickets[row],
+                float(results.fitness[row]),
+                run.pending + len(results) - 1,
+            )
+            self._move(state, results, row)
+            state.steps += 1
+            state.history = np.append(
+                state.history[-self.patience - 4 * min(run.pending, _MOST_PENDING) :],
+                state.centre_fitness,
+            )
+        self._keep(state, results)
+        if (
+            len(state.history) > self.patience + 4 * min(run.pending, _MOST_PENDING)
+            and state.history[0] <= state.history[-1]
+        ):
+            state.ended = "stalled"
+
+    def _resize(self, state: TrustState, ticket: Floats, fitness: float, others: int) -> None:
+        gain, length, n = ticket[_FITNESS] - fitness, ticket[_LENGTH], len(self.free)
+        if ticket[_FITNESS] >= FAILED:
+            return
+        expected, factor, slower = ticket[_GAIN], 1.0, 1 + 0.15 * others
+        if ticket[_REACH] < 0.1 and abs(gain - expected) < 0.01 * abs(expected):
+            factor = 0.5  # the model is exact, and its minimum is near
+        elif ticket[_WIDE]:
+            if gain > 0 and length > 0.7:
+                factor = _ON_WIDE_SUCCESS
+            elif gain <= 0 and ticket[_REACH] < 0.3:
+                factor = _ON_WIDE_FAILURE ** (1 / (1 + n / 3))
+        elif gain <= 0:
+            factor, slower = _ON_FAILURE ** (1 / (1 + n / 6)), 1
+        elif length > 0.6 and gain > 0.3 * expected:
+            factor, slower = _ON_SUCCESS, 1
+            if not others:
+                state.wide = 0
+        if factor < 1 and state.variation < 2 * state.noise:
+            factor = 1.1 if state.variation < state.noise else 1.0  # or noise would be all it sees
+        state.shape.scale(factor ** (1 / slower))
+
+    def _move(self, state: TrustState, results: Results, row: int) -> None:
+        if results.fitness[row] < state.centre_fitness:
+            state.centre = self.problem.snap(results.points[row][None])[0]
+            state.centre_fitness = float(results.fitness[row])
+
+    def share(self, state: TrustState, results: Results, run: Run) -> None:
+        near = self._distances(state, results.points) < 2
+        if near.any() and not state.ended:
+            self._move(state, results, int(np.flatnonzero(near)[results.fitness[near].argmin()]))
+        self._keep(state, results)
+
+    def observe(self, state: TrustState, results: Results, run: Run) -> None:
+        if len(results) and results.fitness.min() < min(
+            state.centre_fitness, state.fitness.min(initial=FAILED)
+        ):
+            row = int(results.fitness.argmin())
+            distance = self._distances(state, results.points[row][None])[0]
+            far = np.abs(results.points[row] - state.centre).max() > 0.1 and distance > 3
+            fresh = far or state.ended or np.isinf(distance) or state.centre_fitness >= FAILED
+            self._move(state, results, row)
+            self._keep(state, results)
+            if fresh:
+                self.begin(state, Start(state.centre, _FIRST_STEP), run)
+            else:
+                state.shape.scale(max(1.0, distance / 2))
+        else:
+            self._keep(state, results)
+
+    def _distances(self, state: TrustState, points: Floats) -> Floats:
+        """From the centre, in radii. Infinite for a point with other categories."""
+        steps = points - state.centre
+        distances: Floats = np.linalg.norm(state.shape.to_ball(steps[:, self.free]), axis=1)
+        if len(self.free) < self.dimension:
+            distances[steps[:, self._held].any(axis=1)] = np.inf
+        return distances
+
+    def _keep(self, state: TrustState, results: Results) -> None:
+        state.points = np.vstack([state.points, self.problem.snap(results.points)])
+        state.fitness = np.append(state.fitness, results.fitness)
+        state.outputs = np.vstack(aligned(state.outputs, outputs_of(results)))
+        state.unfitted += len(results)
+        if len(state.points) > self.capacity:
+            nearest = np.lexsort((state.fitness, self._distances(state, state.points)))
+            state.select(np.sort(nearest[: self.capacity]))
+
+    def _thin(self, state: TrustState) -> None:
+        """Keep only the best of results that lie close together, as where a descent has ended."""
+        order = np.lexsort((state.fitness, self._distances(state, state.points) > 0))
+        ball = state.shape.to_ball(state.points[order][:, self.free])
+        squares = np.vecdot(ball, ball)
+        close = squares[:, None] + squares - 2 * ball @ ball.T < 0.05**2
+        state.select(np.sort(order[~np.tril(close, -1).any(axis=1)]))
+
+    def status(self, state: TrustState) -> Status:
+        shape, history, span = state.shape, state.history, 6 + 2 * len(self.free)
+        gain = (
+            history[-span] - history[-1]
+            if len(history) >= span and history[-span] < INFEASIBLE
+            else np.inf
+        )
+        inverse = np.zeros((self.dimension, len(self.free)))
+        inverse[self.free] = shape.directions / shape.radii
+        return Status(
+            state.centre,
+            state.ended,
+            state.centre_fitness,
+            state.steps,
+            width=float(shape.radii.max()),
+            recent_gain=gain,
+            trouble="slow" if state.steps > 300 + 70 * len(self.free) else "",
+            hessian=state.bend * inverse @ inverse.T if state.bend else None,
+        )
+
+    def describe(self, state: TrustState) -> dict[str, Any]:
+        return {
+            "point": state.centre,
+            "radii": state.shape.radii,
+            "noise": state.noise,
+            "modelled_results": len(state.points),
+            "ended": state.ended,
+        }
