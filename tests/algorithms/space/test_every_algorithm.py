@@ -65,7 +65,7 @@ def test_a_finite_space_is_exhausted_after_each_real_point(algorithm):
 
 
 @pytest.mark.parametrize("limit", ["equals", "max"])
-@pytest.mark.parametrize("algorithm", ["de", "pso-cf", "compact-de", "cma-es"])
+@pytest.mark.parametrize("algorithm", ["auto", "random", "de", "pso-cf", "compact-de", "cma-es"])
 def test_first_points_do_not_pile_on_the_faces(algorithm, limit):
     rules = [{"sum": PARTS, limit: 1}]
     optimizer = Optimizer(space=floats(PARTS), rules=rules, algorithm=algorithm, budget=40, seed=1)
