@@ -58,6 +58,7 @@ class Box:
         self._grid_columns = self.free[self._grid]
         self._grid_levels = self.levels[self._grid_columns]
         self._has_decimals, self._has_conditions = self._tens.any(), self.conditional.any()
+        self._has_stepped_floats = self.stride[~self.whole].any()
         # On a log scale each whole number owns the stretch that rounds to it.
         margin = 0.5 * discrete[self._log]
         self._origin, top = self._low.copy(), self._high.copy()
@@ -100,7 +101,7 @@ class Box:
             unit[:, self._grid] = (np.minimum(index, levels - 1) + 0.5) / levels
         if self._has_conditions:
             unit[np.isnan(given)] = INACTIVE
-        return np.ascontiguousarray(np.clip(unit, 0.0, 1.0))
+        return np.ascontiguousarray(np.minimum(np.maximum(unit, 0.0), 1.0))
 
     def slopes(self, numbers: Floats) -> Floats:
         """How much each number changes with its coordinate at these points; 0 where it is fixed."""
@@ -137,7 +138,8 @@ class Box:
 
     def tidied(self, numbers: Floats) -> Floats:
         """With 0.30000000000000004 turned into the grid's own 0.3, and one kind of 0 and NaN."""
-        if (stepped := ~self.whole & (self.stride > 0)).any():
+        if self._has_stepped_floats:
+            stepped = ~self.whole & (self.stride > 0)
             nearest = self.on_grid(numbers)
             slack = _ON_GRID * self.stride + 8 * np.spacing(abs(nearest))
             numbers = np.where(stepped & (abs(numbers - nearest) <= slack), nearest, numbers)

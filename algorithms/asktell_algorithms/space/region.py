@@ -61,6 +61,8 @@ class Region:
 
     def decode(self, unit: Floats) -> Floats:
         """From the unit cube to the numbers of points that may be handed out."""
+        if not self.restricted:
+            return self._box.decode(unit)
         if self._candidates is not None:
             return self._candidates.nearest.to(unit)
         constraints = self._constraints
