@@ -22,10 +22,9 @@ from asktell_algorithms.search.history import TrialRecord
 from asktell_algorithms.search.listing import RecordedTrial, Trial, listed
 from asktell_algorithms.search.loop import Search
 from asktell_algorithms.search.memory_history import MemoryHistory
-from asktell_algorithms.search.outcome import Fields, Observation, Outcome, Reading, reading_arrays
+from asktell_algorithms.search.outcome import Fields, Observation, Outcome
 from asktell_algorithms.search.plan import Plan
 from asktell_algorithms.search.progress import FinishReason, finished_because, recommendation_of
-from asktell_algorithms.search.rows import Told
 from asktell_algorithms.search.settings import SearchSettings
 from asktell_algorithms.search.settings_change import SettingsChange
 from asktell_algorithms.search.standings import best_first
@@ -75,28 +74,26 @@ class Optimizer:
         """
         if not isinstance(results, Mapping):
             raise InputError("results", "give a mapping from trial id to value")
-        search, history = self._search, self._history
-        several, revision = search.plan.objectives.several, search.plan.revision
-        outcomes: dict[int, Outcome] = {}
-        ordinary = True
-        for trial_id, given in results.items():
-            outcome = None
-            if several or not (isinstance(given, float) and math.isfinite(given)):
-                outcome = _parsed(Outcome, self._fields(given), f"results[{trial_id}]")
-                outcomes[trial_id] = outcome
-            ordinary = (
-                ordinary
-                and history.is_ordinary(trial_id, revision, outcome)
-                and recording.is_ordinary(search, trial_id, outcome)
-            )
-        if not ordinary:
-            items = [
-                (self._known(i, "results"), outcomes.get(i) or Outcome(value=v), f"results[{i}]")
-                for i, v in results.items()
-            ]
+        if not results:
+            return
+        search, history, objectives = self._search, self._history, self._search.plan.objectives
+        ordinary = history.are_ordinary(results.keys(), search.plan.revision)
+        ordinary = ordinary and recording.is_ordinary(search, min(results), None)
+        given = list(results.values())
+        if ordinary and not objectives.several and _are_plain_numbers(given):
+            search.tell(*history.note_results(results, np.array(given)[:, np.newaxis], {}))
+            return
+        items = [
+            (self._known(i, "results"), self._outcome(one, f"results[{i}]"), f"results[{i}]")
+            for i, one in results.items()
+        ]
+        if not (ordinary and all(_fits_a_row(search, i, outcome) for i, outcome, _ in items)):
             recording.settle(search, recording.judge(search, items, None)[0])
-        elif results:
-            self._tell_ordinary(results, outcomes)
+            return
+        readings = {i: outcome.reading(objectives, where) for i, outcome, where in items}
+        values = np.array([row or objectives.missing for row, _ in readings.values()])
+        constraints = {i: row for i, (_, row) in readings.items() if row}
+        search.tell(*history.note_results(readings, values, constraints))
 
     def observe(
         self,
@@ -245,19 +242,6 @@ class Optimizer:
         """The algorithm's state by name, in unit-cube coordinates. Do not change it."""
         return self._search.driver.describe()
 
-    def _tell_ordinary(self, results: Mapping[int, Any], outcomes: Mapping[int, Outcome]) -> None:
-        """A result that is not among the `outcomes` is a plain number."""
-        plan, history = self._search.plan, self._history
-        readings: list[Reading] = [
-            outcomes[i].reading(plan.objectives, f"results[{i}]") if i in outcomes else ([v], None)
-            for i, v in results.items()
-        ]
-        ids = np.array(list(results), dtype=np.int64)
-        numbers = history.ordinary_numbers(ids, plan.revision)
-        told = Told(ids, numbers, *reading_arrays(readings, plan.objectives))
-        history.note_results(told, readings)
-        self._search.tell(told, np.array([history.proposals.pop(i) for i in results]))
-
     def _model(self, objective: str | None) -> Model:
         plan = self._search.plan
         return Model(plan, read_sample(plan, self._history, plan.objectives.index(objective)))
@@ -273,6 +257,9 @@ class Optimizer:
     def _shown(self, records: Sequence[TrialRecord]) -> list[RecordedTrial]:
         return [RecordedTrial(**view) for view in copy.deepcopy(listed(self._search.plan, records))]
 
+    def _outcome(self, given: Any, where: str) -> Outcome:
+        return _parsed(Outcome, self._fields(given), where)
+
     def _fields(self, given: Any) -> Mapping[str, Any]:
         """A result's fields, from whichever form it was given in."""
         names = self._search.plan.objectives.names
@@ -285,6 +272,15 @@ class Optimizer:
 
 def _make_plan(settings: dict[str, Any], earlier: Sequence[str]) -> Plan:
     return Plan(SearchSettings.parse(settings), earlier)
+
+
+def _are_plain_numbers(results: list[Any]) -> bool:
+    return set(map(type, results)) <= {float, np.float64} and all(map(math.isfinite, results))
+
+
+def _fits_a_row(search: Search, trial_id: int, outcome: Outcome) -> bool:
+    has_notes = outcome.message is not None or outcome.metadata is not None
+    return not has_notes and recording.is_ordinary(search, trial_id, outcome)
 
 
 def _parsed(model: type[Parsed], fields: Any, where: str) -> Parsed:

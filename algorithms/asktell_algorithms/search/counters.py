@@ -1,6 +1,7 @@
 """The small part of a search, which every ask and tell reads and writes."""
 
 from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Self
 
 from pydantic_core import from_json, to_json
@@ -69,7 +70,7 @@ class Counters:
 
     def dump(self) -> str:
         """As JSON, without the counters that are zero."""
-        saved = {name: value for name in _NAMES if (value := getattr(self, name))}
+        saved = {name: value for name, value in zip(_NAMES, _values(self), strict=True) if value}
         if self.best:
             saved["best"] = self.best.saved()
         if self.recommendation:
@@ -78,3 +79,4 @@ class Counters:
 
 
 _NAMES = [field.name for field in fields(Counters)]
+_values = attrgetter(*_NAMES)

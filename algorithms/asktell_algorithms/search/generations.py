@@ -61,8 +61,8 @@ class Generations:
 
     def observe_unproposed(self, rows: Floats) -> Floats:
         """Show the algorithm those that it did not propose. Returns the rows it has yet to see."""
-        layout = self.driver.plan.layout
-        if (proposed := layout.is_proposed(layout.proposals_in(rows))).all():
+        proposed = self.driver.plan.layout.is_proposed(rows)
+        if np.count_nonzero(proposed) == len(rows):
             return rows
         return rows[proposed] if self._show(self.driver.observe, rows[~proposed]) else rows[:0]
 

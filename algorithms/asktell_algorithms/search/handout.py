@@ -49,7 +49,7 @@ class Ask:
         if count and held and not named and duplicates and duplicates.all_used():
             raise InputError("fixed", "every point with these values has been tried")
         goal, first_id = counters.pending + count, counters.last_id + 1
-        parts = [(plan.start_points[:0], np.empty((0, plan.layout.proposal_width)))]
+        parts: list[_Part] = []
         while wanted := goal - counters.pending:
             if named:
                 parts.append(self._named_point(wanted))
@@ -63,7 +63,11 @@ class Ask:
                 break
             counters.pending += len(parts[-1][0])
             counters.last_id += len(parts[-1][0])
-        numbers, proposals = map(np.concatenate, zip(*parts, strict=True))
+        if len(parts) != 1:
+            none = plan.start_points[:0], np.empty((0, plan.layout.proposal_width))
+            numbers, proposals = map(np.concatenate, zip(none, *parts, strict=True))
+        else:
+            [(numbers, proposals)] = parts
         if duplicates and not named:
             counters.known_points += len(numbers)
         return Handout(first_id, numbers, proposals, point_keys(numbers) if duplicates else [])
@@ -87,8 +91,10 @@ class Ask:
     def _dequeue(self, wanted: int) -> _Part:
         """Held values are put in here, so that the rest of the queue stays as it was proposed."""
         counters, layout, held = self._counters, self._plan.layout, self._held
-        proposals = np.array(self._generations.store.dequeue(min(wanted, counters.queued)))
+        proposals = self._generations.store.dequeue(min(wanted, counters.queued))
         counters.queued -= len(proposals)
+        if held or counters.recheck_queue:
+            proposals = proposals.copy()  # as its points may be moved
         if held:
             np.copyto(layout.points(proposals), held.fixed, where=~np.isnan(held.fixed))
             counters.recheck_queue = True

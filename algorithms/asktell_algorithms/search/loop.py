@@ -63,7 +63,7 @@ class Search:
         counters = self.counters
         counters.pending -= len(proposals)
         counters.evaluations += len(proposals)
-        counters.failures += int(np.isnan(told.values[:, 0]).sum())
+        counters.failures += int(np.count_nonzero(np.isnan(told.values[:, 0])))
         self.learn(told, proposals)
 
     def learn(self, told: Told, proposals: Floats) -> None:

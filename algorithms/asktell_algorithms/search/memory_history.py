@@ -2,14 +2,14 @@
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence, Set
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.ranking import violation_of
 from asktell_algorithms.search.history import (
     COMPLETED,
@@ -21,19 +21,24 @@ from asktell_algorithms.search.history import (
     TrialRecord,
 )
 from asktell_algorithms.search.objectives import MOST_OBJECTIVES
-from asktell_algorithms.search.outcome import Outcome, Reading, constraint_matrix
+from asktell_algorithms.search.outcome import Reading, constraint_matrix
 from asktell_algorithms.search.rows import Told
 
 _COLUMNS = [field.name for field in fields(Summary)]
+_MOST_UNWRITTEN = 50_000
+"""Roughly, in numbers."""
 
 
 class MemoryHistory:
-    """An ordinary trial is a row of some arrays. Any other is also kept as a whole record."""
+    """An ordinary trial is a row of some arrays. Any other is also kept as a whole record.
+
+    Ordinary results are written into the arrays many at a time, which keeps a lone tell cheap.
+    """
 
     def __init__(self) -> None:
         self.size = 0
-        self.proposals: dict[int, Floats] = {}
-        """Of the pending trials."""
+        self._awaited: dict[int, Floats] = {}  # each ordinary pending trial's numbers and proposal
+        self._unwritten: list[tuple[Told, float]] = []
         self._clock = 0.0
         self._table = Summary(
             states=np.zeros(0, dtype=np.int64),
@@ -44,8 +49,9 @@ class MemoryHistory:
             violations=np.zeros(0),
             told_at=np.zeros(0),
         )
-        self._numbers: dict[int, Floats] = {}  # by revision, from the id in `_first_ids`
-        self._first_ids: dict[int, int] = {}
+        self._blocks: list[tuple[int, Floats]] = []  # a revision, and ordinary results' numbers
+        self._places = np.zeros((0, 2), dtype=np.int64)  # each one's block, and its row there
+        self._revision = self._width = 0  # of the latest ask
         self._constraints: dict[int, list[float]] = {}
         self._records: dict[int, TrialRecord] = {}
         self._keys: dict[int, int] = {}
@@ -55,39 +61,33 @@ class MemoryHistory:
         self, revision: int, numbers: Floats, proposals: Floats, keys: Sequence[int]
     ) -> None:
         ids = range(self.size + 1, self.size + 1 + len(numbers))
-        start = ids.start - self._first_ids.setdefault(revision, ids.start)
-        kept = _with_rows(self._numbers.get(revision, numbers[:0]), start + len(numbers))
-        kept[start : start + len(numbers)] = numbers
-        self._numbers[revision] = kept
-        self._grow(len(numbers))
-        self.proposals.update(zip(ids, proposals, strict=True))
+        if revision != self._revision:
+            self._write()
+            self.replace(list(map(self._record, self._awaited)))
+            self._revision, self._width = revision, numbers.shape[1]
+        self.size += len(numbers)
+        self._awaited.update(zip(ids, np.concatenate((numbers, proposals), axis=1), strict=True))
         for trial_id, key in zip(ids, keys, strict=False):
             self._set_key(trial_id, key)
 
-    def is_ordinary(self, trial_id: int, revision: int, outcome: Outcome | None) -> bool:
-        """Whether it is just as an ask under this revision left it, and its result fits a row."""
-        return (
-            trial_id in self.proposals
-            and trial_id not in self._records
-            and trial_id >= self._first_ids.get(revision, self.size + 1)
-            and (outcome is None or (outcome.message is None and outcome.metadata is None))
-        )
+    def are_ordinary(self, ids: Set[int], revision: int) -> bool:
+        """Whether they are all just as an ask under this revision left them."""
+        return revision == self._revision and ids <= self._awaited.keys()
 
-    def ordinary_numbers(self, ids: Ints, revision: int) -> Floats:
-        return self._numbers[revision][ids - self._first_ids[revision]]
-
-    def note_results(self, told: Told, readings: Sequence[Reading]) -> None:
-        """The results of ordinary trials."""
-        table, rows = self._table, told.ids - 1
-        self._widen(told.values.shape[1])
-        table.values[rows, : told.values.shape[1]] = told.values
-        table.states[rows] = np.where(np.isnan(told.values[:, 0]), FAILED, COMPLETED)
-        table.told_at[rows] = self.now()
-        if told.constraints.size:
-            table.violations[rows] = violation_of(told.constraints)
-            for trial_id, (_, constraints) in zip(told.ids.tolist(), readings, strict=True):
-                if constraints:
-                    self._constraints[trial_id] = constraints
+    def note_results(
+        self, ids: Collection[int], values: Floats, constraints: Mapping[int, list[float]]
+    ) -> tuple[Told, Floats]:
+        """Take results of ordinary trials. Returns them with their points, and their proposals."""
+        rows = np.array(list(map(self._awaited.pop, ids)))
+        width, matrix = self._width, values[:, :0]
+        if constraints:
+            self._constraints.update(constraints)
+            matrix = constraint_matrix(list(map(constraints.get, ids)))
+        told = Told(np.fromiter(ids, np.int64, len(ids)), rows[:, :width], values, matrix)
+        self._unwritten.append((told, self.now()))
+        if len(self._unwritten) * rows.size > _MOST_UNWRITTEN:
+            self._write()
+        return told, rows[:, width:]
 
     def now(self) -> float:
         self._clock += 1
@@ -106,19 +106,16 @@ class MemoryHistory:
         return [copy.copy(self._record(trial_id)) for trial_id in ids]
 
     def add(self, records: Sequence[TrialRecord]) -> None:
-        self._grow(len(records))
+        self.size += len(records)
         self.replace(records)
 
     def replace(self, records: Sequence[TrialRecord]) -> None:
-        table = self._table
+        table = self._write()
         for record in records:
             row, values = record.id - 1, record.values or ()
             self._records[record.id] = record
             self._set_key(record.id, record.key)
-            if record.proposal is None:
-                self.proposals.pop(record.id, None)
-            else:
-                self.proposals[record.id] = record.proposal
+            self._awaited.pop(record.id, None)
             self._widen(len(values))
             table.values[row] = np.nan
             table.values[row, : len(values)] = values
@@ -130,25 +127,27 @@ class MemoryHistory:
             self._clock = max(self._clock, record.told_at or 0.0)
 
     def summary(self, objectives: int) -> Summary:
+        table = self._write()
         self._widen(objectives)
-        summary = Summary(*(getattr(self._table, name)[: self.size] for name in _COLUMNS))
+        summary = Summary(*(getattr(table, name)[: self.size] for name in _COLUMNS))
         measured = (summary.states != PENDING)[:, np.newaxis]
         summary.values = np.where(measured, summary.values[:, :objectives], np.nan)
         return summary
 
     def points(self) -> Iterator[Points]:
-        by_revision = defaultdict[int, list[TrialRecord]](list)
+        table, by_revision = self._write(), defaultdict[int, list[TrialRecord]](list)
         for record in map(self._record, range(1, self.size + 1)):
             by_revision[record.revision].append(record)
         for revision, records in by_revision.items():
             ids = np.array([record.id for record in records])
             numbers = np.array([record.numbers for record in records])
             keys = [record.key for record in records]
-            yield Points(revision, ids, numbers, self._table.outside[ids - 1], keys)
+            yield Points(revision, ids, numbers, table.outside[ids - 1], keys)
 
     def mark(self, ids: Sequence[int], outside: Sequence[bool], keys: Sequence[int | None]) -> None:
+        table = self._write()
         for trial_id, beyond, key in zip(ids, outside, keys, strict=True):
-            self._table.outside[trial_id - 1] = beyond
+            table.outside[trial_id - 1] = beyond
             self._set_key(trial_id, key)
             if record := self._records.get(trial_id):
                 record.outside, record.key = beyond, key
@@ -156,16 +155,21 @@ class MemoryHistory:
     def _record(self, trial_id: int) -> TrialRecord:
         if record := self._records.get(trial_id):
             return record
-        table, row = self._table, trial_id - 1
-        revision = max(number for number, first in self._first_ids.items() if first <= trial_id)
+        table, row = self._write(), trial_id - 1
         state, values = STATES[table.states[row]], table.values[row]
+        if (both := self._awaited.get(trial_id)) is not None:
+            revision, numbers, proposal = self._revision, both[: self._width], both[self._width :]
+        else:
+            block, place = self._places[row].tolist()
+            revision, kept = self._blocks[block]
+            numbers, proposal = kept[place], None
         return TrialRecord(
             trial_id,
             state,
             revision,
-            self._numbers[revision][trial_id - self._first_ids[revision]],
+            numbers,
             self._keys.get(trial_id),
-            self.proposals.get(trial_id),
+            proposal,
             outside=bool(table.outside[row]),
             values=values[~np.isnan(values)].tolist() if state == "completed" else None,
             constraints=self._constraints.get(trial_id),
@@ -179,13 +183,30 @@ class MemoryHistory:
             self._keys[trial_id] = key
             self._ids_by_key[key].add(trial_id)
 
-    def _grow(self, count: int) -> None:
-        self.size += count
+    def _write(self) -> Summary:
+        """The table, brought up to date."""
         table = self._table
         if self.size > (had := len(table.states)):
             for name in _COLUMNS:
                 setattr(table, name, _with_rows(getattr(table, name), self.size))
             table.values[had:] = np.nan
+            self._places = _with_rows(self._places, self.size)
+        if not self._unwritten:
+            return table
+        batches, times = zip(*self._unwritten, strict=True)
+        self._unwritten = []
+        rows = np.concatenate([told.ids for told in batches]) - 1
+        values = np.concatenate([told.values for told in batches])
+        self._places[rows, 0], self._places[rows, 1] = len(self._blocks), np.arange(len(rows))
+        self._blocks.append((self._revision, np.concatenate([told.numbers for told in batches])))
+        self._widen(values.shape[1])
+        table.values[rows, : values.shape[1]] = values
+        table.states[rows] = np.where(np.isnan(values[:, 0]), FAILED, COMPLETED)
+        table.told_at[rows] = np.repeat(times, [len(told.ids) for told in batches])
+        for told in batches:
+            if told.constraints.size:
+                table.violations[told.ids - 1] = violation_of(told.constraints)
+        return table
 
     def _widen(self, objectives: int) -> None:
         values = self._table.values

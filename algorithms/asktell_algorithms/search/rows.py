@@ -62,10 +62,6 @@ class RowLayout:
         self.points(proposals)[:] = points
         return proposals
 
-    def is_proposed(self, proposals: Floats) -> Bools:
-        proposed: Bools = proposals[:, 0] != 0
-        return proposed
-
     def points(self, proposals: Floats) -> Floats:
         """A view, as are `tickets` and `proposals_in`."""
         return proposals[:, 1 : 1 + self.dimension]
@@ -82,16 +78,20 @@ class RowLayout:
         return bool(((unit >= 0) & (unit <= 1)).all())
 
     def gathered(self, told: Told, signs: Floats, proposals: Floats) -> Floats:
-        objectives, more = signs * told.values, []
+        objectives = signs * told.values
+        parts = [told.ids[:, np.newaxis], objectives[:, :1], proposals, objectives[:, 1:]]
         if self.early_stopping:
-            more.append(np.ones(len(proposals)) if told.reached is None else told.reached)
+            reached = np.ones(len(proposals)) if told.reached is None else told.reached
+            parts.append(reached[:, np.newaxis])
         elif told.reached is not None:  # with no steps to go by, all that is known is "poor"
             objectives[told.reached < 1] = np.nan
-        first, others = objectives[:, 0], objectives[:, 1:]
-        return np.column_stack([told.ids, first, proposals, others, *more, told.constraints])
+        return np.concatenate([*parts, told.constraints], axis=1)
 
     def ids(self, gathered: Floats) -> Floats:
         return gathered[:, 0]
+
+    def is_proposed(self, gathered: Floats) -> Bools:
+        return gathered[:, 2].astype(np.bool_)
 
     def proposals_in(self, gathered: Floats) -> Floats:
         return gathered[:, 2 : 2 + self.proposal_width]

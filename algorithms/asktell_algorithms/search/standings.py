@@ -19,18 +19,20 @@ class Standings:
 
     def note(self, told: Told) -> int | None:
         """Take in usable results. Returns the id of the last one that was an improvement."""
-        best, sign, objective = self._counters.best, self._plan.sign, told.values[:, 0]
-        settled = best.value if best and best.feasible else None
-        if settled is not None and not (sign * objective <= sign * settled).any():
-            return None
-        violations = np.where(np.isnan(objective), np.inf, violation_of(told.constraints))
+        best, objective = self._counters.best, told.values[:, 0]
+        if best and best.feasible and best.value is not None:
+            as_good = objective <= best.value if self._plan.sign > 0 else objective >= best.value
+        else:
+            as_good = ~np.isnan(objective)
         if told.reached is not None:
-            violations[told.reached < 1] = np.inf
-        rows = np.argsort(told.ids)  # of equal results, the first id is the improvement
-        improving = self._note(
-            told.ids[rows], told.values[rows], violations[rows], told.numbers[rows]
-        )
-        return int(improving.max()) if len(improving) else None
+            as_good &= told.reached == 1
+        if not len(rows := as_good.nonzero()[0]):
+            return None
+        if len(rows) > 1:  # of equal results, the first id is the improvement
+            rows = rows[told.ids[rows].argsort()]
+        violations = violation_of(told.constraints[rows])
+        improving = self._note(told.ids[rows], told.values[rows], violations, told.numbers[rows])
+        return max(improving.tolist(), default=None)
 
     def redo(self, summary: Summary) -> Ints:
         """Start again from all trials. Returns the ids of the improvements that still stand."""
@@ -53,21 +55,20 @@ class Standings:
         return self._store.table("front", 1 + self._plan.objectives.count)
 
     def _note(self, ids: Ints, values: Floats, violations: Floats, numbers: Floats | None) -> Ints:
-        """Results that cannot be the best have an infinite violation."""
+        """Take completed results in their order. Returns the ids of the improvements."""
         plan, best = self._plan, self._counters.best
         if plan.objectives.several and (feasible := violations == 0).any():
             return self._note_feasible(ids[feasible], values[feasible])
         objective = plan.sign * values[:, 0]
+        first = np.lexsort((objective, violations))[0]
         row = np.lexsort((ids, objective, violations))[0]
         rank = float(violations[row]), float(objective[row])
-        to_beat = (best.violation, plan.sign * best.values[0]) if best else None
-        if rank[0] == np.inf or (best and to_beat and (rank, ids[row]) > (to_beat, best.id)):
-            return ids[:0]
-        point = None if numbers is None else numbers[row]
-        self._choose(int(ids[row]), values[row], rank[0], point)
-        if rank == to_beat:  # an equal result with an earlier id is the best, but no improvement
-            return ids[:0]
-        return ids[np.flatnonzero((violations == rank[0]) & (objective == rank[1]))[:1]]
+        to_beat = (best.violation, plan.sign * best.values[0]) if best else (np.inf, np.inf)
+        if best is None or (rank, ids[row]) < (to_beat, best.id):
+            point = None if numbers is None else numbers[row]
+            self._choose(int(ids[row]), values[row], rank[0], point)
+        # An equal result with an earlier id becomes the best, but is no improvement.
+        return ids[first : first + (rank < to_beat)]
 
     def _note_feasible(self, ids: Ints, values: Floats) -> Ints:
         objectives, counters = self._plan.objectives, self._counters
