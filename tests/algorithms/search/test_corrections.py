@@ -6,6 +6,7 @@ import pytest
 from asktell_algorithms.registry import ENTRIES
 from tests.algorithms.search.driving import (
     DOSE,
+    GAS,
     HEAT,
     listen,
     optimizer,
@@ -152,3 +153,94 @@ def test_trials_best_first():
     search.exclude(2)
     search.ask()
     assert [trial.id for trial in search.trials("best")] == [7, 5, 4, 3, 6, 2, 1, 8]
+
+
+def test_a_trial_is_corrected_to_a_choice_that_took_the_place_of_its_own():
+    search = optimizer(space=[GAS])
+    search.observe([{"x": ["argon"], "value": 1}])
+    search.update(space=[{**GAS, "choices": ["xenon", "air"]}])
+    assert (search.correct(1, params={"gas": "xenon"}).x, search.best.x) == (["xenon"], ["xenon"])
+
+
+def test_true_is_another_choice_than_1():
+    search = optimizer(space=[{"name": "mode", "choices": [1, True]}])
+    search.observe([{"x": [1], "value": 1}])
+    assert search.correct(1, x=[True]).x[0] is True
+
+
+def test_a_corrected_trial_keeps_its_dropped_parameter():
+    search, time = optimizer(), {"name": "time", "low": 1, "high": 9, "was": 2}
+    search.observe([{"x": [30, 0.25], "value": 1}])
+    search.update(space=[HEAT, time])
+    assert search.correct(1, params={"time": 2}).revisions == []
+    with refusal("dose"):
+        search.correct(1, params={"dose": "much"})
+    trial = search.correct(1, params={"time": 3})
+    assert (trial.x, trial.dropped) == ([30, 3], {"dose": 0.25})
+    search.update(space=[HEAT, time, {**DOSE, "was": 0.9}])
+    assert (search.best.x, search.trials()[0].dropped) == ([30, 3, 0.25], {})
+
+
+def test_a_parameter_goes_with_its_condition_when_a_later_choice_is_given():
+    flow = {"name": "flow", "low": 1, "high": 9, "when": {"gas": ["argon"]}}
+    search = optimizer(space=[GAS, flow])
+    search.observe([{"x": ["argon", 3], "value": 1}])
+    search.update(space=[{**GAS, "choices": ["argon", "xenon"]}, flow])
+    with refusal("'flow' applies only"):
+        search.correct(1, params={"gas": "xenon", "flow": 4})
+    assert search.correct(1, params={"gas": "xenon"}).x == ["xenon", None]
+
+
+def test_x_and_params_may_both_come_if_they_agree():
+    search = optimizer()
+    first, second = search.ask(2)
+    search.update(space=[DOSE, HEAT])
+    result = {"value": 1, "params": {"heat": 30, "dose": 0.5}}
+    with refusal("differs from params"):
+        search.tell({first.id: result | {"x": [31, 0.5]}})
+    with refusal("differs from params"):
+        search.observe([result | {"x": [0.5, 31]}])
+    search.tell({first.id: result | {"x": [30, 0.5]}, second.id: result | {"x": [0.5, 30]}})
+    assert [trial.x for trial in search.trials()] == [[0.5, 30]] * 2
+
+
+def test_a_repeated_tell_does_not_undo_a_correction_to_stopped():
+    search = optimizer()
+    tell_values(search, [1.0, {"stopped": True}])
+    search.correct(1, stopped=True)
+    search.correct(2, message="ended by hand")
+    search.tell({1: 1.0, 2: 5.0})
+    assert [trial.state for trial in search.trials()] == ["stopped", "completed"]
+
+
+def test_an_excluded_observation_is_not_handed_out_from_the_queue():
+    search, twin = (optimizer(distinct=True) for _ in range(2))
+    search.ask()
+    _, queued, following = twin.ask(3)
+    search.observe([{"x": queued.x, "value": 1, "excluded": True}])
+    assert search.ask()[0].x == following.x
+
+
+def test_metadata_is_kept_as_json(tmp_path):
+    search, curve = optimizer(), [1.0]
+    tell_values(search, [{"value": 1, "metadata": {"b": np.float32(2), "c": curve, "f": len}}])
+    curve.append(curve)
+    with refusal("metadata", "JSON"):
+        search.correct(1, metadata={"c": curve})
+    search.update(objectives=[{"name": "a"}, {"name": "b"}])
+    search.save(tmp_path / "saved")
+    assert search.front[0].metadata == {"b": 2, "c": [1], "f": repr(len)}
+
+
+def test_steps_that_are_told_with_a_stop_count_and_erase_no_report():
+    search = optimizer(early_stopping={"max_steps": 9, "rule": "none"})
+    for trial in search.ask(3):
+        search.report(trial.id, 2, 0.5)
+    search.tell({1: {"stopped": True, "step": 2}, 2: {"stopped": True, "step": 5, "value": 0.4}})
+    search.tell({3: {"stopped": True, "step": 20}})
+    assert search.steps == 2 + 5 + 9
+    assert [[r["value"] for r in t.reports] for t in search.trials()] == [
+        [0.5],
+        [0.5, 0.4],
+        [0.5, None],
+    ]

@@ -70,3 +70,10 @@ def test_in_process_an_algorithm_s_error_is_raised(monkeypatch):
     monkeypatch.setattr(RandomSearch, "propose", lambda *_: 1 / 0)
     with pytest.raises(AlgorithmError, match="ZeroDivisionError"):
         optimizer().ask()
+
+
+def test_a_batch_is_learnt_in_its_order_whatever_notes_it_has(monkeypatch):
+    search, shown = optimizer(), listen(monkeypatch)
+    results = {trial.id: float(trial.id) for trial in search.ask(40)}
+    search.tell(results | {2: {"value": 2, "message": "warm"}})
+    assert [list(results.objective) for _, results in shown] == [list(range(1, 41))]

@@ -121,3 +121,41 @@ def test_objectives_are_added_from_metadata_and_dropped_without_loss():
     search.update(objectives=GOALS[::-1])
     assert [trial.values for trial in search.front] == [[0.5, 7]]
     assert search.trials()[3].values == [9, 3]
+
+
+def test_a_lone_objective_is_renamed_only_to_a_name_that_is_new():
+    search = optimizer()
+    first, second, third = search.ask(3)
+    search.update(objectives=[{"name": "a"}, {"name": "b"}])
+    search.tell({first.id: (1, 2)})
+    search.correct(first.id, values=[3, 4])
+    search.update(objectives=[{"name": "a"}])
+    search.update(objectives=[{"name": "b"}])
+    [trial, *_] = search.trials()
+    assert (search.best.value, trial.dropped) == (4, {"a": 3})
+    assert (trial.revisions[0]["value"], trial.revisions[0]["dropped"]) == (2, {"a": 1})
+    with refusal("name the values"):
+        search.tell({second.id: 0.0})
+    search.tell({second.id: {"b": 5}})
+    [fourth] = search.ask()
+    search.update(objectives=[{"name": "c"}])
+    search.tell({fourth.id: {"b": 6}, third.id: None})
+    search.update(objectives=None)
+    assert [trial.value for trial in search.trials()] == [4, 5, None, 6]
+
+
+def test_a_failure_can_be_told_whatever_objective_was_added():
+    search = optimizer(objectives=GOALS)
+    [trial] = search.ask()
+    search.update(objectives=[*GOALS, {"name": "time"}])
+    search.tell({trial.id: (None, 1)})
+    assert search.trials()[0].state == "failed"
+
+
+def test_a_full_result_replaces_the_dropped_values_of_a_stop():
+    search = optimizer(objectives=GOALS)
+    tell_values(search, [{"values": [1, 2], "stopped": True}])
+    search.update(objectives=GOALS[:1])
+    search.tell({1: 3.0})
+    with refusal("no value for 'cost'"):
+        search.update(objectives=GOALS)

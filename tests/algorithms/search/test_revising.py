@@ -1,5 +1,6 @@
 """Settings that can change, held parameters, and patience."""
 
+import numpy as np
 import pytest
 
 from asktell_algorithms.registry import ENTRIES
@@ -171,3 +172,39 @@ def test_patience_counts_within_a_batch():
     assert search.finished_because == "patience"
     search.update(patience=3)
     assert not search.finished
+
+
+def test_used_start_points_are_not_handed_out_again():
+    search, twin = (optimizer(start_points=[[30, 0.1], [70, 0.2]]) for _ in range(2))
+    run(search, sum, rounds=3), run(twin, sum, rounds=3)
+    search.update(space=[HEAT, DOSE], start_points=[np.array([30, 0.1]), [70, 0.2]])
+    assert search.revision == 1
+    search.update(space=[{**HEAT, "unit": "K"}, DOSE], budget=200, target=0)
+    assert search.ask() == twin.ask()
+
+
+def test_new_start_points_come_next_and_may_use_a_raised_budget(monkeypatch):
+    search = optimizer(budget=1, start_points=[[30, 0.1]])
+    run(search, sum)
+    search.budget, shown = 10, listen(monkeypatch)
+    search.update(start_points=[[40, 0.1], [50, 0.1]])
+    assert [trial.x[0] for trial in search.ask(2)] == [40, 50]
+    assert [name for name, _ in shown] == ["observe"]
+
+
+def test_candidates_follow_their_parameters():
+    other = {**DOSE, "name": "other"}
+    search = optimizer(space=[DOSE, other], candidates=[[0.1, 0.2], {"dose": 0.3, "other": 0.4}])
+    search.update(space=[other, DOSE])
+    assert {tuple(trial.x) for trial in search.ask(20)} == {(0.2, 0.1), (0.4, 0.3)}
+    with refusal("candidates", "give them again"):
+        search.update(space=[other, {**DOSE, "name": "third", "was": 0}])
+
+
+def test_an_ask_whose_fixed_values_are_used_up_changes_nothing():
+    levels = {"name": "n", "type": "int", "low": 1, "high": 9}
+    search, twin = (optimizer(space=[GAS, levels], distinct=True) for _ in range(2))
+    run(search, len, rounds=3, fixed={"n": 1}), run(twin, len, rounds=3, fixed={"n": 1})
+    with refusal("every point"):
+        search.ask(fixed={"n": 1})
+    assert run(search, len) == run(twin, len)

@@ -55,8 +55,10 @@ def as_an_earlier_release(search):
     store.gathered = [
         layout.with_proposals(rows, narrow(layout.proposals_in(rows))) for rows in store.gathered
     ]
-    for trial_id, row in history.proposals.items():
-        history.proposals[trial_id] = narrow(row[np.newaxis])[0]
+    for record in history.records(range(1, history.size + 1)):
+        if record.state == "pending":
+            [record.proposal] = narrow(record.proposal[None])
+            history.replace([record])
     old = codec.rewrite(inner.driver.dump(), lambda s: {f"old.{k}": v for k, v in s.items()})
     inner.driver.dump = lambda: old
     inner.counters.version = RowLayout.VERSION - 1
