@@ -104,6 +104,12 @@ class Plan:
         return [{parameter["name"]: parameter for parameter in space or ()} for space in spaces]
 
     @cached_property
+    def takes_reports(self) -> bool:
+        """Whether any revision has had early stopping, so that workers may still report."""
+        earlier = (from_json(text).get("early_stopping") for text in self.earlier)
+        return self.stopping is not None or any(earlier)
+
+    @cached_property
     def labels_by_revision(self) -> list[list[str]]:
         """For each revision, its `Objectives.labels`."""
         lists = (from_json(text).get("objectives") for text in (*self.earlier, self.document))

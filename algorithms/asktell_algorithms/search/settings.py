@@ -16,7 +16,7 @@ _DEFAULT_RUNGS = 3
 
 Budget = Annotated[int, Field(ge=1, le=LARGEST_WHOLE), NOT_BOOLEAN]
 Seed = Annotated[int, Field(ge=0, lt=2**63), NOT_BOOLEAN]
-Steps = Annotated[float, Field(gt=0, le=1e15, allow_inf_nan=False), NOT_BOOLEAN]
+Steps = Annotated[float, Field(ge=1e-15, le=1e15, allow_inf_nan=False), NOT_BOOLEAN]
 
 
 class EarlyStopping(Model):

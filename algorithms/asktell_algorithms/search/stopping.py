@@ -30,8 +30,8 @@ class StepReport(Values):
 
 def report(search: Search, old: TrialRecord, given: StepReport, known: int | None) -> TrialRecord:
     """The trial as it is afterwards. If it goes on, storing its reports is left to the caller."""
-    plan, counters = search.plan, search.counters
-    if (stopping := plan.stopping) is None:
+    plan, counters, stopping = search.plan, search.counters, search.plan.stopping
+    if not plan.takes_reports:
         reason = 'this session takes no reports; give it early_stopping, as in {"max_steps": 27}'
         raise InputError("", reason)
     values, _ = read_values(plan, given, "", old.revision, known)
@@ -39,6 +39,8 @@ def report(search: Search, old: TrialRecord, given: StepReport, known: int | Non
     if old.state != "pending" or reports is old.reports:
         return old
     new, stop = replace(old, reports=reports), False
+    if stopping is None:
+        return new
     if reports[-1, 0] == given.step:
         before = float(reports[-2, 0]) if len(reports) > 1 else 0.0
         counters.steps += max(0.0, min(given.step, stopping.max_steps) - before)

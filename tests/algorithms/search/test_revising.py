@@ -208,3 +208,13 @@ def test_an_ask_whose_fixed_values_are_used_up_changes_nothing():
     with refusal("every point"):
         search.ask(fixed={"n": 1})
     assert run(search, len) == run(twin, len)
+
+
+def test_workers_may_go_on_reporting_once_early_stopping_is_removed():
+    search = optimizer(early_stopping={"max_steps": 9})
+    [trial] = search.ask()
+    search.update(early_stopping=None)
+    assert not search.report(trial.id, 3, None)
+    assert search.trials()[0].reports == [{"step": 3, "value": None}]
+    with refusal("max_steps"):
+        search.update(early_stopping={"max_steps": 1e-300, "step_budget": 1e15})
