@@ -111,9 +111,23 @@ def test_a_real_optuna_export(web):
     assert (answer["report"]["rows"], answer["report"]["taken_as"]["completed"]) == (7, 4)
 
 
-def test_rays_trials_that_ran_fewer_iterations_are_named(web):
-    rows = "loss,training_iteration,config/heat,config/dose\n1,9,25,0.5\n2,1,30,0.5\n"
-    assert "row 3: fewer than 9" in said(Lab(web).imported(rows, value_column="loss"))
+@pytest.mark.parametrize(
+    ("heading", "state", "heats", "best"),
+    [
+        ("training_iteration", "", (25, 30), 1),
+        ("iter", "TERMINATED", (25, 30), 1),
+        ("training_iteration", "", (50, 30), 1),
+        ("training_iteration", "completed", (25, 30), 2),
+        ("training_iteration", "", (50, 20), 2),  # a parameter says how far each was to go
+        ("iter", "", (25, 30), 2),
+    ],
+)
+def test_rays_trials_that_ran_fewer_iterations_are_stopped(web, heading, state, heats, best):
+    rows = f"loss,{heading},status,config/heat,config/dose\n"
+    rows += f"1,50,{state},{heats[0]},0.5\n2,20,{state},{heats[1]},0.5\n"
+    answer = Lab(web).imported(rows, value_column="loss")
+    assert answer["best"]["value"] == best
+    assert ("row 3: fewer than 50" in said(answer)) == (best == 1)
 
 
 def test_a_missing_value_column_names_the_option_and_the_likely_columns(web):

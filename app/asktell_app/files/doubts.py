@@ -17,7 +17,6 @@ def check_rows(sheet: Sheet, entries: Sequence[Entry], signs: Sequence[float]) -
     for index, sign in enumerate(signs):
         _check_values(sheet, counting, index, sign)
     _check_repeats(sheet, counting)
-    _check_iterations(sheet, counting)
 
 
 def _check_values(sheet: Sheet, entries: Sequence[Entry], index: int, sign: float) -> None:
@@ -49,18 +48,3 @@ def _check_repeats(sheet: Sheet, entries: Sequence[Entry]) -> None:
     if repeats:
         where = numbered("row", repeats)
         sheet.table.account.warn(f"{where}: the same settings and value as in an earlier row")
-
-
-def _check_iterations(sheet: Sheet, entries: Sequence[Entry]) -> None:
-    """Ray Tune's exports show a trial that its scheduler stopped only by its iterations."""
-    table = sheet.table
-    for column in (c for c in table.free() if table.header[c] in ("training_iteration", "iter")):
-        cells = {entry.row.number: entry.row[column].strip() for entry in entries}
-        steps = {row: int(c) for row, c in cells.items() if c.isdecimal() and len(c) < 18}
-        most = max(steps.values(), default=0)
-        if short := [row for row, step in steps.items() if step < most]:
-            table.account.warn(
-                f"{numbered('row', short)}: fewer than {most} iterations in column "
-                f"{table.label(column)}; where a trial was cut short, write stopped in a column "
-                "named state, so that it cannot be the best"
-            )

@@ -139,6 +139,10 @@ class Marks:
                 self._doubt(row, column, "is neither true nor false")
         return {mark for mark in marks if mark}
 
+    def states_of(self, row: Row) -> set[str]:
+        """The row's own words for its state."""
+        return {_word(row[column][:60]) for column in self._states} - {""}
+
     def says_failed_as_we_do(self, row: Row) -> bool:
         header = self._table.header
         return any(header[c] == "state" and row[c].strip() == "failed" for c in self._states)

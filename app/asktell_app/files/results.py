@@ -11,6 +11,7 @@ from typing import Any, Literal
 from asktell_app.files import FileError, columns, quoted
 from asktell_app.files.cells import Declared, ParameterCells
 from asktell_app.files.header import Format
+from asktell_app.files.iterations import cut_short
 from asktell_app.files.layout import TooManyRowsError
 from asktell_app.files.marks import Mark, Marks, mark_of
 from asktell_app.files.measures import NO_VALUE, Constraints, Notes, breaks_any, read_value
@@ -94,6 +95,9 @@ class Sheet:
 
         self._rows, self.numbers = self._read_rows()
         self._marks = Marks(table, self._rows)
+        self._cut_short = (
+            set() if by_id else cut_short(table, self._rows, self._marks, self.columns.values())
+        )
         self._steps = table.matching(columns.STEP)
         columns.note_lookalikes(table)
 
@@ -133,6 +137,8 @@ class Sheet:
     def _entry(self, row: Row) -> Entry | str:
         """The row's entry, or the reason to leave it out."""
         marks = self._marks.of(row)
+        if row.number in self._cut_short:
+            marks.add("stopped")
         said = {mark for c in self.value_columns if (mark := mark_of(row[c])) in _EXCUSES}
         marks.update(said)
         blank = bool(said) or not any(row[column].strip() for column in self.value_columns)
