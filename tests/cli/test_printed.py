@@ -167,7 +167,13 @@ def test_a_missing_value_in_any_spelling_fails(text, missing):
     [
         "[1] NA",
         "[1] 0.5\n[1] NA",
-        "0.5\nNone",
+        "0.5\n0.4\nNone",
+        "3\nNone",
+        "residual 0.001\nNone",
+        "epoch 3 N/A",
+        "0.5 NA",
+        "loss 0.5 result None",
+        "loss 0.5\nval_loss None",
         "epoch 3 loss: ",
         "step 3 drag =",
         "drag 0.5\ndrag None",
@@ -184,12 +190,48 @@ def test_other_ways_to_have_no_value(text):
         read(text)
 
 
-def test_the_label_of_earlier_results_settles_a_doubt():
+@pytest.mark.parametrize(
+    ("form", "word"),
+    [
+        ("mach 0.8 drag {}", "NA"),
+        ("0.8\n{}", "None"),
+        ("0.8\n{}", "undefined"),
+        ("0.8 {}", "N/A"),
+        ("loss: 0.8, val_loss: {}", "None"),
+    ],
+)
+def test_a_run_with_a_number_in_the_words_place_settles_a_doubt(form, word):
     learning = reader()
-    assert "missing" in read("mach 0.8 drag NA", using=learning).doubt
-    read("mach 0.8 drag 0.25", using=learning)
-    with pytest.raises(NoValueError, match="NA"):
-        read("mach 0.8 drag NA", using=learning)
+    for _ in range(2):
+        found = read(form.format(word), using=learning)
+        assert (found.values, "missing" in found.doubt) == ([0.8], True)
+    read(form.format(0.25), using=learning)
+    with pytest.raises(NoValueError, match=word):
+        read(form.format(word), using=learning)
+
+
+ARRAY = "f =\n\n   1.0e+03 *\n\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "numbers"),
+    [
+        (ARRAY + "    0.0020\n    1.2345\n\n", {}, [1234.5]),
+        (ARRAY + "    1.2345   -0.0020\n", {"constraints": 1}, [1234.5, -2]),
+        (ARRAY + "    1.2345   -0.0020\n", {"pattern": r"^ +(\S+) +-"}, [1234.5]),
+        (ARRAY + "  Columns 1 through 2\n\n  1.0  2.0\n\n  Column 3\n\n  0.5\n", {}, [500]),
+        ("   1.0e-04 *\n    0.1000\n    0.2500\n", {}, [2.5e-5]),
+    ],
+)
+def test_matlabs_common_factor_is_applied(text, flags, numbers):
+    found = read(text, **flags)
+    assert (found.values + (found.constraints or []), bool(found.doubt)) == (numbers, True)
+
+
+@pytest.mark.parametrize("after", ["\n    0.2500", "0.25", "g =\n    0.2500", "    0.25"])
+def test_the_common_factor_ends_with_its_array(after):
+    found = read(ARRAY + "    0.0020\n    1.2345\n" + after)
+    assert (found.values, found.doubt) == ([0.25], None)
 
 
 @pytest.mark.parametrize(

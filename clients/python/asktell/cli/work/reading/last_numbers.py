@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from asktell._text import quoted
-from asktell.cli.work.reading import objects
+from asktell.cli.work.reading import objects, scales
 from asktell.cli.work.reading.missing import Labels, label_before, missing_words, no_value
 from asktell.cli.work.reading.numbers import NUMBER, number, without_decoys
 from asktell.cli.work.reading.reader import Found, NoValueError, Span, line_around, shown_line
@@ -43,15 +43,19 @@ class LastNumbers:
         numbers = self._last(text)
         self._check(text, numbers)
         doubt = self._labels.check_after(numbers[-1].string, numbers[-1])
-        read = [self._value(found, place) for place, found in enumerate(numbers)]
+        read = [
+            scales.scaled(self._value(found, place), scales.power_at(text, found.start()))
+            for place, found in enumerate(numbers)
+        ]
         values, constraints = read[: len(self._objectives)], read[len(self._objectives) :]
         labels = [label_before(text, found.start()).lower() for found in numbers[: len(values)]]
         if sorted(labels) == sorted(name.lower() for name in self._objectives):
             values = [values[labels.index(name.lower())] for name in self._objectives]
         found = Found(values, constraints or None, shown_line(text, numbers[0].start()))
-        doubt = doubt or (last and objects.doubt(last, self._count)) or self._doubt(numbers)
+        doubt = doubt or (last and objects.doubt(last, self._count))
         if doubt is None:
             self._labels.learn(numbers[-1].string, numbers[-1].start())
+        doubt = doubt or self._doubt(numbers) or scales.doubt(text, numbers[0].start())
         return replace(found, doubt=doubt)
 
     def _last(self, text: str) -> list[re.Match[str]]:

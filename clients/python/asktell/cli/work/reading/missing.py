@@ -43,6 +43,9 @@ _REMARKS = {
     *("notes", "message", "msg", "comment", "reason", "status", "problems", "checkpoint", "file"),
     *("path", "seed", "device", "scheduler", "callback", "options", "flags", "fn", "unit", "units"),
 }
+_RETURNED = {"None", "undefined", "nil", "NULL", "nothing"}
+"""What languages print for a function that has printed its result and returns none."""
+_OUTCOMES = {"value", "result", "objective", "obj", "ans", "answer"}
 
 
 class Labels:
@@ -51,8 +54,11 @@ class Labels:
     def __init__(self, parameters: Iterable[str], objectives: Iterable[str]) -> None:
         self._inputs = {name.lower() for name in parameters}
         self._results = {name.lower() for name in objectives}
+        self._has_been_clear = False
 
     def learn(self, text: str, position: int) -> None:
+        """Note the result of a run that printed no word for a missing one."""
+        self._has_been_clear = True
         if (label := _label(text, position)[0]) and len(self._results) < 100:
             self._results.add(label.lower())
 
@@ -77,7 +83,10 @@ class Labels:
                 raise no_value(word)
             if verdict is None and word[0]:
                 line = text[slice(*line_around(text, word.start()))].strip()
-                doubt = f"the last number is followed by a missing one, in {quoted(line)}"
+                doubt = (
+                    f"{number[0]} was taken, though a missing number follows it, in "
+                    f"{quoted(line)}; --pattern picks the value"
+                )
         return doubt
 
     def _stands_for_result(
@@ -87,21 +96,42 @@ class Labels:
         own_label = _label(text, number.start())[0]
         same_line = "\n" not in text[number.end() : word.start()]
         after_input = self.is_input(text, number.start())
+        if not after_input and self._may_be_an_extra(text, number, word):
+            return None
         if self.is_result(text, word.start()) or (label and label == own_label):
             return True
         if word["weak"] is not None and not (has_sign and word[0]):  # it may be plain English
             alone = text[slice(*line_around(text, word.start()))].strip() == word[0] != "--"
             return alone or (after_input and (same_line or text[word.start() - 1] == "="))
-        if not label:  # as when Python prints a result, and then what the function returned
-            own_line = text[line_around(text, number.start())[0] : number.start()]
-            is_named = self.is_result(text, number.start()) and not re.search(r"\d", own_line)
-            return None if is_named and not same_line and word[0] == "None" else True
+        if not label:
+            return True
         if self.is_result(text, number.start()) and not after_input:
             return False if _last_word(label) in ("error", "err") else None
         whole = number[0].lstrip("+-").isdigit()
         if after_input or (whole and (own_label or same_line) and _last_word(label) != "error"):
             return True
         return None
+
+    def _may_be_an_extra(self, text: str, number: re.Match[str], word: re.Match[str]) -> bool:
+        """Whether the number looks like a result, beside which every run may print this word.
+
+        Once a run has ended without the word, it is known to stand in a number's place.
+        """
+        label, own_label = label_before(text, word.start()), label_before(text, number.start())
+        is_named = self.is_result(text, number.start())
+        same_line = "\n" not in text[number.end() : word.start()]
+        if label:  # loss: 0.25, val_loss: None
+            known = label.lower() in self._results or _last_word(label) in _OUTCOMES
+            both = is_named and self.is_result(text, word.start())
+            return both and same_line and label != own_label and not known
+        may_be_a_count = number[0].lstrip("+-").isdigit() and not is_named
+        if self._has_been_clear or may_be_a_count:
+            return False
+        if same_line:  # a column that does not apply, or newtons per ampere
+            return word[0].upper() == "N/A" and not text[number.end() : word.start()].strip()
+        start = line_around(text, number.start())[0] if is_named else 0
+        is_first = not re.search(r"\d", text[start : number.start()])
+        return word[0] in _RETURNED and is_first and (is_named or not own_label)
 
 
 def missing_words(text: str, start: int, end: int) -> Iterator[re.Match[str]]:

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from asktell._text import quoted, readings
 from asktell.cli.work.reading.reader import NoValueError
+from asktell.cli.work.reading.scales import FACTOR
 
 _PLAIN = r"(?:\d++(?:\.\d*+)?+|\.\d++)(?:e[-+]?\d++)?+"
 _NOT_FINITE = r"""
@@ -43,6 +44,7 @@ _NOT_VALUES = re.compile(
     rf"""
       \b(?:cuda|cpu|gpu|tpu|mps|xpu|xla):\d+ | \b(?:shape|size)=\([\d, ]*\)   # of a tensor
     | \bdevice\(type=[^)\n]*\) | \bdtype='[^'\n]*' | \[\ \w+Type\{{[\d,]*\}}\ \]
+    | {FACTOR}                                                                # of MATLAB's arrays
     | ^Name:\ .*,\ dtype:                                                     # of a pandas series
     | ^\ *\[\d+,?\](?=\ +\S)                                                  # R's [1]
     | (?<=[\d%])\ *(?:±|\+/-|\+-\ )\ *{_PLAIN}                                # an uncertainty

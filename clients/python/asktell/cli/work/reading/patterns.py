@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from asktell._text import quoted
 from asktell.cli.work.errors import SetupError
+from asktell.cli.work.reading import scales
 from asktell.cli.work.reading.missing import MISSING
 from asktell.cli.work.reading.numbers import EXPONENT, NUMBER, number
 from asktell.cli.work.reading.reader import Found, NoValueError, Span, shown_line
@@ -67,13 +68,17 @@ class Patterns:
                 raise NoValueError(f"it printed nothing that matches {pattern.flag}{which}")
             if later := _missing_later(pattern, match):
                 raise NoValueError(f"it ended with {quoted(later[0].strip())}, which has no value")
-            values += [number(whole_number(match, group)) for group in pattern.values]
+            values += [_read(whole_number(match, g), match, g, "its value") for g in pattern.values]
             for group in pattern.constraints:
                 items = _SEPARATORS.split(whole_number(match, group).strip())
-                constraints += [number(item, "a constraint") for item in items]
+                constraints += [_read(item, match, group, "a constraint") for item in items]
             lines.append(shown_line(text, match.start([*pattern.values, 0][0])))
             doubts.append(_doubt(pattern, match))
         return Found(values, constraints or None, lines[0], next(filter(None, doubts), None))
+
+
+def _read(item: str, match: re.Match[str], group: int, what: str) -> float:
+    return scales.scaled(number(item, what), scales.power_at(match.string, match.start(group)))
 
 
 def _with_groups(regex: re.Pattern[str], objectives: Sequence[str], constraints: int) -> _Pattern:
@@ -159,4 +164,4 @@ def _doubt(pattern: _Pattern, match: re.Match[str]) -> str | None:
             f"--pattern also matches {quoted(' '.join(numbers))}, which is not used; "
             f"if those groups are constraints, add --constraints {len(numbers)}"
         )
-    return None
+    return scales.doubt(match.string, match.start(used[0]))
