@@ -183,3 +183,27 @@ def test_a_space_is_proposed_from_a_sheets_columns(web):
     session = Lab(web, space=proposal["space"])
     assert session.imported(rows, value_column=proposal["value_column"])["best"]["value"] == 80
     refused(web.post("/v1/sheets", json={}), 400, "must be a sheet")
+
+
+@pytest.mark.parametrize("heading", ["outcome", "Notes"])
+def test_a_state_under_another_heading_gets_a_warning(web, heading):
+    answer = Lab(web).imported(f"heat,dose,value,{heading}\n25,0.5,1,ok\n30,0.5,2,Pruned\n")
+    assert f"row 3, column D ('{heading}'): it says 'Pruned'" in said(answer)
+
+
+def test_optunas_user_attribute_marks_a_row_as_infeasible(web):
+    rows = "heat,dose,value,user_attrs_feasible\n25,0.5,1,True\n30,0.5,2,False\n"
+    assert Lab(web).imported(rows)["best"]["value"] == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# heat dose value\n25 0.5 10\n",
+        "# heat dose value seconds\n25 0.5 10 7\n",
+        "#  heat  dose  value\n1  25    0.5   10\n",
+    ],
+)
+def test_a_short_first_cell_under_a_comment_sign_is_no_label(web, text):
+    best = Lab(web).imported(text)["best"]
+    assert (best["x"], best["value"]) == ([25, 0.5], 10)

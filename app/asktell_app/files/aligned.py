@@ -52,21 +52,31 @@ class Aligned:
     def below(self, header_row: int) -> Iterator[Record]:
         lines = islice(self._lines(), header_row - 1, None)
         header = _cut(_uncommented(next(lines)[1]), self.pattern)
+        labelled = self._has_labels(header_row, header)
         for number, line in lines:
             if _RULE.fullmatch(line):
                 continue
             if comment := _COMMENT.match(line):
                 yield number, [f"# {line[comment.end() :].strip()}"]
             else:
-                yield number, self._cells(number, line, header)
+                yield number, self._cells(number, line, header, labelled)
 
-    def _cells(self, number: int, line: str, header: list[Cell]) -> list[str]:
-        cells = _unlabelled(_cut(line, self.pattern), header)
+    def _has_labels(self, header_row: int, header: list[Cell]) -> bool:
+        """Only then do most rows have a cell too many. The header may merely be indented."""
+        lines = (line for _, line in islice(self._lines(), header_row, header_row + _SAMPLE))
+        rows = [line for line in lines if not (_RULE.fullmatch(line) or _COMMENT.match(line))]
+        return 2 * sum(len(_cut(line, _WORDS)) > len(header) for line in rows) >= len(rows)
+
+    def _cells(self, number: int, line: str, header: list[Cell], labelled: bool) -> list[str]:
+        def cut(pattern: re.Pattern[str]) -> list[Cell]:
+            return _unlabelled(_cut(line, pattern), header) if labelled else _cut(line, pattern)
+
+        cells = cut(self.pattern)
         if len(cells) == len(header):
             return list(map(_text, cells))
         if placed := _under_headings(cells, header):
             return placed
-        if len(words := _unlabelled(_cut(line, _WORDS), header)) == len(header):
+        if len(words := cut(_WORDS)) == len(header):
             return list(map(_text, words))  # long numbers leave only one space between them
         raise FileError(
             f"row {number} has {len(cells)} cells but the header has {len(header)}, and they are "

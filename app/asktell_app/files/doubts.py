@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 
+from asktell_app.files import quoted
 from asktell_app.files.account import numbered
+from asktell_app.files.marks import mark_of
 from asktell_app.files.results import Entry, Sheet
 
 _PLACEHOLDERS = {sign * value for sign in (1, -1) for value in (999, 9999, 99999, 999999, 999.9)}
+_NOT_COMPLETED = ("stopped", "abandoned", "infeasible", "failed", "excluded")
 _FEWEST_VALUES = 5
 _FAR = 3
 """How many times the spread of all the other values."""
@@ -17,6 +20,7 @@ def check_rows(sheet: Sheet, entries: Sequence[Entry], signs: Sequence[float]) -
     for index, sign in enumerate(signs):
         _check_values(sheet, counting, index, sign)
     _check_repeats(sheet, counting)
+    _check_marks(sheet, counting)
 
 
 def _check_values(sheet: Sheet, entries: Sequence[Entry], index: int, sign: float) -> None:
@@ -48,3 +52,17 @@ def _check_repeats(sheet: Sheet, entries: Sequence[Entry]) -> None:
     if repeats:
         where = numbered("row", repeats)
         sheet.table.account.warn(f"{where}: the same settings and value as in an earlier row")
+
+
+def _check_marks(sheet: Sheet, entries: Sequence[Entry]) -> None:
+    """A word such as `pruned` under a heading that is not known to give a state."""
+    table = sheet.table
+    notes = [column for column, use in table.uses.items() if use == "message"]
+    for column in [*table.ignored(), *notes]:
+        for row in (entry.row for entry in entries):
+            if mark_of(text := row[column].strip()) in _NOT_COMPLETED:
+                message = (
+                    f"it says {quoted(text)}, yet the row counts as completed; if the column "
+                    "gives the state, name it state"
+                )
+                table.doubt(row, column, "state elsewhere", message)

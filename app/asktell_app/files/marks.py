@@ -52,7 +52,10 @@ _HYPEROPT: dict[str, Mark] = {
     "3": "failed",
     "4": "abandoned",
 }
-_STATE = re.compile(r"(?:(?:trial|result|run|job|arm|training ?job)[ ./]?)?(?:state|status)")
+_STATE = re.compile(
+    r"(?:(?:trial|result|run|job|arm|training ?job|user attrs)[ ./]?)?(?:state|status)"
+)
+_FLAG_PREFIX = r"(?:user attrs )?(?:is ?|trial\.)?"
 _FLAGS: list[tuple[str, Mark | None, Mark | None]] = [
     # The heading, what true says, and what false says.
     ("feasible|feasibility", "feasible", "infeasible"),
@@ -102,7 +105,7 @@ class Marks:
                 )
         self._flags: list[tuple[int, Mark | None, Mark | None]] = []
         for heading, yes, no in _FLAGS:
-            for column in table.matching(re.compile(rf"(?:is ?|trial\.)?(?:{heading})\??")):
+            for column in table.matching(re.compile(rf"{_FLAG_PREFIX}(?:{heading})\??")):
                 if self._is_flag(column, rows):
                     table.uses[column] = str(yes or no)
                     self._flags.append((column, yes, no))
