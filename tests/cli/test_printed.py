@@ -135,6 +135,8 @@ def test_a_chatty_program_takes_little_memory():
         ("42\nNone of the cells failed; see /dev/null", 42),
         ("0.25\nDone:", 0.25),
         ("0.25 kg m-3 s**2", 0.25),
+        ("0.25 meter ** 2", 0.25),
+        ("step 3\ntook 0.25 s", 0.25),
         ("accuracy 0.9 NA values dropped", 0.9),
         ("*** result 8 ****", 8),
         ('{"loss": 0.25, "converged": true, "solver": "cg"}', 0.25),
@@ -152,7 +154,7 @@ def test_spellings_that_leave_no_doubt(text, value):
 
 MISSING = """None NA <NA> NA_real_ N/A #N/A #DIV/0! null NULL (null) nil <nil> undefined undef
 nothing missing Nothing NaN32 NaNQ -nan(0x8000) Double.NaN .nan +nan.0 Inf32 ∞ Optional.empty
-numeric(0) Indeterminate $Failed ******** -- [] 1.5+2j 0x7f3a"""
+numeric(0) Indeterminate $Failed ******** -- - ? N.A. void [] 1.5+2j 0x7f3a"""
 
 
 @pytest.mark.parametrize("missing", MISSING.split())
@@ -246,6 +248,10 @@ def test_the_common_factor_ends_with_its_array(after):
         ("cost 1,234,567", None, 567, "part of a number"),
         ("cost 1.234,56", None, 56, "part of a number"),
         ("correct 45/50", None, 50, "part of a number"),
+        ("loss=0.25 epoch=3", None, 3, "0.25 may be the result"),
+        ("0.25 (n=3)", None, 3, "0.25 may be the result"),
+        ("0.25\nElapsed time is 0.5 seconds.", None, 0.5, "0.25 may be the result"),
+        ("f = - 0.25", None, 0.25, "sign"),
         ("delay = 1.5u", None, 1.5, "letter"),
         ("3.25 -1 2", r"(\S+) (\S+) (\S+)", 3.25, "--constraints 2"),
         ("drag = -0.25", r"([\d.]+)", 0.25, "out of '-0.25'"),

@@ -18,6 +18,7 @@ _GROUPED = re.compile(
     r"(?<![\d,.])\d{1,3}(?:(?:,\d{3}){2,}(?:\.\d+)?|(?:\.\d{3})+,\d+|(?: \d{3})+\.\d+)$"
 )
 _PREFIX = re.compile(r"(?:[pnuµμmkKMG]|meg|MEG)\s*$")
+_LOOSE_SIGN = re.compile(r"[=:] *- +$")
 _PICK = "--pattern picks the value"
 
 
@@ -52,7 +53,7 @@ class LastNumbers:
         if sorted(labels) == sorted(name.lower() for name in self._objectives):
             values = [values[labels.index(name.lower())] for name in self._objectives]
         found = Found(values, constraints or None, shown_line(text, numbers[0].start()))
-        doubt = doubt or (last and objects.doubt(last, self._count))
+        doubt = doubt or (last and objects.doubt(last, self._count)) or self._rival(numbers)
         if doubt is None:
             self._labels.learn(numbers[-1].string, numbers[-1].start())
         doubt = doubt or self._doubt(numbers) or scales.doubt(text, numbers[0].start())
@@ -117,6 +118,13 @@ class LastNumbers:
                 return fraction[0]
         return None
 
+    def _rival(self, numbers: list[re.Match[str]]) -> str | None:
+        """As the 0.25 of `loss=0.25 epoch=3`."""
+        [last, *others] = reversed(numbers)
+        if others or not (rival := self._labels.earlier_result(last.string, last)):
+            return None
+        return f"the last number, {last[0]}, was taken, but {rival} may be the result; {_PICK}"
+
     def _doubt(self, numbers: list[re.Match[str]]) -> str | None:
         first, last, text = numbers[0], numbers[-1], numbers[0].string
         start, end = line_around(text, first.start())
@@ -128,6 +136,8 @@ class LastNumbers:
             form.search(text, start, first.end()) for form in (_FRACTION, _GROUPED)
         ):
             return f"{first[0]} was taken from {line}, where it may be part of a number; {_PICK}"
+        if _LOOSE_SIGN.search(text, start, first.start()):
+            return f"{first[0]} was taken from {line} without the sign before it"
         if _PREFIX.match(text[last.end() : last.end() + 10].partition("\n")[0]):
             return f"{last[0]} was taken from {line} without the letter after it"
         before = text[start : first.start()]

@@ -8,20 +8,22 @@ import re
 from collections.abc import Iterable, Iterator
 
 from asktell._text import quoted
+from asktell.cli.work.reading.numbers import NUMBER
 from asktell.cli.work.reading.reader import NoValueError, line_around
 
 MISSING = r"""
     (?<![\w/*-])
-    (?: (?: None | NA(?:_[a-z]+_)? | (?i:n/a|null|nil|nullptr|nullopt|undef) | NaT | na | n\.a\.
+    (?: (?: None | NA(?:_[a-z]+_)? | (?i:n/a|n\.a\.|null|nil|nullptr|nullopt|undef) | NaT | na
           | (?:Double|Float|Number|np|math|torch)\.(?i:nan|\w*inf\w*) | \.(?i:nan|inf)
           | Optional(?:Double)?\.empty | Indeterminate | ComplexInfinity | \$Failed
           | (?:numeric|integer|logical|double)\(0\) | \#[A-Z/0]{3,6}[!?] )
         (?![\w/-]|\.\w)
       | (?P<stars>\*{4,})
-      | (?P<weak> (?i:none|missing|nothing|undefined|unknown|invalid|masked|fail|failed|error)\b
+      | (?P<weak> (?i:none|missing|nothing|undefined|unknown|invalid|masked|fail|failed|error
+                    | void|unavailable|not\ (?:available|applicable|a\ number))\b
                   (?!["']?\ *[=:])
                 | --(?![\w-]) | \[\] | ""
-                | (?<=[=:]\ )[.?-](?=\ *$) | (?<=[=:])(?=\ *$) ) )
+                | (?:(?<=[=:]\ )\.|(?<=[=:a-z]\ )[?-])(?=\ *$) | (?<=[=:])(?=\ *$) ) )
 """
 _MISSING = re.compile(MISSING, re.VERBOSE | re.MULTILINE)
 _LABEL = re.compile(
@@ -43,6 +45,8 @@ _REMARKS = {
     *("notes", "message", "msg", "comment", "reason", "status", "problems", "checkpoint", "file"),
     *("path", "seed", "device", "scheduler", "callback", "options", "flags", "fn", "unit", "units"),
 }
+_TIMING = re.compile(r"\b(?:elapsed|took|(?:finished|completed|done) in)\b\D*$", re.IGNORECASE)
+_NEAR = 200
 _RETURNED = {"None", "undefined", "nil", "NULL", "nothing"}
 """What languages print for a function that has printed its result and returns none."""
 _OUTCOMES = {"value", "result", "objective", "obj", "ans", "answer"}
@@ -70,6 +74,21 @@ class Labels:
     def is_result(self, text: str, position: int) -> bool:
         label = _label(text, position)[0]
         return label.lower() in self._results or _last_word(label) in _RESULTS
+
+    def earlier_result(self, text: str, number: re.Match[str]) -> str | None:
+        """A number shortly before this count or duration that looks more like the result."""
+        start = line_around(text, number.start())[0]
+        is_timing = _TIMING.search(text, max(start, number.start() - 60), number.start())
+        if self.is_result(text, number.start()) or not (
+            is_timing or self.is_input(text, number.start())
+        ):
+            return None
+        others = NUMBER.finditer(text, max(0, number.start() - _NEAR), number.start())
+        for other in reversed(list(others)):
+            is_bare = not text[line_around(text, other.start())[0] : other.start()].strip()
+            if self.is_result(text, other.start()) or (is_bare and "." in other[0]):
+                return other[0]
+        return None
 
     def check_after(self, text: str, number: re.Match[str]) -> str | None:
         """Raise if what follows the last number says that the result is missing.

@@ -48,7 +48,8 @@ _NOT_VALUES = re.compile(
     | ^Name:\ .*,\ dtype:                                                     # of a pandas series
     | ^\ *\[\d+,?\](?=\ +\S)                                                  # R's [1]
     | (?<=[\d%])\ *(?:±|\+/-|\+-\ )\ *{_PLAIN}                                # an uncertainty
-    | (?<=[a-z])\*\*-?\d\b | \ (?:[ck]?m|s|kg|mol)-[1-3](?![\w.])          # a unit's power
+    | (?<=[a-z])(?:\*\*|\ \*\*\ )-?\d\b(?!\.\d)
+    | \ (?:[ck]?m|s|kg|mol)-[1-3](?![\w.])          # a unit's power
     | (?<![\d:.])\d\d?:\d\d:\d\d(?:[.,]\d+)?(?:\ ?[-+]\d\d:?\d\d)?(?![\d:.])  # a time of day
     | \b\d{{4}}-\d\d-\d\d(?:T[\d:.+-]+)?(?![\d.])
     """,
