@@ -10,6 +10,8 @@ def succeeded(result: Json) -> bool:
     """A trial that was stopped early is no failure."""
     if result.get("stopped") or result.get("failed"):
         return bool(result.get("stopped"))
+    if type(value := result.get("value")) is float and "values" not in result:
+        return math.isfinite(value)
     values = result.get("values") or [result.get("value")]
     numbers = values.values() if isinstance(values, dict) else values
     return None not in numbers and all(map(math.isfinite, map(float, numbers)))
@@ -30,7 +32,7 @@ class FailureCount(NamedTuple):
     def after(self, result: Json | None) -> "FailureCount":
         """The count with one more evaluation. One that was stopped early has no result."""
         if result is None or succeeded(result):
-            return self._replace(runs=self.runs + 1, in_a_row=0)
+            return FailureCount(self.first_limit, self.later_limit, self.runs + 1, self.failed)
         return self._replace(
             runs=self.runs + 1,
             failed=self.failed + 1,

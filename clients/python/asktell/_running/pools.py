@@ -128,6 +128,28 @@ def _call(future: "Future[Any]", function: Objective, point: Any) -> None:
             future.set_exception(error)
 
 
+class Ended:
+    """A call in the caller's own thread. It reads as a future, without the cost of its locks."""
+
+    def __init__(self, function: Objective, point: Any) -> None:
+        self._error: BaseException | None = None
+        try:
+            self._returned = function(point)
+        except BaseException as error:
+            self._error = error
+
+    def done(self) -> bool:
+        return True
+
+    def cancelled(self) -> bool:
+        return False
+
+    def result(self) -> Any:
+        if self._error is not None:
+            raise self._error
+        return self._returned
+
+
 class Threads:
     """Unlike a `ThreadPoolExecutor`, these let the program end at once after Ctrl-C."""
 
@@ -165,16 +187,19 @@ class BlockingPool(Pool):
         super().__init__(function, api, workers, executor)
         self._executor = executor or (self._threads if self.slots > 1 else None)
         self._ended = threading.Event()
+        self._has_called = False
 
-    def start(self, trial: BaseTrial) -> "Future[Any]":
+    def start(self, trial: BaseTrial) -> "Future[Any] | Ended":
         function, point = self._callable_for(trial, self._api), point_of(trial)
-        if self._executor:
-            future = submit(self._executor, function, point)
-        else:
-            _call(future := Future(), function, point)
+        if not self._executor:
+            self._has_called = True
+            return Ended(function, point)
+        future = submit(self._executor, function, point)
         future.add_done_callback(lambda _: self._ended.set())
         return future
 
     async def wait(self, seconds: float) -> None:
-        self._ended.wait(seconds)
-        self._ended.clear()
+        if not self._has_called:
+            self._ended.wait(seconds)
+            self._ended.clear()
+        self._has_called = False

@@ -50,6 +50,7 @@ class Connection(ABC):
         self.url = self._root = str(self._base).rstrip("/")
         self.closed = False
         self._headers = {
+            "Host": self._base.netloc.decode(),
             "Content-Type": "application/json",
             "User-Agent": f"asktell-python/{VERSION}",
             **address.authorization(token),
@@ -178,19 +179,23 @@ class Connection(ABC):
             headers["Idempotency-Key"] = key or new_key()
         if content_type:
             headers["Content-Type"] = content_type
+        if content is not None or method in ("POST", "PUT", "PATCH"):
+            size = content.size if isinstance(content, Upload) else len(content or b"")
+            headers["Content-Length"] = str(size)
         url = _parsed(self._root + path)
         if timeout is None:
             timeout = self._timeout if retry_for >= _USUAL_SECONDS else min(self._timeout, 10.0)
         limits = {"connect": min(timeout, _CONNECT_SECONDS), "read": timeout, "write": timeout}
+        # Given a stream, httpx takes the headers as they are, which spares most of its work here.
         request = httpx.Request(
             method,
             url.copy_merge_params(query) if query else url,
             headers=headers,
-            content=None if isinstance(content, Upload) else content,
+            stream=content if isinstance(content, Upload) else httpx.ByteStream(content or b""),
             extensions={"timeout": limits},
         )
-        if isinstance(content, Upload):
-            request.stream, request.headers["Content-Length"] = content, str(content.size)
+        if not isinstance(content, Upload):
+            request.read()  # a user's own transport may look at its `content`
         return await self._deliver(request, self._retry_limit(retry_for), into)
 
     def _retry_limit(self, wanted: float) -> float:
