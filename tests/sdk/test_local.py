@@ -118,3 +118,20 @@ def test_a_run_on_a_file_holds_its_trials_only_briefly():
         return trial.lease_expires_at.timestamp() - time.time()
 
     assert 0 < asktell.minimize(seconds_left, **QUICK).best.value <= 60
+
+
+def test_the_same_call_with_a_higher_budget_goes_on(client):
+    same = {"url": client.url, "name": "sdk higher", "bounds": [(0, 1)], "algorithm": "random"}
+    first = asktell.minimize(sum, budget=2, **same)
+    with pytest.raises(asktell.ConflictError, match="noisy"):
+        asktell.minimize(sum, budget=9, noisy=True, **same)
+    later = asktell.minimize(sum, budget=3, **same)
+    assert (later.id, later.evaluations) == (first.id, 3)
+
+
+def test_a_timeout_needs_no_budget(client, monkeypatch):
+    monkeypatch.setattr("asktell._minimize._FIRST_BUDGET", 2)
+    same = {"url": client.url, "bounds": [(0, 1)], "algorithm": "random"}
+    result = asktell.minimize(in_turn(5, 4, 3, 2, 0), timeout=200, target=1, **same)
+    assert (result.evaluations, result.budget, result.finished_because) == (5, 8, "target")
+    assert asktell.minimize(lambda _: time.sleep(0.1) or 1, timeout=0.1, **same).evaluations <= 1

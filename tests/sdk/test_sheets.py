@@ -15,7 +15,8 @@ SHEET = b"heat,dose,value,who\n30,0.5,1,ann\n40,0.5,PENDING,bo\n"
 
 def test_an_import_says_what_it_left_out_and_a_dry_run_stores_nothing(client, caplog):
     session = create(client, space=SPACE)
-    assert session.import_csv(SHEET, dry_run=True) == 1
+    for file in (SHEET, io.BytesIO(SHEET), io.StringIO(SHEET.decode())):
+        assert session.import_csv(file, dry_run=True) == 1
     assert (session.info["observations"], session.trials()) == (0, [])
     assert "nothing was stored" in caplog.text
     caplog.clear()

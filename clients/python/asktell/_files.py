@@ -11,7 +11,7 @@ from asktell._records import Batch, Imported, Receipt, SheetReport, read_record
 from asktell._values import Json, given
 
 DecimalMark = Literal["point", "comma"]
-Source = str | os.PathLike[str] | bytes
+Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 Target = str | os.PathLike[str] | IO[bytes]
 
 _MOST_IN_MEMORY = 4 * 1024 * 1024
@@ -33,9 +33,9 @@ class Files(History):
     ) -> Imported:
         """`observe` the rows of a CSV file, a table of text or an .xlsx workbook.
 
-        Give its path or its bytes. `value_column`, `decimal`, `encoding` and a workbook's `sheet`
-        are needed only where the file leaves them open. With `pending="tell"`, a row that has a
-        pending trial's settings is that trial's result.
+        Give its path, its bytes or the open file. `value_column`, `decimal`, `encoding` and a
+        workbook's `sheet` are needed only where the file leaves them open. With `pending="tell"`,
+        a row that has a pending trial's settings is that trial's result.
 
         What was left out or is doubtful is logged, and is in the answer's `report`. With
         `dry_run`, the whole report is logged and nothing is stored.
@@ -110,7 +110,10 @@ class Files(History):
 
 
 def content_of(file: Source) -> bytes:
-    return file if isinstance(file, bytes) else Path(file).read_bytes()
+    if isinstance(file, str | os.PathLike):
+        return Path(file).read_bytes()
+    content = file if isinstance(file, bytes) else file.read()
+    return content.encode() if isinstance(content, str) else content
 
 
 def _writing(file: Target) -> AbstractContextManager[IO[bytes]]:

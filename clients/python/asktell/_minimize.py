@@ -1,17 +1,20 @@
 """`minimize` and `maximize`: a whole optimisation in one call, with no server."""
 
 import os
+import time
 from collections.abc import Callable
 from functools import cache
 from typing import Any, Literal
 
 from asktell._client import Client
-from asktell._errors import InvalidRequestError
+from asktell._errors import ConflictError, InvalidRequestError
 from asktell._session import Session
 from asktell._transport.local import temporary_database
-from asktell._values import Json
+from asktell._values import Json, duration
 
 _FOR_OPTIMIZE = ("workers", "executor", "progress", "max_failures", "timeout")
+_FIRST_BUDGET = 200
+"""With a timeout and no budget. The search plans by its budget, so a vast one would mislead it."""
 
 
 class Result(Session):
@@ -36,11 +39,13 @@ def minimize(
     """Find the point at which `function` is lowest.
 
     It takes the keywords of `Client.create_session`, such as `space` and `budget`, and those of
-    `Session.optimize`, such as `workers` and `timeout`.
+    `Session.optimize`, such as `workers` and `timeout`. With a `timeout`, the budget may be left
+    out: it then starts at 200, and doubles whenever it is spent.
 
     The trials last as long as this process, unless a `database` file or a server's `url` keeps
-    them. With a `name` as well, the same call goes on where an earlier one stopped. An exception
-    that ends the run, Ctrl-C included, has what was done so far as its `result`.
+    them. With a `name` as well, the same call goes on where an earlier one stopped, and may give a
+    higher budget. An exception that ends the run, Ctrl-C included, has what was done so far as its
+    `result`.
     """
     return _run("minimize", function, bounds, database, url, token, settings)
 
@@ -81,10 +86,16 @@ def _run(
         client = Client(database=temporary_database())
     else:
         client = _shared_client(os.getpid())
-    session = client.create_session(bounds=bounds, **settings)
+    by_time = settings.get("budget") is None and options.get("timeout") is not None
+    if by_time:
+        settings["budget"] = _FIRST_BUDGET
+    session = _create_or_extend(client, {"bounds": bounds, **settings})
     result = Result(client._connection, session.info)
     try:
-        result.optimize(function, **options)
+        if by_time:
+            _optimize_until_timeout(result, function, options)
+        else:
+            result.optimize(function, **options)
     except BaseException as error:
         if result.evaluations:
             error.result = result  # type: ignore[attr-defined]
@@ -92,6 +103,30 @@ def _run(
         raise
     result.refresh()
     return result
+
+
+def _create_or_extend(client: Client, settings: Json) -> Session:
+    """A call that differs from an earlier one only in a higher budget goes on with its session."""
+    try:
+        return client.create_session(**settings)
+    except ConflictError:
+        if not settings.get("name"):
+            raise
+        if (budget := client.get_session(settings["name"]).info["budget"]) >= settings["budget"]:
+            raise
+    session = client.create_session(**settings | {"budget": budget})
+    session.set_budget(settings["budget"])
+    return session
+
+
+def _optimize_until_timeout(result: Result, function: Callable[..., Any], options: Json) -> None:
+    deadline = time.monotonic() + duration(options["timeout"], "timeout")
+    while (left := deadline - time.monotonic()) > 0:
+        if result.finished_because == "budget":
+            result.set_budget(2 * result.budget)
+        result.optimize(function, **options | {"timeout": left})
+        if result.finished_because != "budget":
+            return
 
 
 @cache
