@@ -1,6 +1,7 @@
 """Putting results right, and changing a session, from the command line."""
 
 from pathlib import Path
+from threading import Timer
 
 import pytest
 
@@ -138,3 +139,14 @@ def test_importance_is_ranked_once_there_is_enough_to_tell(asktell):
     asktell("import", name, "-", input="\n".join(["heat,dose,value", *rows]))
     lines = asktell("importance", name).stdout.splitlines()
     assert [line.split()[0] for line in lines] == ["parameter", "dose", "heat"]
+
+
+def test_ask_waits_until_the_session_has_work(asktell, sqlite_server):
+    name = asktell.create()
+    asktell("pause", name)
+    assert "--wait" in asktell("ask", name, code=4).stderr
+    with sqlite_server.client() as http:
+        body = {"json": {"paused": False}}
+        (resuming := Timer(0.3, http.patch, [f"/v1/sessions/{name}"], body)).start()
+        assert [trial["id"] for trial in asktell.json("ask", name, "--wait")["trials"]] == [1]
+        resuming.join()

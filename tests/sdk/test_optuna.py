@@ -239,3 +239,20 @@ def test_several_objectives_give_the_same_front(client):
     study.optimize(lambda trial: (bowl(trial), trial.params["x"]), n_trials=20)
     front = {trial["metadata"]["optuna_trial"] for trial in study.sampler.session.front()}
     assert front == {trial.number for trial in study.best_trials}
+
+
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning", "ignore:Fixed param")
+@pytest.mark.parametrize("way", ["sampler", "queue"])
+def test_a_fixed_value_outside_its_range_is_kept_as_it_was_run(client, way):
+    study = new_study(client)
+    sampler = study.sampler
+    study.optimize(bowl, n_trials=2)
+    if way == "sampler":
+        study.sampler = optuna.samplers.PartialFixedSampler({"y": -7.0}, sampler)
+    for _ in range(3 * (way == "queue")):
+        study.enqueue_trial({"y": -7.0})
+    study.optimize(bowl, n_trials=3)
+    told = sampler.session.trials()
+    assert [trial["params"] for trial in told] == [trial.params for trial in study.trials]
+    assert [(trial["outside"], trial["x"][1]) for trial in told[2:]] == [(True, -7)] * 3
+    assert len({trial["x"][0] for trial in told}) == 5

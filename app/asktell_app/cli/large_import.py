@@ -3,8 +3,9 @@
 import hashlib
 from typing import TYPE_CHECKING
 
+from asktell._info import parameters_of
 from asktell.cli.output import note
-from asktell.cli.remote import Json, parameters_of, settings_of
+from asktell.cli.remote import Json, settings_of
 
 if TYPE_CHECKING:
     from asktell import Client

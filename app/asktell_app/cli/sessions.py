@@ -50,7 +50,9 @@ def best(
     if as_json:
         print_json(info["best"])
     if info["best"] is None:
-        fail(f"{title_of(info)} has no successful result yet", NOTHING)
+        kinds = [kind for kind in ("excluded", "outside", "stopped") if info.get(kind)]
+        but = f", but for some that are {' or '.join(kinds)}" if kinds else ""
+        fail(f"{title_of(info)} has no successful result yet{but}", NOTHING)
     if not as_json:
         views.print_best(info)
 

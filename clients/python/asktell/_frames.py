@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from asktell._errors import NotInstalledError
-from asktell._results import objective_names
+from asktell._info import objective_names, parameters_of
 from asktell._values import Json, encode
 
 if TYPE_CHECKING:
@@ -16,14 +16,6 @@ if TYPE_CHECKING:
 _LATER_COLUMNS = ["constraints", "message", "metadata", "worker", "observed", "asked_at", "told_at"]
 _MARKS = ["excluded", "outside"]
 """Each is a column only if some trial has it."""
-
-
-def parameters_of(info: Json) -> list[Json]:
-    """A session's parameters. Those given as bounds are named x0, x1 and so on."""
-    return info["space"] or [
-        {"name": f"x{index}", "type": "float", "low": low, "high": high}
-        for index, (low, high) in enumerate(info["bounds"])
-    ]
 
 
 def to_frame(trials: list[Json], info: Json) -> "pandas.DataFrame":

@@ -14,11 +14,6 @@ _FIELDS = (
 )
 
 
-def objective_names(info: Json) -> list[str]:
-    """Empty for a single objective without a name."""
-    return [objective["name"] for objective in info.get("objectives") or ()]
-
-
 def result_fields(outcome: Any, objectives: Sequence[str]) -> Json:
     """From a number, a sequence of values, or a mapping of fields or of values by objective."""
     if type(outcome) is float:

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from asktell._errors import InvalidRequestError, UnavailableError, log
+from asktell._info import objective_names
 from asktell._records import SheetReport, read_record
-from asktell._results import objective_names, result_fields
+from asktell._results import result_fields
 from asktell._values import Json, given, number, trial_id
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from html import escape
 from typing import Any
 
 from asktell._errors import InvalidRequestError
-from asktell._frames import parameters_of
+from asktell._info import parameters_of
 from asktell._values import Json
 
 

@@ -7,7 +7,7 @@ from textwrap import wrap
 from typing import Any
 
 from asktell._errors import InvalidRequestError, NotInstalledError
-from asktell._frames import parameters_of
+from asktell._info import parameters_of
 from asktell._notebook.axes import Axis, Objective, label, objectives_of
 from asktell._values import Json
 

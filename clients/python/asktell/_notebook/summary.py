@@ -4,8 +4,7 @@ from html import escape
 from typing import Any
 from urllib.parse import quote
 
-from asktell._frames import parameters_of
-from asktell._results import objective_names
+from asktell._info import objective_names, parameters_of
 from asktell._session_api import SessionApi
 from asktell._transport.local import TEMPORARY_NAME
 from asktell._values import Json

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from asktell._info import objective_names, parameters_of
 from asktell._text import FileError
 from asktell.cli import output
 from asktell.cli.output import fail, in_flags, note
@@ -93,20 +94,12 @@ def settings_of(client: "Client", info: Json) -> Json:
     return info | {"candidates": settings["candidates"]}
 
 
-def parameters_of(info: Json) -> list[Json]:
-    """A session's parameters. Those given as bounds are named x0, x1 and so on."""
-    return info["space"] or [
-        {"name": f"x{index}", "type": "float", "low": low, "high": high}
-        for index, (low, high) in enumerate(info["bounds"])
-    ]
-
-
 def parameters_by_name(info: Json) -> dict[str, Json]:
     return {parameter["name"]: parameter for parameter in parameters_of(info)}
 
 
-def objective_names(info: Json) -> list[str]:
-    return [objective["name"] for objective in info.get("objectives") or ()] or ["value"]
+def value_names(info: Json) -> list[str]:
+    return objective_names(info) or ["value"]
 
 
 def names_of(info: Json) -> list[str]:

@@ -194,7 +194,8 @@ def _print_outcomes(answer: Json, as_json: bool) -> None:
         if answer["status"] == "finished":
             progress += f" The session is {views.status_of(answer)}."
         note(f"{views.DRY_RUN} {progress}" if answer.get("dry_run") else progress)
-    if late := [str(r["id"]) for r in answer["results"] if r["outcome"] == "superseded"]:
+    superseded = (str(r["id"]) for r in answer["results"] if r["outcome"] == "superseded")
+    if late := list(dict.fromkeys(superseded)):
         fail(
             f"another result came first and stands for trial {', '.join(late[:20])}; "
             "to replace it, use `asktell correct`",

@@ -4,8 +4,9 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from asktell._info import parameters_of
 from asktell.cli.output import print_columns, print_table, printable
-from asktell.cli.remote import Json, names_of, objective_names, parameters_of
+from asktell.cli.remote import Json, names_of, value_names
 
 DRY_RUN = "A dry run: nothing was stored. Otherwise it would be:"
 
@@ -144,7 +145,7 @@ def _range(parameter: Json) -> str:
 
 def print_trials(info: Json, trials: Sequence[Json]) -> None:
     """Numbers are shortened. An export and --json have every digit."""
-    names, objectives = names_of(info)[:_MOST_PARAMETERS], objective_names(info)
+    names, objectives = names_of(info)[:_MOST_PARAMETERS], value_names(info)
     rows = []
     for trial in trials:
         x = [float(f"{v:.6g}") if isinstance(v, float) else v for v in trial["x"]]
@@ -169,7 +170,7 @@ def _remarks(trial: Json) -> str:
 
 def print_preview(info: Json, report: Json) -> None:
     """The first rows of a sheet, as they were read."""
-    names, objectives = names_of(info)[:_MOST_PARAMETERS], objective_names(info)
+    names, objectives = names_of(info)[:_MOST_PARAMETERS], value_names(info)
     blank = ["-"] * len(objectives)
     rows = [
         [
@@ -200,7 +201,7 @@ def print_best(info: Json) -> None:
 
 
 def _values(info: Json, result: Json) -> str:
-    pairs = zip(objective_names(info), values_of(result), strict=False)
+    pairs = zip(value_names(info), values_of(result), strict=False)
     return ", ".join(f"{name} {value!r}" for name, value in pairs)
 
 

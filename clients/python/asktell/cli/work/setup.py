@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from asktell._info import parameters_of
 from asktell._values import Json
-from asktell.cli.remote import parameters_of
+from asktell.cli.remote import value_names
 from asktell.cli.work.errors import SetupError
 from asktell.cli.work.folders import Folders
 from asktell.cli.work.placeholders import Placeholder, Placeholders
@@ -40,7 +41,7 @@ class Setup:
         _check_flags(flags)
         self.flags = flags
         self.placeholders = Placeholders(parameters_of(info), flags.inactive)
-        self.objectives = [each["name"] for each in info.get("objectives") or [{"name": "value"}]]
+        self.objectives = value_names(info)
         self.reader = flags.reading.reader(list(self.placeholders.parameters), self.objectives)
         self.templates = [Template(t, self.placeholders, flags.encoding) for t in flags.templates]
         self.folders = (

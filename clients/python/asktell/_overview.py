@@ -1,0 +1,84 @@
+"""A session's properties: its settings, its progress and its best result."""
+
+from contextlib import suppress
+
+from asktell._errors import AsktellError
+from asktell._notebook import summary
+from asktell._operations import operation
+from asktell._records import Best, Recommendation, read_record
+from asktell._session_api import SessionApi
+from asktell._values import Json
+
+
+class Overview:
+    _api: SessionApi
+    id: str
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(id={self.id!r}, name={self.name!r})"
+
+    def _repr_html_(self) -> str:
+        with suppress(AsktellError):  # what was last seen is better than a traceback
+            self._current()
+        return summary.as_html(self._api)
+
+    def _current(self) -> Json:
+        return self.info
+
+    @property
+    def info(self) -> Json:
+        """The settings and progress as last seen, in the service's own form."""
+        return self._api.info
+
+    @property
+    def name(self) -> str | None:
+        name: str | None = self.info["name"]
+        return name
+
+    @property
+    def dashboard_url(self) -> str | None:
+        """Its page in the server's dashboard. None without a server."""
+        return summary.dashboard_url(self._api)
+
+    @property
+    def best(self) -> Best | None:
+        """None until an evaluation has succeeded."""
+        return read_record(Best, self._current()["best"])
+
+    @property
+    def recommendation(self) -> Recommendation | None:
+        """For a noisy session, the point that repeated measurements favour."""
+        return read_record(Recommendation, self._current()["recommendation"])
+
+    @property
+    def status(self) -> str:
+        """`running`, `paused` or `finished`."""
+        return str(self._current()["status"])
+
+    @property
+    def finished(self) -> bool:
+        return self.status == "finished"
+
+    @property
+    def finished_because(self) -> str | None:
+        """`budget`, `target`, `patience` or `exhausted`, once it is finished."""
+        return self._current().get("finished_because")
+
+    @property
+    def revision(self) -> int | None:
+        """It rises with every change of the settings."""
+        return self._current().get("revision")
+
+    @property
+    def evaluations(self) -> int:
+        """Results told so far by all workers, failed ones included."""
+        return int(self._current()["evaluations"])
+
+    @property
+    def budget(self) -> int:
+        return int(self._current()["budget"])
+
+    @operation
+    async def refresh(self) -> Json:
+        """Fetch `info` anew, and return it."""
+        return await self._api.refresh()
