@@ -18,14 +18,8 @@ _DASH_AS_SIGN = re.compile(r"(?<![\w.])[\u2010-\u2013](?=\.?\d)")
 _RAISED = re.compile("(?<=10)[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _LOWERED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 _AS_ASCII = str.maketrans("\u2212－＋．０１２３４５６７８９", "--+.0123456789")
-
-
-def _as_western(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("asktell-western", _as_western)
+_AS_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+"""For the bytes that are not UTF-8, which the decoder has escaped."""
 
 
 def _plain(text: str) -> str:
@@ -78,8 +72,9 @@ class Tail:
                 return ""
             name = unicode_form(data) or self._encoding
             decoder = codecs.getincrementaldecoder(name or "utf-8")
-            self._decoder, self._start = decoder("replace" if name else "asktell-western"), b""
-        return self._decoder.decode(data, final)
+            self._decoder, self._start = decoder("replace" if name else "surrogateescape"), b""
+        text = self._decoder.decode(data, final)
+        return text if text.isascii() else text.translate(_AS_WESTERN)
 
 
 class Output(Tail):
