@@ -92,7 +92,8 @@ def test_a_token_comes_from_a_flag_or_the_environment(asktell, gateway):
     asktell("list")
 
 
-def test_a_server_out_of_reach_is_named(asktell):
+def test_a_server_out_of_reach_is_named(asktell, monkeypatch):
+    monkeypatch.setattr("asktell._transport.connection._FIRST_CONTACT_SECONDS", 0.1)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         url = f"http://127.0.0.1:{deaf.getsockname()[1]}"

@@ -126,10 +126,11 @@ def test_a_retry_gets_the_first_answer_in_whichever_form_it_asks_for(http):
 
 def test_openapi_offers_cbor_exactly_where_it_is_answered(http):
     session = Session(http)
+    session.take()
     paths = strict(http.get("/openapi.json"))["paths"]
     for path, operations in paths.items():
         if path.startswith("/v1") and "get" in operations:
-            response = http.get(path.format(id=session.id), headers=IN_CBOR)
+            response = http.get(path.format(id=session.id, trial=1), headers=IN_CBOR)
             offered = CBOR in operations["get"]["responses"]["200"]["content"]
             assert offered == (response.headers["content-type"] == CBOR), path
     tell = paths["/v1/sessions/{id}/tell"]["post"]

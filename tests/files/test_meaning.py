@@ -15,8 +15,8 @@ def meaning(session):
     return [[trial.get(field) for field in KEPT] for trial in trials], steps
 
 
-def test_rows_outside_are_all_counted_and_can_be_kept(web):
-    session = Lab(web, space=[SPACE[0] | {"step": 5}, {"name": "dose", "low": 0.5, "high": 1}])
+def test_rows_outside_are_all_counted_and_can_be_kept(http):
+    session = Lab(http, space=[SPACE[0] | {"step": 5}, {"name": "dose", "low": 0.5, "high": 1}])
     rows = "heat,dose,value\n" + "25,0.498,99\n" * 30 + "65.3,0.6,1\n" * 66
     refused(session.send(rows), 422, "row 2, column B", "30 of 96 rows (rows 2-31)", "outside=keep")
     answer = session.imported(rows, outside="keep")

@@ -156,8 +156,8 @@ def test_a_dry_run_stores_nothing(http):
     assert session.show()["evaluations"] == 0
 
 
-def test_rows_that_match_pending_trials_are_named_and_can_be_told(web):
-    session = Lab(web, start_points=[[34.8312, 0.5], [70, 0.25]])
+def test_rows_that_match_pending_trials_are_named_and_can_be_told(http):
+    session = Lab(http, start_points=[[34.8312, 0.5], [70, 0.25]])
     session.take(2)
     rows = "heat,dose,value\n70,0.25,1\n50,0.5,2\n34.8,0.5,3\n"
     words = said(session.imported(rows, dry_run="true"))

@@ -25,8 +25,8 @@ def test_nan_in_a_filled_in_plan_fails_the_trial(web):
     assert [trial["state"] for trial in session.trials()] == ["failed", "pending"]
 
 
-def test_a_whole_export_can_be_told_again(web):
-    session = Lab(web)
+def test_a_whole_export_can_be_told_again(http):
+    session = Lab(http)
     session.tell({"id": session.take(2)[0]["id"], "value": 1})
     session.imported("heat,dose,value\n25,0.5,90\n")
     answer = session.told(session.export())
@@ -66,8 +66,8 @@ def test_another_sessions_export_is_refused(web, space):
     assert session.show()["evaluations"] == 0
 
 
-def test_an_edited_setting_is_recorded_as_it_was_run(web):
-    session = Lab(web, start_points=[[34.8, 0.5], [70, 0.1]])
+def test_an_edited_setting_is_recorded_as_it_was_run(http):
+    session = Lab(http, start_points=[[34.8, 0.5], [70, 0.1]])
     session.take(2)
     answer = session.told("id,heat,value\n1,25,90\n2,95,99\n")
     assert (answer["best"]["x"], answer["best"]["value"]) == ([25, 0.5], 90)
@@ -76,8 +76,8 @@ def test_an_edited_setting_is_recorded_as_it_was_run(web):
     assert "row 3: outside the space" in said(answer)
 
 
-def test_a_plan_from_before_a_change_can_be_told(web):
-    session = Lab(web)
+def test_a_plan_from_before_a_change_can_be_told(http):
+    session = Lab(http)
     session.take()
     plan = session.export().decode().replace(",,", ",90,", 1)
     session.patch(space=[SPACE[0], {"name": "time", "low": 0, "high": 9, "was": 5}])

@@ -44,8 +44,8 @@ def test_an_export_imports_again_exactly_and_text_stays_text(web):
     assert repr(kept[0]) == repr(kept[1])
 
 
-def test_a_plan_is_filled_in_and_told(web):
-    session = Lab(web)
+def test_a_plan_is_filled_in_and_told(http):
+    session = Lab(http)
     asked = [trial["x"] for trial in session.take(2)]
     book = load_workbook(io.BytesIO(session.export("xlsx", state="pending")))
     book.active["E2"] = 90

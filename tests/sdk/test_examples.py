@@ -12,12 +12,14 @@ def numbers(line, *labels):
     return [float(re.search(rf"{label} +([\d.]+)", line)[1]) for label in labels]
 
 
-def test_the_pid_example_needs_no_server_and_beats_the_textbook():
-    done = run_python(ROOT / "examples/pid_controller.py")
-    textbook, tuned = (numbers(line, "error", "overshoot") for line in done.stdout.splitlines())
+def test_the_pid_example_needs_no_server_and_beats_the_textbook(monkeypatch, capfd, caplog):
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    runpy.run_path(str(ROOT / "examples/pid_controller.py"), run_name="__main__")
+    printed = capfd.readouterr()
+    textbook, tuned = (numbers(line, "error", "overshoot") for line in printed.out.splitlines())
     assert tuned[0] < 0.8 * textbook[0]
     assert tuned[1] <= 2.0 < textbook[1]
-    assert done.stderr == ""
+    assert (printed.err, caplog.text) == ("", "")
 
 
 def test_the_dask_example_recovers_the_rates_on_a_real_cluster(client):

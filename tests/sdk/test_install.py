@@ -3,7 +3,6 @@
 import shutil
 import subprocess
 
-import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 from tests.sdk.helpers import ROOT, run_python
@@ -39,11 +38,17 @@ def git_url(folder):
     return f"git+{folder.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_the_one_line_example_runs_outside_the_checkout(tmp_path, source):
+def installed(source, site):
+    """The packages' files that pip puts into `site`."""
     offline = ["--no-index", "--no-deps", "--no-build-isolation", "--no-compile", "--no-cache-dir"]
-    site = tmp_path / "site"
-    run_python("-m", "pip", "install", *offline, "--target", site, source(tmp_path / "source"))
+    run_python("-m", "pip", "install", *offline, "--target", site, source)
+    files = (path for path in site.glob("asktell*/**/*") if path.is_file())
+    return {f.relative_to(site): f.read_bytes() for f in files if ".dist-info" not in str(f)}
+
+
+def test_the_one_line_example_runs_from_a_wheel_and_from_a_git_url(tmp_path):
+    from_git = installed(git_url(tmp_path / "source"), site := tmp_path / "site")
+    assert installed(wheel(tmp_path), tmp_path / "other") == from_git
     done = run_python("-P", "-c", EXAMPLE, site, PYTHONPATH=str(site))
     assert float(done.stdout) < 0.5
     assert done.stderr == ""
