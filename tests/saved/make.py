@@ -13,16 +13,20 @@ from contextlib import closing
 from pathlib import Path
 
 from asktell_algorithms.registry import ENTRIES
+from asktell_algorithms.search.rows import RowLayout
+from asktell_algorithms.search.upgrades import STEPS
 from tests.support.api import Session, strict
 from tests.support.postgres import Cluster
 from tests.support.server import Server
 
+EARLIEST = Path(__file__).parent / "v1" / "sqlite.json.gz"
 SPACE = [
     {"name": "a", "low": -5, "high": 5},
     {"name": "b", "low": 0.01, "high": 10, "log": True},
     {"name": "n", "type": "int", "low": 0, "high": 4},
     {"name": "kind", "choices": [None, True, "ü"]},
 ]
+GOALS = [{"name": "loss"}, {"name": "reach", "direction": "maximize", "worst": -5}]
 FAMILIES = {
     "auto": {"algorithm": "auto", "start_points": [[0, 1, 2, None]]},
     "de": {"algorithm": "csm-acos-jade"},
@@ -32,38 +36,90 @@ FAMILIES = {
     "single": {"algorithm": "3some"},
     "noisy": {"algorithm": "auto", "noisy": True},
 }
+FEATURES = {
+    "changed": {"algorithm": "jade"},
+    "rules": {
+        "algorithm": "auto",
+        "space": [*SPACE[:3], {**SPACE[3], "when": {"n": {"min": 1}}}],
+        "rules": [{"sum": {"a": 1, "n": 2}, "max": 7}, {"forbid": {"kind": [True], "n": [4]}}],
+    },
+    "objectives": {"algorithm": "auto", "objectives": GOALS},
+    "objectives-de": {"algorithm": "csm-acos-shade", "objectives": GOALS},
+    "objectives-swarm": {"algorithm": "pso-cf", "objectives": GOALS, "noisy": True},
+    "stopping": {"algorithm": "auto", "early_stopping": {"max_steps": 9}},
+}
 TEN_YEARS = 10 * 365 * 24 * 3600
 TOLD, BUDGET = 70, 120
 
 
-def result_of(trial):
+def result_of(trial, session):
     a, b, n, kind = trial["x"]
     if trial["id"] % 17 == 0:
         return {"id": trial["id"], "failed": True, "message": "mesh\nerror"}
     value = (a - 1) ** 2 + (b - 2) ** 2 + n + (kind is True)
-    return {"id": trial["id"], "value": value, "constraints": [a - 3], "metadata": {"n": n}}
+    measured = {"values": [value, a]} if session.created.get("objectives") else {"value": value}
+    return {"id": trial["id"], **measured, "constraints": [a - 3], "metadata": {"n": n}}
 
 
 def _half_done(http, name, settings):
-    session = Session(
-        http, name=name, space=SPACE, budget=BUDGET, lease_seconds=TEN_YEARS, **settings
-    )
-    strict(session.post("observations", {"observations": [{"x": [4, 1, 1, "ü"], "value": 12}]}))
+    usual = {"name": name, "space": SPACE, "budget": BUDGET, "lease_seconds": TEN_YEARS}
+    session = Session(http, **usual | settings)
+    measured = {"values": [12, 4]} if "objectives" in settings else {"value": 12}
+    strict(session.post("observations", {"observations": [{"x": [4, 1, 1, "ü"], **measured}]}))
     for _ in range(TOLD):
-        session.tell(*map(result_of, session.take(worker="rig")))
+        for trial in session.take(worker="rig"):
+            result = result_of(trial, session)
+            if "early_stopping" not in settings or not _is_stopped(session, result):
+                session.tell(result)
+    if name == "changed":
+        _change(session)
     first = strict(session.post("ask", {"count": 2}, headers={"Idempotency-Key": "saved"}))
     return {"session": session.show(), "trials": session.trials(), "ask": first}
 
 
+def _is_stopped(session, result):
+    value = result.get("value", 99)
+    return any(session.report(result["id"], s, value=value + 1 / s)["stop"] for s in (1, 3))
+
+
+def _change(session):
+    """Afterwards it has trials of each kind, under three revisions."""
+    moved, skipped = session.take(2)
+    session.tell({"id": moved["id"], "value": -1e9, "params": {"a": 0.25}})
+    session.correct(moved["id"], value=9, message="a typo")
+    session.correct(skipped["id"], excluded=True)
+    session.correct(2, excluded=True)
+    session.patch(space=[*SPACE[1:], {"name": "c", "low": 0, "high": 1, "was": 0.5}])
+    session.take(), session.tell({"id": skipped["id"] + 1, "value": 30})
+    narrower = [
+        {**SPACE[0], "high": 3, "was": 0},
+        *SPACE[1:3],
+        {"name": "kind", "choices": [None, "ü"]},
+    ]
+    session.patch(space=narrower, algorithm="shade", patience=1000)
+
+
 def _fill(database):
-    """Every algorithm is in the database. Each family also gets a snapshot."""
-    plain = {f"plain {name}": {"algorithm": name} for name in ENTRIES}
+    """Each family and feature gets a session and a snapshot.
+
+    So does, without a snapshot, every algorithm whose state is new in this version.
+    """
+    renewed = {n for step in STEPS if step.version == RowLayout.VERSION for n in step.algorithms}
+    earlier = json.loads(gzip.decompress(EARLIEST.read_bytes()))["sessions"]
+    plain = {
+        f"plain {name}": {"algorithm": name}
+        for name in ENTRIES
+        if name in renewed or f"plain {name}" not in earlier
+    }
     with Server(database) as server:
         token = server.make_token(label="opens the saved test data, and nothing else")
         with server.client(token) as http:
-            sessions = {name: _half_done(http, name, s) for name, s in (FAMILIES | plain).items()}
+            sessions = {
+                name: _half_done(http, name, s) for name, s in (FAMILIES | FEATURES | plain).items()
+            }
             snapshots = {
-                name: http.get(f"/v1/sessions/{name}/snapshot").content for name in FAMILIES
+                name: http.get(f"/v1/sessions/{name}/snapshot").content
+                for name in FAMILIES | FEATURES
             }
         assert server.errors() == []
     return {"token": token, "sessions": sessions}, snapshots

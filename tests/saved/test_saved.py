@@ -38,7 +38,7 @@ def check_and_finish(session, saved):
     assert strict(session.http.get(f"{session.path}/state"))["state"]
     trials = saved["ask"]["trials"]
     while trials:
-        answer = session.tell(*map(result_of, trials), ask=25)
+        answer = session.tell(*(result_of(trial, session) for trial in trials), ask=25)
         assert {result["outcome"] for result in answer["results"]} == {"accepted"}
         trials = answer["trials"]
     assert (answer["status"], answer["evaluations"]) == ("finished", saved["session"]["budget"])
