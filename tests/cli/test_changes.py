@@ -150,3 +150,15 @@ def test_ask_waits_until_the_session_has_work(asktell, sqlite_server):
         (resuming := Timer(0.3, http.patch, [f"/v1/sessions/{name}"], body)).start()
         assert [trial["id"] for trial in asktell.json("ask", name, "--wait")["trials"]] == [1]
         resuming.join()
+
+
+def test_conditions_follow_the_choices_of_their_parent(asktell):
+    name = asktell.create(
+        "-p", "gas=argon,neon,air", "-p", "flow=1:9 when gas=argon,neon", "-pa=0:1"
+    )
+    changed = asktell.json("change", name, "--drop-choice", "gas=neon")
+    assert changed["space"][1]["when"] == {"gas": ["argon"]}
+    for flags in (["--fix", "gas=air"], ["--drop", "gas"]):
+        assert "--drop flow" in asktell("change", name, *flags, code=2).stderr
+    changed = asktell.json("change", name, "--fix", "gas=air", "--drop", "flow")
+    assert [parameter.get("choices") for parameter in changed["space"]] == [["air"], None]

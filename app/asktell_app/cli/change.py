@@ -84,6 +84,7 @@ def change(
             space.edit(param or [], drop or [])
             space.edit_choices(add_choice or [], drop_choice or [])
             space.set_values(fix or [], was or [])
+            space.follow_conditions()
             fields = {f: fields[f] for f in fields if f not in ("space", "bounds")} | space.fields()
         now = _over(info, fields)
         if rule or drop_rule or fields.get("rules"):
@@ -130,6 +131,7 @@ class _Space:
     def __init__(self, settings: Json) -> None:
         self._parameters = shared.by_name(settings)
         self._before = list(self._parameters)
+        self._conditions = {name: p.get("when") for name, p in self._parameters.items()}
         self._named = bool(settings["space"])
 
     def edit(self, changed: list[str], dropped: list[str]) -> None:
@@ -162,6 +164,23 @@ class _Space:
                 fail(f"--fix: {name} is an order; hold it with `asktell ask --fixed`", BAD_INPUT)
             held = {"choices": [value]} if "choices" in parameter else {"low": value, "high": value}
             self._parameters[name] = parameter | held
+
+    def follow_conditions(self) -> None:
+        """A condition that was left alone loses the choices that its parent has lost."""
+        for name, parameter in self._parameters.items():
+            if (when := parameter.get("when")) and when == self._conditions.get(name):
+                tests = {parent: self._narrowed(name, parent, when[parent]) for parent in when}
+                self._parameters[name] = parameter | {"when": tests}
+
+    def _narrowed(self, name: str, parent: str, test: object) -> object:
+        advice = f"add --drop {name}, or give it another condition with --param"
+        if parent not in self._parameters:
+            fail(f"the condition of {name} needs {parent}; {advice}", BAD_INPUT)
+        if not isinstance(test, list) or not (choices := self._parameters[parent].get("choices")):
+            return test
+        if not (left := [choice for choice in test if choice in choices]):
+            fail(f"with these choices of {parent}, {name} would never apply; {advice}", BAD_INPUT)
+        return left
 
     def fields(self) -> Json:
         """Plain bounds stay so while they can, since their workers expect no names."""

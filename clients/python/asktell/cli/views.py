@@ -171,14 +171,12 @@ def _remarks(trial: Json) -> str:
 def print_preview(info: Json, report: Json) -> None:
     """The first rows of a sheet, as they were read."""
     names, objectives = names_of(info)[:_MOST_PARAMETERS], value_names(info)
-    blank = ["-"] * len(objectives)
     rows = [
         [
             row["row"],
             row["state"],
             *(spelled(row["params"][name]) if name in row["params"] else "-" for name in names),
-            *values_of(row),
-            *([] if values_of(row) else blank),
+            *([str(value) for value in values_of(row)] or ["-"] * len(objectives)),
         ]
         for row in report["preview"]
     ]
