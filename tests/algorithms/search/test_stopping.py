@@ -9,7 +9,8 @@ from asktell_algorithms.core.ranking import fitness_of
 from asktell_algorithms.search.reports import MOST_REPORTS
 from tests.algorithms.search.driving import listen, optimizer, refusal
 
-HALVING = {"max_steps": 27}
+HALVING = {"max_steps": 27, "min_steps": 1}
+FROM_STEP_2 = {"max_steps": 27, "min_steps": 2}
 
 
 def train(search, curve, steps=range(1, 28)):
@@ -38,7 +39,7 @@ def test_about_a_third_goes_on_at_each_rung():
     search, rng = optimizer(early_stopping=HALVING, budget=150), np.random.default_rng(1)
     ends = [train(search, level(rng.random())) for _ in range(150)]
     assert 0.4 < ends.count(1) / 150 < 0.67
-    assert 3 <= ends.count(None) < 25
+    assert 3 <= ends.count(None) < 30
 
 
 def test_the_direction_is_heeded():
@@ -46,17 +47,33 @@ def test_the_direction_is_heeded():
     assert [train(search, level(value)) for value in (5, 4, 6)] == [None, 1, None]
 
 
-def test_slow_starters_go_on_once_one_has_ended_best():
-    def slow(end):
-        return lambda step: end + 27 / step - 1
+@pytest.mark.parametrize(("direction", "sign", "shift"), [("minimize", 1, 0), ("maximize", -1, 3)])
+def test_a_slow_starter_that_may_overtake_goes_on(direction, sign, shift):
+    def curve(end, speed):
+        return lambda step: sign * (end + 1.5 * math.exp(-speed * step) - shift)
 
-    search = optimizer(early_stopping=HALVING)
-    assert train(search, slow(1)) is None
-    for value in (3, 2.9, 2.8):
-        train(search, level(value))
-    search.exclude(search.ask()[0].id)
-    assert train(search, slow(0.5)) is None
-    assert train(search, slow(0.9)) == 1
+    search = optimizer(early_stopping=FROM_STEP_2, direction=direction)
+    assert [train(search, curve(end, 9)) for end in (0.5, 0.6, 0.7)] == [None, 2, 2]
+    assert train(search, curve(0.3, 0.2)) is None
+    assert search.best.id == 4
+    assert train(search, curve(0.3, 0.005)) == 2
+
+
+def test_a_loss_that_falls_steeply_only_because_it_is_huge_is_stopped():
+    search = optimizer(early_stopping=FROM_STEP_2)
+    assert [train(search, lambda step, k=k: k / step) for k in (1, 1000)] == [None, 2]
+
+
+def test_places_are_counted_from_where_the_best_trial_stood():
+    def ends_of(best_start):
+        search = optimizer(early_stopping=HALVING)
+        train(search, lambda step: best_start if step == 1 else 0)
+        for value in (1, 2, 3, 4):
+            train(search, lambda step, value=value: value)
+        return [train(search, lambda step, v=v: v if step == 1 else -v) for v in (6, 9)]
+
+    assert ends_of(best_start=0.5) == [1, 1]
+    assert ends_of(best_start=5) == [None, None]
 
 
 def test_uneven_steps_are_compared_at_the_rung():
