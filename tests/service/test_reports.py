@@ -4,7 +4,7 @@ import time
 
 from tests.support.api import Session, refused, strict
 
-HALVING = {"max_steps": 27}
+HALVING = {"max_steps": 27, "min_steps": 1}
 
 
 def test_a_stopped_trial_needs_no_tell_and_is_no_failure(http):
@@ -29,7 +29,7 @@ def test_a_stopped_trial_needs_no_tell_and_is_no_failure(http):
 
 def test_a_report_keeps_the_trial_from_lapsing(http):
     session = Session(http, early_stopping=HALVING)
-    session.take(lease_seconds=600)
+    session.take(lease_seconds=10**6)
     before = session.trials()[0]["lease_expires_at"]
     time.sleep(0.005)
     renewed = session.report(1, 0.5, value=1)["lease_expires_at"]

@@ -27,7 +27,7 @@ class EarlyStopping(Model):
     max_steps: Steps
     """The step at which a trial is complete."""
     min_steps: Steps | None = None
-    """No trial is stopped before this step. By default a 27th of `max_steps`, and at least 1."""
+    """No trial is stopped before this step. By default a 27th of `max_steps`, and at least 2."""
     step_budget: Steps | None = None
     """Start no more trials once so many steps have been spent in all."""
     reduction_factor: Annotated[Number, Field(ge=1.5, le=100)] = 3.0
@@ -48,7 +48,7 @@ class EarlyStopping(Model):
         if self.min_steps is not None:
             return self.min_steps
         share = self.max_steps / self.reduction_factor**_DEFAULT_RUNGS
-        return max(share, 1.0) if self.max_steps > 1 else share
+        return max(share, min(2.0, self.max_steps - 1))  # it takes two steps to show a trend
 
     @cached_property
     def rungs(self) -> list[float]:
