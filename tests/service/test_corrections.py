@@ -21,6 +21,7 @@ def test_a_typo_is_corrected_and_its_first_version_kept(http):
     assert session.tell({"id": 2, "value": 88.2})["results"][0]["outcome"] == "superseded"
     trial = session.correct(2, value=88.2)
     assert (trial["value"], [v["value"] for v in trial["revisions"]]) == (88.2, [882])
+    assert trial["revisions"][0]["replaced_at"] >= trial["told_at"]
     assert trial == strict(http.get(f"{session.path}/trials/2")) == session.trials()[1]
     shown = session.show()
     assert (shown["best"]["id"], shown["status"], shown["revision"]) == (3, "running", 1)
@@ -93,6 +94,8 @@ def test_observations_outside_are_refused_or_kept(http):
     refused(session.post("observations", {"observations": rows}), 422, "1 of 2", "outside=keep")
     answer = strict(session.post("observations?outside=keep", {"observations": rows}))
     assert (answer["outside"], answer["best"]["x"]) == (1, [65.3, 0.5])
+    rows = [rows[0], rows[0] | {"metadata": {"a": "x" * 100_000}}]
+    refused(session.post("observations", {"observations": rows}), 422, "observations[1].metadata")
 
 
 def test_a_result_for_a_trial_that_was_given_up_reaches_the_algorithm(http):

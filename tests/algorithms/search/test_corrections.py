@@ -244,3 +244,32 @@ def test_steps_that_are_told_with_a_stop_count_and_erase_no_report():
         [0.5, 0.4],
         [0.5, None],
     ]
+
+
+def test_a_point_that_a_trial_was_moved_to_is_not_handed_out_from_the_queue():
+    search, twin = (optimizer(distinct=True, synchronous=True) for _ in range(2))
+    [first], (_, queued, following) = search.ask(), twin.ask(3)
+    search.tell({first.id: {"value": 1, "x": queued.x}})
+    assert search.ask()[0].x == following.x
+
+
+def test_a_stop_without_early_stopping_leaves_the_rest_of_its_batch_alone(monkeypatch):
+    search, shown = optimizer(), listen(monkeypatch)
+    search.observe([{"x": [30, 0], "value": 1, "stopped": True}, {"x": [40, 0], "value": 2}])
+    np.testing.assert_equal(shown[0][1].objective, [np.nan, 2])
+
+
+def test_best_first_has_stopped_then_outside_then_excluded_then_failed_trials():
+    search = optimizer()
+    search.ask()
+    rows = [{"value": None}, {"value": 1, "excluded": True}, {"value": 2, "x": [99, 0]}]
+    rows += [{"value": 3, "stopped": True}, {"value": 4}]
+    search.observe(({"x": [30, 0]} | row for row in rows), outside="keep")
+    assert [trial.id for trial in search.trials("best")] == [6, 5, 4, 3, 2, 1]
+
+
+def test_a_report_that_comes_late_is_kept_and_costs_no_steps():
+    search = optimizer(early_stopping={"max_steps": 9})
+    [trial] = search.ask()
+    assert [search.report(trial.id, step, 1.0) for step in (3, 2, 2.5)] == [False] * 3
+    assert (search.steps, len(search.trials()[0].reports)) == (3, 3)

@@ -1,7 +1,9 @@
 """The asynchronous rule, seen from the algorithm's side."""
 
+import numpy as np
 import pytest
 
+from asktell_algorithms.core.interface import Batch
 from asktell_algorithms.search.driver import AlgorithmError
 from asktell_algorithms.single.random_search import RandomSearch
 from tests.algorithms.search.driving import GAS, listen, optimizer, run, tell_values
@@ -77,3 +79,39 @@ def test_a_batch_is_learnt_in_its_order_whatever_notes_it_has(monkeypatch):
     results = {trial.id: float(trial.id) for trial in search.ask(40)}
     search.tell(results | {2: {"value": 2, "message": "warm"}})
     assert [list(results.objective) for _, results in shown] == [list(range(1, 41))]
+
+
+def test_known_points_are_counted_once_and_are_no_start_points():
+    search = optimizer(space=[GAS], distinct=True, start_points=[["air"], ["neon"], ["neon"]])
+    for _ in range(2):
+        search.observe([{"x": ["air"], "value": 1}] * 2)
+    assert [trial.x for trial in run(search, len, count=3)] == [["neon"], ["argon"]]
+    assert search.finished_because == "exhausted"
+
+
+@pytest.mark.parametrize("coordinate", [-0.1, 1.1, np.nan])
+def test_a_proposal_outside_the_cube_is_the_algorithm_s_error(monkeypatch, coordinate):
+    batch = Batch(np.array([[0.5, coordinate]]), np.empty((1, 0)))
+    monkeypatch.setattr(RandomSearch, "propose", lambda *_: batch)
+    with pytest.raises(AlgorithmError, match="outside the cube"):
+        optimizer().ask()
+
+
+def test_a_generation_s_worth_follows_the_size_of_the_latest_generation(monkeypatch):
+    sizes, shown = iter([4, 2, 2, 2]), listen(monkeypatch)
+
+    def propose(_, state, run):
+        return Batch(points := run.rng.random((next(sizes), 2)), points[:, :0])
+
+    monkeypatch.setattr(RandomSearch, "propose", propose)
+    search = optimizer()
+    for _ in range(2):
+        for trial in search.ask(4):
+            search.tell({trial.id: 1.0})
+    assert [len(results) for _, results in shown] == [4, 2, 2]
+
+
+def test_a_step_budget_gives_the_number_of_trials_that_may_start():
+    stopping = {"max_steps": 9, "min_steps": 1, "step_budget": 90}  # each takes 1 + 2/3 + 6/9
+    assert len(optimizer(early_stopping=stopping).ask(100)) == 39
+    assert len(optimizer(early_stopping=stopping | {"rule": "none"}).ask(100)) == 10

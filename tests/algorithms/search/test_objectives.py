@@ -159,3 +159,34 @@ def test_a_full_result_replaces_the_dropped_values_of_a_stop():
     search.tell({1: 3.0})
     with refusal("no value for 'cost'"):
         search.update(objectives=GOALS)
+
+
+def test_best_first_is_the_front_by_its_weakest_objective_and_then_by_the_sum():
+    search = optimizer(objectives=[{"name": name} for name in "abc"])
+    corners, dominated = [(0, 1, 1), (1, 0, 0)], (0.5, 0.5, 0.5)
+    tell_values(search, [*corners, dominated, (0.5, 0.4, 0.3), (0.1, 0.2, 0.5), (0.6, 0.05, 0.05)])
+    assert [trial.id for trial in search.trials("best")] == [5, 4, 6, 2, 1, 3]
+    assert search.best.id == 5
+
+
+def test_with_no_feasible_result_the_first_objective_breaks_ties():
+    search = optimizer(objectives=GOALS)
+    tell_values(search, [{"values": v, "constraints": [1]} for v in [(1, 2), (2, 1), (0, 0)]])
+    assert (search.best.id, search.front) == (2, [])
+
+
+def test_a_long_front_is_relearnt_from_end_to_end(monkeypatch):
+    search = optimizer(objectives=GOALS, budget=1001)
+    search.tell({trial.id: (trial.id, trial.id) for trial in search.ask(1001)})
+    shown = listen(monkeypatch)
+    search.exclude(1001)
+    costs = shown[0][1].objectives[:, 1]
+    assert (len(costs), costs.min(), costs.max()) == (500, 1, 1000)
+    assert np.diff(costs).max() < 10
+
+
+def test_value_and_values_must_agree():
+    search = optimizer(objectives=GOALS[:1])
+    for values in ([0], [2]):
+        with refusal("not both"):
+            search.observe([{"x": [30, 0.5], "value": 1, "values": values}])

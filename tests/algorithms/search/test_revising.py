@@ -112,6 +112,8 @@ def test_start_points_that_are_still_to_come_follow_the_space():
         search.update(space=[{**HEAT, "high": 50}, DOSE])
     search.update(space=[DOSE, HEAT])
     assert search.ask()[0].x == [0.2, 70]
+    search.update(space=[HEAT, DOSE], start_points=[[50, 0.3]])
+    assert search.ask()[0].x == [50, 0.3]
 
 
 @pytest.mark.parametrize("algorithm", ENTRIES)
