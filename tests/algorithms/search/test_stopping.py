@@ -47,6 +47,11 @@ def test_the_direction_is_heeded():
     assert [train(search, level(value)) for value in (5, 4, 6)] == [None, 1, None]
 
 
+def test_by_default_no_trial_is_judged_before_it_can_show_a_trend():
+    search = optimizer(early_stopping={"max_steps": 27})
+    assert [train(search, level(value)) for value in (5, 50)] == [None, 2]
+
+
 @pytest.mark.parametrize(("direction", "sign", "shift"), [("minimize", 1, 0), ("maximize", -1, 3)])
 def test_a_slow_starter_that_may_overtake_goes_on(direction, sign, shift):
     def curve(end, speed):
