@@ -43,6 +43,7 @@ class Progress(Model):
     version: Positive = 1
     """Of the state, the queue, the gathered rows and pending trials' proposals."""
     steps: Annotated[Number, Field(ge=0)] = 0.0
+    improved_at: Natural = 0
     changed_at: Natural = 0
     rebuilds: Natural = 0
     rebuilt_at: Natural = 0

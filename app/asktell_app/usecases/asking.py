@@ -41,6 +41,8 @@ def hand_out(session: OpenSession, count: int, terms: LeaseTerms) -> answers.Ask
         # If the fixed values leave no new point, the trials taken over are still worth having.
         with suppress(InputError) if points else nullcontext():
             points += _new_trials(session, count - len(points), held, lease)
+        if held and not points and leases.skip_lapsed(session):
+            points = _new_trials(session, count, held, lease)
         if points:
             session.note_lease(lease["lease_expires_at"])
             until = views.timestamp(lease["lease_expires_at"])

@@ -93,6 +93,21 @@ def _lapsed(session: OpenSession, count: int, fixed: dict[str, Any]) -> list[Tri
     return lapsed[:count]
 
 
+def skip_lapsed(session: OpenSession) -> bool:
+    """Skip trials that nobody holds, for an ask with other `fixed` values that they keep waiting.
+
+    They take up the budget, or hold up a search in lockstep. False if there are none.
+    """
+    tx, row = session.tx, session.row
+    if row.next_expiry is None or row.next_expiry > row.now:
+        return False
+    lapsed = list(map(record_of, trials.expired(tx, row.pk, row.now, _SEARCHED_FOR_FIXED)))
+    recording.write(session.search, [(old, skipped(old)) for old in lapsed])
+    session.events["trial_outdated"] += len(lapsed)
+    row.next_expiry = trials.next_expiry(tx, row.pk)
+    return bool(lapsed)
+
+
 def _current(session: OpenSession, rows: list[TrialRow]) -> list[TrialRow]:
     """By id. Those that a change of the space has outdated are skipped instead."""
     plan = session.plan

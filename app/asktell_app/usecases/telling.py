@@ -1,6 +1,5 @@
 """Taking results. The first result told for a trial stands."""
 
-from collections import Counter
 from typing import Any, cast
 
 import numpy as np
@@ -48,36 +47,30 @@ def _ask_next(session: OpenSession, request: TellRequest) -> dict[str, Any]:
 
 
 def _record(session: OpenSession, request: TellRequest) -> list[answers.ResultOutcome]:
-    search, objectives = session.search, session.plan.objectives
-    ids = [result.id for result in request.results]
-    rows, times = leases.named_trials(session, ids, "results[{}].id"), Counter(ids)
-    same_meaning = session.plan.at(request.revision or session.plan.revision).objectives.match(
-        objectives
-    )
-    ordinary, others = [], {}
-    for index, result in enumerate(request.results):
-        where = f"results[{index}]"
+    search, plan, results = session.search, session.plan, request.results
+    ids = [result.id for result in results]
+    rows = leases.named_trials(session, ids, "results[{}].id")
+    items = [(result.id, result, f"results[{index}]") for index, result in enumerate(results)]
+    for _, result, where in items:
         check_metadata(result, session.service.config.max_metadata_bytes, where)
-        awaited = rows[result.id].state == "pending" and times[result.id] == 1
-        if awaited and same_meaning and recording.is_ordinary(search, result.id, result):
-            ordinary.append((result, result.reading(objectives, where)))
-        else:
-            others[index] = result.id, result, where
-    outcomes: list[answers.ResultOutcome] = [{"id": i, "outcome": "accepted"} for i in ids]
-    changes: list[recording.Change] = []
-    if others:
-        changes, verdicts = recording.judge(search, list(others.values()), request.revision)
-        outside = {new.id for _, new in changes if new.outside}
-        for index, verdict in zip(others, verdicts, strict=True):
-            outcomes[index]["outcome"] = verdict
-            if ids[index] in outside:
-                outcomes[index]["outside"] = True
-    if ordinary:
-        _record_ordinary(session, rows, ordinary)
-    if changes:
-        recording.settle(search, changes)
-    session.events["result_accepted"] += len(ordinary) + len(changes)
-    return outcomes
+    known = plan.at(request.revision).objectives if request.revision else plan.objectives
+    awaited = len(rows) == len(ids) and all(row.state == "pending" for row in rows.values())
+    ordinary = awaited and all(recording.is_ordinary(search, r.id, r) for r in results)
+    if ids and ordinary and known.match(plan.objectives):
+        readings = [(result, result.reading(plan.objectives, where)) for _, result, where in items]
+        _record_ordinary(session, rows, readings)
+        session.events["result_accepted"] += len(ids)
+        return [{"id": trial_id, "outcome": "accepted"} for trial_id in ids]
+    changes, verdicts = recording.judge(search, items, request.revision)
+    recording.settle(search, changes)
+    session.events["result_accepted"] += len(changes)
+    outside = {new.id for _, new in changes if new.outside}
+    return [
+        {"id": i, "outcome": verdict, "outside": True}
+        if i in outside
+        else {"id": i, "outcome": verdict}
+        for i, verdict in zip(ids, verdicts, strict=True)
+    ]
 
 
 def _record_ordinary(

@@ -111,6 +111,7 @@ class _Attempt:
             replies = Replies(tx, session.row.id, [one.key for one in changes])
             deadline = time.thread_time() + _SHARING_SECONDS
             for one in changes:
+                session.row.now += _TICK * bool(self.begun)  # `told_at` gives the results' order
                 self.begun += 1
                 telemetry.request_id.set(one.request_id)
                 answers.append(one.apply(session, replies))

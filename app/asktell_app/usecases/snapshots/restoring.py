@@ -85,7 +85,9 @@ def _keep_alive(tx: Transaction, row: SessionRow) -> None:
 def _count_trials(tx: Transaction, row: SessionRow, contents: Contents) -> MemoryStore:
     """The counts, the best and the front are worked out from the trials, not taken on trust."""
     counters, store = contents.counters, MemoryStore()
+    improved_at = counters.improved_at
     recount(contents.plan, counters, store, DatabaseHistory(tx, row))
+    counters.improved_at = min(improved_at, counters.evaluations)
     counters.known_points = projects.distinct_points(tx, row.pk)
     found = counters.evaluations + counters.pending + counters.observations + counters.skipped
     if found != counters.last_id:

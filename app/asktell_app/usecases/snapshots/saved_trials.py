@@ -11,7 +11,7 @@ from asktell_algorithms.search.corrections import MOST_EDIT_BYTES
 from asktell_algorithms.search.history import TrialRecord
 from asktell_algorithms.search.outcome import MOST_CONSTRAINTS, Outcome
 from asktell_algorithms.search.plan import Plan
-from asktell_algorithms.search.rebuilding import keys_of, present_numbers
+from asktell_algorithms.search.rebuilding import classify
 from asktell_algorithms.search.reports import MOST_REPORTS
 from asktell_algorithms.search.rows import RowLayout
 from asktell_app.config import Config
@@ -71,9 +71,7 @@ def _classify(plan: Plan, records: list[TrialRecord], field: str) -> None:
             raise InputError(
                 field, "a trial's point lies outside what the session's space can hold"
             )
-    numbers, fits = present_numbers(plan, records)
-    for record, fit, key in zip(records, fits.tolist(), keys_of(plan, numbers, fits), strict=True):
-        record.outside, record.key = not fit, key
+    classify(plan, records)
 
 
 def _read(
