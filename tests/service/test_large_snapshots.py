@@ -10,7 +10,7 @@ from sqlalchemy import text
 
 from asktell_algorithms.core.validation import InputError
 from asktell_app.config import Config
-from asktell_app.contract.requests import PageQuery
+from asktell_app.contract.requests import SessionsQuery
 from asktell_app.errors import MalformedError
 from asktell_app.http import large_json
 from asktell_app.usecases import managing
@@ -91,7 +91,7 @@ def test_others_work_during_a_restore_and_see_nothing_of_it(service, snapshot):
     def blocks():
         for block in snapshot["trials"]:
             other.step(1)
-            listed.append(len(managing.listing(service, Caller(), PageQuery())["sessions"]))
+            listed.append(len(managing.listing(service, Caller(), SessionsQuery())["sessions"]))
             yield block
 
     assert restore(service, snapshot, trials=blocks())["evaluations"] == 40
