@@ -13,7 +13,7 @@ from asktell_app.contract.spreadsheets import HistoryQuery, ImportQuery, Proposa
 from asktell_app.files import workbook
 from asktell_app.http import uploads
 from asktell_app.http.calls import Call
-from asktell_app.http.routes.examples import BEST, TIME
+from asktell_app.http.routes.examples import BEST, TRIAL
 from asktell_app.http.routing import Routes
 from asktell_app.usecases import history, observing
 from asktell_app.usecases.idempotency import Reply
@@ -23,18 +23,6 @@ from asktell_app.usecases.sheets.telling import Results
 routes = Routes()
 
 _MOST_CANDIDATES = 100_000
-_TRIAL = {
-    **BEST,
-    "state": "completed",
-    "observed": False,
-    "constraints": None,
-    "message": None,
-    "metadata": None,
-    "worker": "rig-1",
-    "lease_expires_at": None,
-    "asked_at": TIME,
-    "told_at": TIME,
-}
 _REPORT = {
     "sheet": None,
     "header_row": 1,
@@ -72,7 +60,7 @@ _MEASURED = _sheets("x0,x1,value\r\n0.3,0.9,0.42\r\n")
     {200: answers.TrialPage},
     query=HistoryQuery,
     other_answers=_MEASURED,
-    answer_example={"trials": [_TRIAL], "next": 7},
+    answer_example={"trials": [TRIAL], "next": 7},
 )
 def list_trials(call: Call) -> answers.TrialPage | Response:
     """List trials and observations by id.
@@ -105,7 +93,13 @@ async def _in_turn(call: Call, pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
     query=ImportQuery,
     other_bodies=_MEASURED,
     request_example={"observations": [{"x": [0.3, 0.9], "value": 0.42}]},
-    answer_example={"imported": 1, "observations": 1, "status": "running", "best": BEST},
+    answer_example={
+        "imported": 1,
+        "outside": 0,
+        "observations": 1,
+        "status": "running",
+        "best": BEST,
+    },
 )
 def add_observations(call: Call) -> Reply:
     """Import results that were measured elsewhere.
