@@ -157,12 +157,13 @@ class MemoryHistory:
             return record
         table, row = self._write(), trial_id - 1
         state, values = STATES[table.states[row]], table.values[row]
+        proposal = None
         if (both := self._awaited.get(trial_id)) is not None:
             revision, numbers, proposal = self._revision, both[: self._width], both[self._width :]
         else:
             block, place = self._places[row].tolist()
             revision, kept = self._blocks[block]
-            numbers, proposal = kept[place], None
+            numbers = kept[place]
         return TrialRecord(
             trial_id,
             state,

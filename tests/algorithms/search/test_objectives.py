@@ -46,6 +46,10 @@ def test_the_best_is_the_compromise_on_any_scale():
     assert (search.best.id, search.best.values, search.best.value) == (3, [0.7, 4e6], None)
     search.update(objectives=[GOALS[0], {"name": "cost", "worst": 3e6}])
     assert search.best.id == 4
+    search.update(objectives=[GOALS[0], {"name": "cost", "worst": 6e6}])
+    assert search.best.id == 4
+    search.update(objectives=[GOALS[0], {"name": "cost", "worst": 8e6}])
+    assert search.best.id == 3
 
 
 def test_values_come_in_any_form_and_reach_the_algorithm_minimised(monkeypatch):

@@ -209,6 +209,7 @@ def test_an_ask_whose_fixed_values_are_used_up_changes_nothing():
     run(search, len, rounds=3, fixed={"n": 1}), run(twin, len, rounds=3, fixed={"n": 1})
     with refusal("every point"):
         search.ask(fixed={"n": 1})
+    assert search.ask(fixed={"n": 2}) == twin.ask(fixed={"n": 2}) != []
     assert run(search, len) == run(twin, len)
 
 
