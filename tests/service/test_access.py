@@ -54,12 +54,15 @@ def test_a_project_sees_only_its_own_sessions(locked):
     with red, blue:
         theirs, ours = Session(red, name="wing"), Session(blue, name="wing")
         assert [s["id"] for s in strict(blue.get("/v1/sessions"))["sessions"]] == [ours.id]
-        for path, operations in strict(blue.get("/openapi.json"))["paths"].items():
-            for method in operations if "{id}" in path else ():
-                field = {"tell": "results", "observations": "observations"}.get(path.split("/")[-1])
-                body = {"ids": []} if path.endswith(("heartbeat", "release")) else {}
-                body = {field: []} if field else body
-                refused(blue.request(method, path.replace("{id}", theirs.id), json=body), 404)
+        described = strict(blue.get("/openapi.json"))["paths"]
+        theirs.take()
+        for path, operations in described.items():
+            url = path.replace("{id}", theirs.id).replace("{trial}", "1")
+            query = {"x": "x0", "y": "x1"} if path.endswith("contour") else None
+            for method, operation in operations.items() if "{id}" in path else ():
+                forms = operation.get("requestBody", {}).get("content", {})
+                body = forms.get("application/json", {}).get("example", {})
+                refused(blue.request(method, url, json=body, params=query), 404, "no session")
 
 
 def test_read_and_worker_tokens_are_limited(locked):

@@ -63,6 +63,12 @@ def test_a_body_of_tiny_values(http, item):
     refused(Session(http).post("tell", body), 413, "1000000 numbers")
 
 
+@pytest.mark.parametrize("result", [b'"",' * 2_000_000 + b"0", b'{"id": 9, "value": 1}'], ids="ab")
+def test_refused_bodies_do_not_pile_up(http, result):
+    session, body = Session(http), (b'{"results": [' + result + b"]}").ljust(15 * MIB)
+    assert all(session.post("tell", body).status_code in (413, 422) for _ in range(12))
+
+
 def test_nesting_and_metadata(http):
     session = Session(http)
     session.take()

@@ -114,14 +114,20 @@ class Admission:
         result: T = await self._enqueue(_Job(item, run_together, group), queue)
         return result
 
-    def _enqueue(self, job: _Job, queue: Hashable) -> asyncio.Future[Any]:
+    async def _enqueue(self, job: _Job, queue: Hashable) -> Any:
         if queue not in self._queues:
             self._queues[queue] = deque()
             task = asyncio.create_task(self._work_off(queue))
             self._tasks.add(task)
             task.add_done_callback(self._tasks.discard)
         self._queues[queue].append(job)
-        return job.outcome
+        try:
+            return await job.outcome
+        finally:
+            # An error's traceback leads back to the job. Left as a cycle, it would keep the
+            # request's body in memory until the garbage collector next runs.
+            if not job.outcome.cancelled():
+                del job.outcome
 
     async def _work_off(self, queue: Hashable) -> None:
         jobs = self._queues[queue]

@@ -14,7 +14,10 @@ class Http11Protocol(HttpToolsProtocol):
         while True:
             try:
                 return self.parser.feed_data(data)
-            except HttpParserError:
+            except HttpParserError as error:
+                if isinstance(error.__context__, MemoryError):  # a 400 would not be sent again
+                    self.logger.error("A request was dropped for lack of memory.")
+                    return self.transport.close()
                 return self._refuse("Invalid HTTP request received.")
             except HttpParserUpgrade as offer:
                 if self.parser.get_method() == b"CONNECT":

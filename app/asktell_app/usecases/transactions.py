@@ -64,9 +64,12 @@ def change(
 
 def commit(service: Service, caller: Caller, reference: str, one: Change) -> Reply:
     [outcome] = change_together(service, caller, reference, [one])
-    if isinstance(outcome, Exception):
+    if not isinstance(outcome, Exception):
+        return outcome
+    try:
         raise outcome
-    return outcome
+    finally:
+        del outcome  # or its traceback and this frame keep each other, and the request, in memory
 
 
 def change_together(
