@@ -78,20 +78,27 @@ def test_pgbouncer_in_transaction_mode_works_and_its_other_clients_see_nothing(p
                 assert connection.execute("SHOW enable_seqscan").fetchone() == ("on",)
 
 
-@pytest.mark.parametrize("noticed_by", ["a write", "the readiness check"])
-def test_after_a_failover_the_service_moves_to_the_new_primary(noticed_by):
+def set_read_only(cluster, setting):
+    """Connections stay open, as they do to a primary that is fenced off."""
+    cluster.configure("default_transaction_read_only", setting)
+    while cluster.execute("SHOW transaction_read_only") != [(setting,)]:
+        time.sleep(0.01)
+
+
+def test_after_a_failover_the_service_moves_to_the_new_primary():
     with Cluster() as old, Cluster(standby_of=old) as new:
         url = old.new_database().replace(f":{old.port}", f":{old.port},127.0.0.1:{new.port}")
         with Server(url) as server, server.client() as http:
             session = Session(http)
             session.run(rounds=5)
 
-            # The old primary is fenced off, and the service's connections to it stay open.
-            old.configure("default_transaction_read_only", "on")
-            while old.execute("SHOW transaction_read_only") != [("on",)]:
-                time.sleep(0.01)
-            first = session.post("ask") if noticed_by == "a write" else http.get("/readyz")
-            refused(first, 503, "read-only")
+            set_read_only(old, "on")
+            refused(http.get("/readyz"), 503, "read-only")
+            set_read_only(old, "off")
+            strict(http.get("/readyz"))
+
+            set_read_only(old, "on")
+            refused(session.post("ask"), 503, "read-only")
             refused(http.get("/readyz"), 503, "database")
 
             new.promote()
