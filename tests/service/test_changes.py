@@ -2,7 +2,19 @@
 
 import time
 
+import pytest
+
+from asktell_app.contract.requests import (
+    CreateRequest,
+    ObservationsRequest,
+    TrialsQuery,
+    UpdateRequest,
+)
+from asktell_app.errors import ConflictError
+from asktell_app.usecases import creating, history, managing, observing, transactions
+from asktell_app.usecases.service import Caller
 from tests.support.api import Session, refused, strict
+from tests.support.direct import open_service
 from tests.support.server import Server
 
 HEAT, DOSE = {"name": "heat", "low": 20, "high": 80}, {"name": "dose", "low": 0, "high": 1}
@@ -114,3 +126,64 @@ def test_a_changed_session_moves_between_databases(sqlite_server, postgres_serve
         results = [{"id": trial_id, "values": [1, 2]} for trial_id in (7, 8)]
         went_on = [each.tell(*results, ask=3)["trials"] for each in (copy, original)]
         assert [t["x"] for t in went_on[0]] == [t["x"] for t in went_on[1]]
+
+
+def test_an_ask_with_fixed_does_not_wait_for_trials_that_nobody_holds(http):
+    gas, level = {"name": "gas", "choices": ["argon", "air"]}, {"name": "n", "choices": [1, 2]}
+    session = Session(http, space=[gas, level], distinct=True, budget=2)
+    given_up, _ = session.take(2, fixed={"gas": "air"})
+    session.tell({"id": 2, "value": 1})
+    assert session.ask(fixed={"gas": "argon"})["status"] == "waiting"
+    strict(session.post("release", {"ids": [1]}))
+    assert [trial["id"] for trial in session.take(fixed={"gas": "argon"})] == [3]
+    session.tell({"id": 3, "value": 1})
+    session.patch(direction="maximize", budget=9)
+    assert given_up["x"] in session.run(len)
+    shown = session.show()
+    assert (shown["evaluations"], shown["skipped"], shown["finished_because"]) == (
+        4,
+        1,
+        "exhausted",
+    )
+
+
+def test_start_points_count_when_a_script_joins(http):
+    starts = [[30, 0.1], [40, 0.2]]
+    session = Session(http, name="with starts", space=[HEAT, DOSE], start_points=starts)
+    session.take()
+    wider = [{**HEAT, "high": 90}, DOSE]
+    assert session.patch(space=wider)["start_points"] == starts[1:]
+    create(http, 200, name="with starts", space=wider, start_points=starts)
+    create(http, 409, name="with starts", space=wider, start_points=starts[:1])
+    Session(http, name="without starts", space=[HEAT, DOSE]).patch(target=1)
+    create(http, 409, name="without starts", space=[HEAT, DOSE], target=1, start_points=starts)
+
+
+def test_an_ask_looks_past_outdated_trials_and_takes_no_more_than_its_count(http):
+    starts = [[75, 0.1], [30, 0.2], [31, 0.3], [32, 0.4]]
+    session = Session(http, space=[HEAT, DOSE], start_points=starts)
+    session.take(4)
+    strict(session.post("release", {"ids": [1, 2, 3, 4]}))
+    session.patch(space=[{**HEAT, "high": 50}, DOSE])
+    assert [trial["id"] for trial in session.take(worker="rig")] == [2]
+    assert [trial["id"] for trial in session.take(2, worker="rig", resume=True)] == [2, 3]
+
+
+@pytest.mark.parametrize("change", [{"space": [DOSE, HEAT]}, {"objectives": [{"name": "cost"}]}])
+def test_a_long_listing_ends_when_its_columns_change(tmp_path, change):
+    with open_service(str(tmp_path / "asktell.db")) as service:
+        settings = CreateRequest.parse({"name": "long", "space": [HEAT, DOSE], "budget": 1})
+        creating.create(service, Caller(), settings, None)
+
+        def apply(act, request):
+            transactions.change(service, Caller(), "long", request, None, lambda s: act(s, request))
+
+        rows = [{"x": [30, 0.5], "value": 1, "excluded": True}] * 600
+        apply(observing.observe, ObservationsRequest.parse({"observations": rows}))
+        some = history.chunks(service, Caller(), "long", TrialsQuery(), most=510)
+        assert [len(chunk) for chunk, _ in some] == [500, 10]
+        chunks = history.chunks(service, Caller(), "long", TrialsQuery())
+        next(chunks)
+        apply(managing.update, UpdateRequest.parse(change))
+        with pytest.raises(ConflictError, match="columns changed"):
+            next(chunks)
