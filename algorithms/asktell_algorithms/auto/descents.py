@@ -1,8 +1,8 @@
 """When `auto` starts a descent, from where and by which method, and when it gives one up.
 
-A descent opens with the trust region's wide steps. If it lasts, and the budget has room, probes
-test whether the parameters act independently, and gradients are tried. The trust region waits
-meanwhile, takes the workers that those leave free, and goes on if they fail.
+Where the budget has room, probes first test whether the parameters act independently. A descent
+opens with the trust region's wide steps, and if it lasts, gradients are tried. The trust region
+takes the workers that those leave free, and goes on if they fail.
 """
 
 from dataclasses import dataclass
@@ -19,17 +19,14 @@ from asktell_algorithms.core.ranking import FAILED
 NONE = -1
 EARLY = 300
 """For this many evaluations, the models' time is taken to cost nothing beside an evaluation."""
-_WIDE_STEPS = 10, 15
+_WIDE_STEPS = 10, 8
 """Before gradients are tried: so many, and so many more for each parameter."""
-_RUGGED = 10.0
-"""How much more sharply than across the probes a smooth function may bend."""
 _HOPELESS, _HOPELESS_WIDE = 20.0, 3.0
 """A descent that lags the best value by this many times its last gains will not catch up."""
 _LAST_CHANCE = 8
 """With room for this many more quasi-Newton iterations, the best point is polished."""
 _ROOM_FOR_GRADIENTS = 12
-_AMPLE_ROOM = 45
-"""In quasi-Newton iterations. With so many, the probes come before any wide step."""
+"""In quasi-Newton iterations. With less room, a descent takes only wide steps."""
 _MOST_WORKERS = 3.5
 """With more, a gradient's wait for its slowest point costs more than it is worth."""
 _FIRST_STEP, _POLISHING_STEP = 0.08, 0.02
@@ -110,13 +107,9 @@ class Descents:
             return
         room = self._room(parts) >= _ROOM_FOR_GRADIENTS or TRUST not in parts
         lasting = state.trusting and NONE != state.gradients_at <= state.cost
-        unprobed = COORDINATE in parts and not state.probed and room
-        if unprobed and (
-            lasting
-            or self._room(parts) >= _AMPLE_ROOM
-            or TRUST not in parts
-            or (state.verdict and not state.trusting)
-        ):
+        if COORDINATE in parts and not state.probed and room:
+            if TRUST in parts and not state.trusting:
+                self._open(state, parts, accounts, modelling)
             state.differencing, state.probed = COORDINATE, True
             parts.begin(COORDINATE, Start(accounts.point))
         elif state.trusting:
@@ -130,13 +123,12 @@ class Descents:
                 self._begin_gradients(state, parts, trust.point, trust.hessian)
         elif self._is_due(state, parts, accounts):
             self._open(state, parts, accounts, modelling)
-            self.begin_if_due(state, parts, accounts, modelling)
 
     def _open(self, state: DescentState, parts: Parts, accounts: Accounts, modelling: bool) -> None:
         state.leading = not state.polished
         state.unaided = state.polished or not accounts.evaluations[CMA]
         point = accounts.point if state.leading else self._new_place(state, parts, modelling)
-        wide = modelling or not state.verdict or self._room(parts) < _LAST_CHANCE or self._stepped
+        wide = modelling or not state.verdict or self._stepped
         state.polished, state.cost, state.gradients_at = True, 0, self._wide_steps
         state.visited = np.vstack([state.visited, point])[-_REMEMBERED:]
         if TRUST in parts and (wide or not self._suits_gradients(state, parts, accounts)):
@@ -171,14 +163,6 @@ class Descents:
         if status.ended:
             return status.ended
         lag, verdict = status.value - accounts.fitness, status.trouble
-        if part == TRUST and state.probed and status.hessian is not None and self.dimension >= 4:
-            curvature = parts.status(COORDINATE).curvature
-            if (
-                curvature is not None
-                and status.hessian.trace() > _RUGGED * curvature.sum() > 0
-                and status.iterations < self._wide_steps
-            ):
-                verdict = "rugged"
         if verdict == "rugged" and self._room(parts) < _LAST_CHANCE:
             verdict = ""
         if state.leading and part == NEWTON and state.trusting and lag > status.recent_gain:

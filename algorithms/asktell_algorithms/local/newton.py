@@ -26,6 +26,7 @@ _LONGEST_STEP = 0.5
 _MOST_TRIES = 7
 _NEAR_ENOUGH = 0.3
 """A line search ends when a further try would change the step by less than this share."""
+_FEW_DIGITS = 1e-7
 _MOST_ITERATIONS = 150
 _RUGGED = 10.0
 """How much more sharply than across the opening probes a smooth function may bend."""
@@ -66,6 +67,8 @@ class NewtonState(LocalState):
     first_size: float = 0.0
     first_curvature: float = 0.0
     """The trace of the curvature given at the start; 0 if none was."""
+    needs_digits: bool = False
+    """Whether it took over from a model, which copes better with rounded values."""
     workers: int = 1
     """How many points can be evaluated at once."""
     sharpness: float = 0.0
@@ -92,6 +95,7 @@ class QuasiNewton(LocalSearch[NewtonState]):
         if curvature is not None and len(curvature) and (top := curvature[self.free].max()) > 0:
             state.hessian = np.diag(np.maximum(curvature[self.free], 1e-8 * top))
             state.first_curvature = float(curvature[self.free].sum())
+        state.needs_digits = start.hessian is not None
         if start.hessian is not None:
             state.hessian = start.hessian[np.ix_(self.free, self.free)]
         inward = np.where(point[self.free] > 0.5, -1, 1) * run.rng.uniform(0.5, 1, n)
@@ -153,6 +157,12 @@ class QuasiNewton(LocalSearch[NewtonState]):
         variation = 0.02 * state.hessian.diagonal().mean()
         if state.first_noise > 1e-3 * variation:
             state.ended = "noisy"
+        elif (
+            state.needs_digits
+            and not np.ptp(values)
+            and resolution(values) > _FEW_DIGITS * state.first_size
+        ):
+            state.ended = "flat"
         else:
             self._order_gradient(state, values)
 
