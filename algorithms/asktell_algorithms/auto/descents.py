@@ -45,6 +45,8 @@ class DescentState:
     probed: bool = False
     gradients_at: int = 0
     """The cost at which the present descent tries gradients; NONE once it has."""
+    inherited: bool = False
+    """Whether the gradients began with the trust region's Hessian."""
     verdict: str = ""
     """How the last one ended."""
     exact: bool = True
@@ -87,7 +89,9 @@ class Descents:
             verdict := self._judge(NEWTON, state, parts, accounts)
         ):
             state.differencing, state.exact = NONE, verdict not in ("noisy", "flat")
-            if state.trusting and verdict not in ("converged", "rugged"):
+            if verdict == "stalled" and state.inherited:  # perhaps the Hessian was to blame
+                self._begin_gradients(state, parts, parts.status(NEWTON).point, None)
+            elif state.trusting and verdict not in ("converged", "rugged"):
                 state.gradients_at = (
                     state.cost + self._wide_steps if verdict == "overtaken" else NONE
                 )
@@ -145,7 +149,7 @@ class Descents:
     ) -> None:
         curvature = parts.status(COORDINATE).curvature if COORDINATE in parts else None
         parts.begin(NEWTON, Start(point, curvature=curvature, hessian=hessian))
-        state.differencing = NEWTON
+        state.differencing, state.inherited = NEWTON, hessian is not None
 
     def _new_place(self, state: DescentState, parts: Parts, modelling: bool) -> Floats:
         """The best result that seems to lie in a basin of its own, or else a random point."""
@@ -208,7 +212,9 @@ class Descents:
             share = 4.0
         else:  # descents from new places pay only where CMA-ES has failed to do better
             beaten = parts.status(CMA).restarts > 0 and state.best_unaided <= accounts.best[CMA]
-            share = 2.0 if beaten else 0.25
+            share = 0.25
+            if beaten:  # wide steps take many times the CPU time of gradients
+                share = 2.0 if self._suits_gradients(state, parts, accounts) else 0.5
         return share * (parts.run.evaluations - state.ended_at) >= state.cost
 
     def _suits_gradients(self, state: DescentState, parts: Parts, accounts: Accounts) -> bool:

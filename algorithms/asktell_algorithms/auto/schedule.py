@@ -26,6 +26,7 @@ from asktell_algorithms.auto.parts import (
 )
 from asktell_algorithms.bayesian.optimisation import MOST_PENDING
 from asktell_algorithms.cma.gaussian import default_size
+from asktell_algorithms.core.interface import Run
 from asktell_algorithms.core.part import Advice, Start
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.ranking import FAILED
@@ -37,6 +38,8 @@ _OPENING = 25, 1.5
 _LEAST_WEIGHT, _MOST_WEIGHT = 0.2, 2.0
 """The model's share beside a descent's."""
 _MOST_MODELLED = 600
+_LONG_DESCENT = 100, 12
+"""The evaluations after which CMA-ES competes with the trust region, counted like the opening."""
 _AFTER_IMPORT = 10
 """The model chooses at least this many points, however many results it was given."""
 _OPENING_ROUNDS = 3
@@ -51,10 +54,10 @@ _SHORT_RUN = 25
 """Evaluations for each parameter below which CMA-ES seldom beats the model."""
 _SMALL_RUN = 150
 """Evaluations for each parameter that CMA-ES can use with its smallest population."""
-_LONG_RUN = 1500
+_LONG_RUN = 2000
 """Evaluations for each parameter that differential evolution needs."""
-_BEFORE_EVOLUTION = 0.2
-"""The share of a long run that the other parts get first."""
+_BEFORE_EVOLUTION = 0.15, 700
+"""What the other parts get first: this share of a long run, or so many for each parameter."""
 
 _FINDINGS = {
     "converged": "descents end in local optima",
@@ -172,7 +175,10 @@ class Schedule:
         if modelling:
             least = _LEAST_WEIGHT * self._freshness(state)
             weights[BAYESIAN] = max(least, min(rates[BAYESIAN], _MOST_WEIGHT * rate) / rate)
-        if descent == TRUST and descents.cost > 100 + 20 * self.dimension:
+        if (
+            descent == TRUST
+            and descents.cost > _LONG_DESCENT[0] + _LONG_DESCENT[1] * self.dimension
+        ):
             weights[CMA] = max(0.4, min(rates[CMA], 3 * rate) / rate)
         part = accounts.next_part(weights)
         if part == BAYESIAN:
@@ -236,15 +242,19 @@ class Schedule:
         if state.evolving and parts.status(EVOLUTION).ended:
             state.evolving, state.evolved_at = False, run.evaluations
         elif not state.evolving and EVOLUTION in parts:
-            before = _BEFORE_EVOLUTION * (run.budget - state.evolved_at)
-            spent = min(
-                run.evaluations - state.evolved_at,
-                state.accounts.evaluations.sum() + run.budget // 8,
-            )
-            if spent >= before and run.budget - run.evaluations >= _LONG_RUN * self.dimension:
+            if self._until_evolution(state, run) == 0:
                 parts.begin(EVOLUTION, Start(state.accounts.point))
                 state.evolving = True
         return state.evolving
+
+    def _until_evolution(self, state: AutoState, run: Run) -> int | None:
+        """The evaluations that the other parts have left before it; None if it will not run."""
+        share = _BEFORE_EVOLUTION[0] * (run.budget - state.evolved_at)
+        before = int(max(share, _BEFORE_EVOLUTION[1] * self.dimension))
+        # After a rebuild they need some evaluations of their own, to follow up the history.
+        own = int(state.accounts.evaluations.sum()) + max(0, before - EARLY)
+        wait = max(0, before - min(run.evaluations - state.evolved_at, own))
+        return wait if run.budget - run.evaluations - wait >= _LONG_RUN * self.dimension else None
 
     def _place_cma(self, state: AutoState, parts: Parts) -> None:
         """Fit a run of CMA-ES that is about to start to the budget that is left."""
@@ -257,13 +267,8 @@ class Schedule:
             return
         state.cma_runs, least = own.restarts + 1, default_size(self.dimension)
         step_size = min(_STEP_SIZE, 1.5 / self.dimension**0.5)
-        left = run.budget - run.evaluations
-        if (
-            EVOLUTION in parts
-            and (1 - _BEFORE_EVOLUTION) * run.budget >= _LONG_RUN * self.dimension
-            and not state.evolved_at
-        ):
-            left = int(_BEFORE_EVOLUTION * run.budget) - run.evaluations
+        left = self._until_evolution(state, run) if EVOLUTION in parts else None
+        left = left or run.budget - run.evaluations
         room = left / (_SMALL_RUN * self.dimension)
         affordable = int(max(least * max(1.0, room), _PER_WORKER * state.accounts.workers))
         if not own.restarts:

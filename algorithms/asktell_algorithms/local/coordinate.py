@@ -20,7 +20,8 @@ from asktell_algorithms.local.frame import LocalSearch, LocalState
 
 RADIUS = 0.2
 _MOST_ROUNDS = 120
-_PATIENCE = 50
+_PATIENCE, _UNIMODAL_PATIENCE = 50, 5
+"""Rounds without a gain: in general, and while no axis has shown a second minimum."""
 _MISMATCH = 0.01
 """The share of a combined gain that may be unexplained by the single gains."""
 
@@ -164,7 +165,9 @@ class CoordinateSearch(LocalSearch[CoordinateState]):
         places = np.array([self._probe(state, axis, tolerance) for axis in rows.tolist()])
         axes = np.flatnonzero(np.isfinite(places))
         self._order(state, axes, places[axes])
-        spent = state.round > _MOST_ROUNDS or state.stale_rounds > _PATIENCE or not len(axes)
+        rugged = any(line.count_minima(row[np.isfinite(row)]) > 1 for row in state.changes)
+        stale = state.stale_rounds > (_PATIENCE if rugged else _UNIMODAL_PATIENCE)
+        spent = state.round > _MOST_ROUNDS or stale or not len(axes)
         if spent and (state.stale_rounds or state.round > _MOST_ROUNDS + 3):
             state.ended = "finished"
 

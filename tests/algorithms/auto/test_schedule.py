@@ -66,5 +66,5 @@ def test_the_model_learns_from_trials_that_were_all_stopped():
 
 
 def test_differential_evolution_takes_most_of_a_long_run():
-    optimizer = finish(session(4000, 2), lambda x: float(np.sin(1e4 * x[0] * x[1])), workers=40)
-    assert spent(optimizer)["l-srtde"] > 1500
+    optimizer = finish(session(2800, 1), lambda x: float(np.sin(1e9 * x[0])), workers=40)
+    assert spent(optimizer)["l-srtde"] > 1000
