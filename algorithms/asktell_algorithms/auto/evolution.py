@@ -10,6 +10,8 @@ from asktell_algorithms.core.part import Part, Start, Status
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.de.options import EvolutionOptions
 from asktell_algorithms.de.srtde import Srtde
+from asktell_algorithms.wrappers.csm import Csm, CsmOptions
+from asktell_algorithms.wrappers.wrapped import Wrapped
 
 _LEFT_OVER = 0.02
 """The share of its budget that it leaves for polishing what it finds."""
@@ -26,7 +28,10 @@ class EvolutionState:
 
 
 class Evolution(Part[EvolutionState]):
-    """L-SRTDE, whose population shrinks over the budget that is left when it begins.
+    """L-SRTDE under CSM, whose population shrinks over the budget that is left when it begins.
+
+    On BBOB's multimodal functions, CSM about made up for the quarter of the budget that the other
+    parts take, and ACoS did not.
 
     It starts from random points and is shown no others, since a good one would draw it early to
     an optimum that is already known. A ticket is L-SRTDE's, and then the number of the run.
@@ -34,7 +39,8 @@ class Evolution(Part[EvolutionState]):
 
     def __init__(self, options: Options, problem: Problem) -> None:
         settings = EvolutionOptions(repair="redraw", final_population_size=4)
-        self.host = Srtde(settings, problem)
+        host = Srtde(settings, problem)
+        self.host, self._size = Wrapped(host, Csm(CsmOptions(), host, problem), None), host.slots
         self.ticket_width = self.host.ticket_width + 1
 
     def footprint(self) -> int:
@@ -61,8 +67,8 @@ class Evolution(Part[EvolutionState]):
             return
         results, own = results if current.all() else results.take(current), _own(state, run)
         self.host.absorb(state.host, replace(results, tickets=results.tickets[:, :-1]), own)
-        fitness = self.host.population(state.host)[1]
-        bred = own.evaluations > 10 * self.host.slots
+        fitness = self.host.members(state.host)[1]
+        bred = own.evaluations > 10 * self._size
         if own.progress >= 1 or (bred and np.ptp(fitness) <= _ALIKE * abs(fitness[0])):
             self.end(state, "converged", run)
 

@@ -31,7 +31,7 @@ class PartId(IntEnum):
     SURROGATE_CMA_ES = 3
     MUTATION_SEARCH = 4
     TRUST_REGION = 5
-    L_SRTDE = 6
+    CSM_L_SRTDE = 6
 
     @property
     def label(self) -> str:

@@ -241,10 +241,9 @@ class Schedule:
         run = parts.run
         if state.evolving and parts.status(EVOLUTION).ended:
             state.evolving, state.evolved_at = False, run.evaluations
-        elif not state.evolving and EVOLUTION in parts:
-            if self._until_evolution(state, run) == 0:
-                parts.begin(EVOLUTION, Start(state.accounts.point))
-                state.evolving = True
+        elif not state.evolving and EVOLUTION in parts and self._until_evolution(state, run) == 0:
+            parts.begin(EVOLUTION, Start(state.accounts.point))
+            state.evolving = True
         return state.evolving
 
     def _until_evolution(self, state: AutoState, run: Run) -> int | None:

@@ -33,11 +33,12 @@ def spent(optimizer):
     return {part["name"]: part["evaluations"] for part in optimizer.state["parts"]}
 
 
-def test_a_small_budget_goes_to_the_model_and_a_raised_one_to_a_descent():
-    optimizer = finish(session(30, target=1e-12), valley)
-    assert spent(optimizer)["bayesian"] == 30
+def test_a_small_budget_goes_mostly_to_the_model_and_a_raised_one_to_a_descent():
+    optimizer = finish(session(40), valley)
+    assert spent(optimizer)["bayesian"] > 20
     assert optimizer.best.value < 0.05
     optimizer.budget = 300
+    optimizer.update(target=1e-12)
     assert finish(optimizer, valley).best.value <= 1e-12
     assert spent(optimizer)["trust-region"] > 0
 

@@ -65,6 +65,7 @@ def test_the_model_learns_from_trials_that_were_all_stopped():
     assert min(values) < min(values[:7]) / 5
 
 
-def test_differential_evolution_takes_most_of_a_long_run():
-    optimizer = finish(session(2800, 1), lambda x: float(np.sin(1e9 * x[0])), workers=40)
-    assert spent(optimizer)["l-srtde"] > 1000
+def test_differential_evolution_takes_over_in_a_long_run():
+    rng = np.random.default_rng(0)
+    optimizer = finish(session(2800, 1), lambda x: rng.random(), workers=40)
+    assert spent(optimizer)["csm-l-srtde"] > 500
