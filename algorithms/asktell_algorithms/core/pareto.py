@@ -36,11 +36,11 @@ def limits_of(problem: Problem) -> Floats:
     return np.where(np.isnan(worst), np.inf, bounded(worst))
 
 
-def nondominated(values: Floats) -> Bools:
-    """Which rows no other dominates. Of equal rows, only the first."""
+def nondominated(values: Floats, *, keep_equal: bool = False) -> Bools:
+    """Which rows no other dominates. Of equal rows only the first, unless `keep_equal`."""
     if len(values) < 2:
         return np.ones(len(values), dtype=np.bool_)
-    return np.asarray(_moocore().is_nondominated(values), dtype=np.bool_)
+    return np.asarray(_moocore().is_nondominated(values, keep_weakly=keep_equal), dtype=np.bool_)
 
 
 def front_of(values: Floats, fitness: Floats, worst: Floats) -> Ints:
