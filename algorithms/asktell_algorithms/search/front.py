@@ -3,6 +3,7 @@
 import numpy as np
 
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.pareto import nondominated
 
 _FEW = 8
 """Up to so many newcomers are compared with the front one by one."""
@@ -10,11 +11,7 @@ _FEW = 8
 
 def undominated(vectors: Floats) -> Bools:
     """Equal vectors do not dominate each other."""
-    if len(vectors) < 2:
-        return np.ones(len(vectors), dtype=np.bool_)
-    import moocore  # here, since a search with one objective need not wait for it
-
-    return np.asarray(moocore.is_nondominated(vectors, keep_weakly=True), dtype=np.bool_)
+    return nondominated(vectors, keep_equal=True)
 
 
 def merge(front: Floats, newcomers: Floats) -> tuple[Floats, Ints]:
