@@ -38,8 +38,7 @@ class Archive:
     @property
     def measured(self) -> Bools:
         """Which rows have values."""
-        measured: Bools = ~np.isnan(self.values).any(axis=1)
-        return measured
+        return np.asarray(~np.isnan(self.values).any(axis=1))
 
     def add(self, results: Results) -> None:
         """The new rows count as elite until the next `select`."""
@@ -95,7 +94,7 @@ class Archive:
         assert results.objectives is not None
         front = self.values[self.front(worst)]
         if not len(front):
-            return (results.fitness < self.fitness.min(initial=np.inf)).astype(np.float64)
+            return np.where(results.fitness < self.fitness.min(initial=np.inf), 1.0, 0.0)
         ideal, feasible = front.min(axis=0), results.fitness < INFEASIBLE
         spans = np.maximum(self.reference(front, worst, _GAIN_MARGIN, wide=False) - ideal, _TINY)
         values = np.clip((pareto.bounded(results.objectives[feasible]) - ideal) / spans, -1.0, 1.0)

@@ -8,6 +8,7 @@ import numpy as np
 from asktell_algorithms.core import pareto
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
 from asktell_algorithms.core.problem import Problem, level_widths
+from asktell_algorithms.de.sampling import roulette
 from asktell_algorithms.multiobjective.archive import Archive
 
 
@@ -92,11 +93,11 @@ class Parents:
         else:
             rows = np.flatnonzero(archive.measured)
             self.rows = rows[archive.fitness[rows].argsort(kind="stable")[: len(self.elite)]]
-            worth = 0.6 ** np.arange(len(self.rows))
-        self._edges = np.cumsum(worth)
+            worth = np.power(0.6, np.arange(len(self.rows)), dtype=np.float64)
+        self._weights = worth
 
     def draw(self, count: int, rng: np.random.Generator) -> Ints:
-        return self.rows[self._edges[:-1].searchsorted(self._edges[-1] * rng.random(count))]
+        return self.rows[roulette(rng, self._weights, count)]
 
     def vary(
         self, parents: Ints, operators: Ints, record: Record, rng: np.random.Generator
@@ -143,7 +144,8 @@ class Parents:
         offsets = (values - self.archive.values[parents[lost], np.newaxis]) / spans
         squares = np.vecdot(offsets, offsets)
         distances[lost] = np.where(squares > 0, squares, np.inf)
-        return self.rows[distances.argmin(axis=1)]
+        nearest: Ints = self.rows[distances.argmin(axis=1)]
+        return nearest
 
     def _placed(
         self, x: Floats, moves: Floats, operators: Ints, one: Bools, rng: np.random.Generator

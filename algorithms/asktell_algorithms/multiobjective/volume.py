@@ -22,7 +22,8 @@ def improvements(values: Floats, front: Floats, reference: Floats) -> Floats:
     if values.shape[1] > 2:
         lead = (front - values[:, np.newaxis]).max(axis=2).min(axis=1)
         lead = np.minimum(lead, (reference - values).min(axis=1))
-        return np.square(np.maximum(lead, 0.0))
+        squares: Floats = np.square(np.maximum(lead, 0.0))
+        return squares
     front = np.minimum(front[front[:, 0].argsort()], reference)
     edges, ceilings = np.append(-np.inf, front[:, 0]), np.append(reference[1], front[:, 1])
     widths = np.append(front[:, 0], reference[0]) - np.maximum(edges, values[:, :1])
