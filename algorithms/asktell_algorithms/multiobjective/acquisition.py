@@ -16,12 +16,7 @@ _GLOBAL_ROWS, _LATEST_ROWS, _LOCAL_ROWS = 150, 40, 100
 _CANDIDATES = 150
 _RADIUS = 0.2
 """How far the best candidate is refined, as a share of the model's box."""
-_MARGIN = 0.2
-_WIDE = 0.7
-"""At the start, the share of points chosen for a reference point behind nearly all results.
-
-It falls to nothing over the budget. Those points extend the front, and the others fill it in.
-"""
+_MARGIN, _WIDE_MARGIN = 0.2, 1.0
 _CAUTION = 5.0
 _TAKEN = -1e15
 
@@ -40,8 +35,12 @@ class Acquisition:
         self._worst = pareto.limits_of(parents.problem)
         self._front = self._archive.values[parents.front]
 
-    def anywhere(self, progress: float) -> Floats:
-        """One point, from a model of the whole cube."""
+    def anywhere(self, wide: bool) -> Floats:
+        """One point, from a model of the whole cube.
+
+        If `wide`, the reference point lies far behind the results, which rewards extending the
+        front over filling it in.
+        """
         archive, rng, dimension = self._archive, self._rng, self._problem.dimension
         rows = np.arange(len(archive))
         if len(rows) > _GLOBAL_ROWS:
@@ -57,8 +56,8 @@ class Acquisition:
             ]
         uniform = self._problem.snap(rng.random((_CANDIDATES // 3, dimension)))
         pool = np.concatenate([self._variations(self._parents.draw(_CANDIDATES, rng)), uniform])
-        wide = rng.random() < _WIDE * (1 - progress)
-        reference = archive.reference(self._front, self._worst, _MARGIN, wide)
+        margin = _WIDE_MARGIN if wide else _MARGIN
+        reference = archive.reference(self._front, self._worst, margin, wide)
         return self._best(model, pool, np.ones(dimension), reference, 1)
 
     def near_a_parent(self, count: int) -> Floats:

@@ -28,13 +28,15 @@ from asktell_algorithms.wrappers.ranked import Ranked, RankedState
 
 # A ticket is an `Operator` or one of these, and then a serial number if the point is in `pending`,
 # the DE's own ticket, or the logarithm of the step.
-DESIGN, OPENING, EVOLUTION = -1, -2, -3
-_SOURCES = {DESIGN: "design", OPENING: "model", EVOLUTION: "shade"}
+DESIGN, GLOBAL_MODEL, EVOLUTION = -1, -2, -3
+_SOURCES = {DESIGN: "design", GLOBAL_MODEL: "model", EVOLUTION: "shade"}
 
 _MOST_MODELLED_PARAMETERS = 50
 _MOST_PENDING = 64
 _OPENING, _SMALL_BUDGET = 100, 200
 """The evaluations of the opening. A small budget is all opening."""
+_WIDE_IN_OPENING, _WIDE_LATER = 0.7, 30
+"""Points that look for more of the front: their share at the start, and their later number."""
 _LOCAL_MODEL_POINTS, _LOCAL_MODEL_BATCH = 300, 3
 """How many points a local model may choose in the whole budget, and how many from one fit."""
 _EVOLUTION_BUDGET = 2000
@@ -108,14 +110,16 @@ class FrontSearch(Algorithm[FrontState]):
             return self._batch(state, batch.points, EVOLUTION, batch.tickets)
         parents = Parents(self.problem, archive, archive.front(self.worst))
         if self._in_opening(state, run) and len(state.pending) < _MOST_PENDING:
-            horizon = min(run.budget, _SMALL_BUDGET)
-            point = self._acquisition(state, parents, run).anywhere(run.evaluations / horizon)
-            return self._awaited(state, point, OPENING)
+            left = 1 - run.evaluations / min(run.budget, _SMALL_BUDGET)
+            wide = run.rng.random() < _WIDE_IN_OPENING * left
+            return self._awaited(
+                state, self._acquisition(state, parents, run).anywhere(wide), GLOBAL_MODEL
+            )
         return self._from_front(state, parents, run)
 
     def absorb(self, state: FrontState, results: Results, run: Run) -> None:
         sources, details = results.tickets[:, 0].astype(np.int64), results.tickets[:, 1]
-        awaited = (sources == DESIGN) | (sources == OPENING) | (sources == Operator.MODEL)
+        awaited = (sources == DESIGN) | (sources == GLOBAL_MODEL) | (sources == Operator.MODEL)
         still_out = ~np.isin(state.serials, details[awaited])
         state.pending, state.serials = state.pending[still_out], state.serials[still_out]
         if (evolved := sources == EVOLUTION).any():
@@ -173,11 +177,14 @@ class FrontSearch(Algorithm[FrontState]):
         if self.has_model:
             state.model_credit += size * min(shares[-1], _LOCAL_MODEL_POINTS / run.budget)
         batches = []
+        if self.has_model and run.rng.random() < size * _WIDE_LATER / run.budget:
+            point = self._acquisition(state, parents, run).anywhere(wide=True)
+            batches.append(self._awaited(state, point, GLOBAL_MODEL))
         while state.model_credit >= _LOCAL_MODEL_BATCH:
             state.model_credit -= _LOCAL_MODEL_BATCH
             points = self._acquisition(state, parents, run).near_a_parent(_LOCAL_MODEL_BATCH)
             batches.append(self._awaited(state, points, Operator.MODEL))
-        count = max(1, size - _LOCAL_MODEL_BATCH * len(batches))
+        count = max(1, size - sum(map(len, batches)))
         operators = run.rng.choice(VARIATIONS, count, p=shares[:-1] / shares[:-1].sum())
         points, steps = parents.vary(parents.draw(count, run.rng), operators, state.record, run.rng)
         batches.append(self._batch(state, points, Operator.INTERPOLATION, steps[:, np.newaxis]))
