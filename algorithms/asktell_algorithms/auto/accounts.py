@@ -39,7 +39,10 @@ class Accounts:
     def opened(cls, point: Floats, parts: int) -> "Accounts":
         evaluations, idle = (np.zeros(parts, dtype=np.int64) for _ in range(2))
         best, objective = np.full(parts, FAILED), np.zeros(parts)
-        return cls(point, evaluations, best, objective, idle, *np.zeros((4, parts)), np.ones(parts))
+        gain, cost, debt, proposed = np.zeros((4, parts))
+        return cls(
+            point, evaluations, best, objective, idle, gain, cost, debt, proposed, np.ones(parts)
+        )
 
     def note(self, results: Results) -> float:
         """Keep the best point, and return by how much it improved."""
@@ -91,4 +94,4 @@ class Accounts:
         debt *= self.weights[rivals] / list(weights.values())
         self.debt[:] = 0.0
         self.debt[rivals], self.weights[rivals] = debt, list(weights.values())
-        return rivals[(debt + self.proposed[rivals] / self.weights[rivals]).argmin()]
+        return rivals[int((debt + self.proposed[rivals] / self.weights[rivals]).argmin())]

@@ -96,7 +96,7 @@ class Auto(Algorithm[AutoState]):
     ) -> None:
         """Show results to the two models. One that is not at work only follows the best point."""
         modelling = self.schedule.is_modelling(state, parts)
-        best = results.take(results.fitness.argmin(keepdims=True)) if gained else None
+        best = results.take(results.fitness.argmin(0, keepdims=True)) if gained else None
         for model, working in (
             (BAYESIAN, modelling),
             (TRUST, modelling or state.descents.trusting),

@@ -160,7 +160,7 @@ class Schedule:
         turn = self._beside_descent(state, parts, model_is_free)
         if turn[0] not in (COORDINATE, NEWTON):
             return [turn]
-        if descents.trusting and run.pending < 2 * MOST_PENDING:
+        if descents.trusting and run.pending < 2 * MOST_PENDING and not parts.status(TRUST).ended:
             return [turn, (TRUST, f"while {LABELS[turn[0]]} waits for results, wide steps go on")]
         return [turn, self._between_descents(state, parts, model_is_free)]
 

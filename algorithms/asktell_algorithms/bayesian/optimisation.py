@@ -4,7 +4,7 @@ Steps over the whole cube alternate with steps in a trust region about the best 
 Diouane et al. (2023). The model keeps a bounded number of results, so its cost does not grow.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,10 @@ import numpy as np
 from asktell_algorithms.bayesian import targets
 from asktell_algorithms.bayesian.acquisition import Acquisition, Region
 from asktell_algorithms.bayesian.process import NOISE, Process, bounded, usual_hyperparameters
-from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.archive import Archive
+from asktell_algorithms.core.arrays import Bools, Floats
 from asktell_algorithms.core.interface import Batch, Options, Results, Run
-from asktell_algorithms.core.outputs import MOST_OUTPUTS, aligned, outputs_of
+from asktell_algorithms.core.outputs import MOST_OUTPUTS
 from asktell_algorithms.core.part import Advice, Part, Status, first_point
 from asktell_algorithms.core.problem import Problem, level_widths
 from asktell_algorithms.core.ranking import FAILED, INFEASIBLE, fitness_of
@@ -37,27 +38,17 @@ _FROM_PENDING, _FROM_TOLD = 0.04, 0.025
 
 
 @dataclass
-class BayesianState:
-    points: Floats
-    pending: Floats
+class BayesianState(Archive):
     design: Floats
     """Points of a Latin hypercube that are still to be handed out."""
     hyperparameters: Floats
     strides: Floats
     """The last change of each hyperparameter."""
-    fitness: Floats = field(default_factory=lambda: np.empty(0))
-    outputs: Floats = field(default_factory=lambda: np.empty((0, 1)))
     warp: int = 0
-    unfitted: int = 0
-    """Results that came since the hyperparameters were last tuned."""
     radius: float = _RADIUS
     proposals: int = 0
     settled: bool = False
     """Whether the best point needs no refining. Every step is then global."""
-
-    def select(self, rows: Bools | Ints) -> None:
-        self.points, self.fitness = self.points[rows], self.fitness[rows]
-        self.outputs = self.outputs[rows]
 
 
 def design_size(problem: Problem) -> int:
@@ -83,7 +74,7 @@ class Bayesian(Part[BayesianState]):
         return BayesianState(nothing, nothing, nothing, usual, np.full(len(usual), 0.2))
 
     def propose(self, state: BayesianState, run: Run) -> Batch:
-        state.pending = state.pending[max(0, len(state.pending) - run.pending) :]
+        state.forget_lost(run)
         varied = len(state.fitness) > 2 and np.ptp(state.fitness) > 0
         informed = varied and len(state.fitness) + len(state.pending) >= self.design_size
         if informed and len(state.pending) < MOST_PENDING:
@@ -103,13 +94,13 @@ class Bayesian(Part[BayesianState]):
         for success in improved[results.tickets[:, 0] == 1]:
             radius = min(_MOST_RADIUS, state.radius * (_ON_SUCCESS if success else _ON_FAILURE))
             state.radius = radius if radius > _LEAST_RADIUS else _RADIUS
-        back = (state.pending[:, None] == results.points[-CAPACITY:]).all(axis=2).any(axis=1)
-        state.pending = state.pending[~back]
+        state.stop_awaiting(results)
         self._keep(state, results)
 
     def observe(self, state: BayesianState, results: Results, run: Run) -> None:
         """Of points in nearly the same place, such as those of a gradient, keep only the best."""
-        rows, kept = np.argsort(results.fitness, kind="stable"), []
+        rows = np.argsort(results.fitness, kind="stable")
+        kept: list[int] = []
         while len(rows) and len(kept) < 2 * CAPACITY:
             row = rows[0]
             near = _is_near(state.points, results.points[row])
@@ -138,10 +129,7 @@ class Bayesian(Part[BayesianState]):
         }
 
     def _keep(self, state: BayesianState, results: Results) -> None:
-        state.points = np.vstack([state.points, self.problem.snap(results.points)])
-        state.fitness = np.append(state.fitness, results.fitness)
-        state.outputs = np.vstack(aligned(state.outputs, outputs_of(results)))
-        state.unfitted += len(results)
+        state.add(self.problem.snap(results.points), results)
         if len(state.points) > CAPACITY:
             # Keep the best, the newest lest they be tried again, and those that stand alone.
             order = np.argsort(state.fitness, kind="stable")

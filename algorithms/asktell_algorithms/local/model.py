@@ -126,7 +126,8 @@ class LocalModel:
         quadratic = kernels.inner**2
         found[-1], expected[-1] = w @ quadratic @ w, np.vdot(inverse, quadratic)
         ratios = np.clip(np.abs(found) / np.maximum(np.abs(expected), 1e-300), 0.3, 3.0)
-        return np.clip(self.variances * ratios[:-1] / ratios[-1], _LEAST, _MOST)
+        variances: Floats = np.clip(self.variances * ratios[:-1] / ratios[-1], _LEAST, _MOST)
+        return variances
 
 
 def whitener(covariance: Floats, noise: Floats) -> Floats:

@@ -11,38 +11,30 @@ from typing import Any
 
 import numpy as np
 
-from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.archive import Archive
+from asktell_algorithms.core.arrays import Floats, Ints
 from asktell_algorithms.core.interface import Batch, Options, Results, Run
-from asktell_algorithms.core.outputs import MOST_OUTPUTS, aligned, outputs_of, resolution
+from asktell_algorithms.core.outputs import MOST_OUTPUTS, resolution
 from asktell_algorithms.core.part import Part, Start, Status, first_point
 from asktell_algorithms.core.problem import Problem
 from asktell_algorithms.core.ranking import FAILED, INFEASIBLE
 from asktell_algorithms.local.ellipsoid import Ellipsoid
 from asktell_algorithms.local.model import FIRST_VARIANCES, NOISE
 from asktell_algorithms.local.neighbourhood import Neighbourhood, Step
+from asktell_algorithms.local.radius import Ticket, growth
 
 _MOST_PENDING = 64
 _FIRST_STEP = 0.1
 _TURNING = 2.5
 """Over the dimension: how far one result moves the region toward the model's contours."""
-_ON_SUCCESS, _ON_FAILURE = 1.4, 0.75
-_ON_WIDE_SUCCESS, _ON_WIDE_FAILURE = 1.03, 0.85
-"""What the radii are multiplied by. The more parameters, the more failures share one factor.
-
-Shrinking slowly keeps the results spread out, and the curvature is learnt far sooner.
-"""
-_EPOCH, _LENGTH, _GAIN, _FITNESS, _REACH, _WIDE = range(6)
 
 
 @dataclass
-class TrustState:
+class TrustState(Archive):
+    """Its archive holds the results nearest to the centre."""
+
     centre: Floats
     shape: Ellipsoid
-    points: Floats
-    """The results nearest to the centre."""
-    pending: Floats
-    fitness: Floats = field(default_factory=lambda: np.empty(0))
-    outputs: Floats = field(default_factory=lambda: np.empty((0, 1)))
     variances: Floats = field(default_factory=lambda: FIRST_VARIANCES[None].copy())
     """Of the terms of each output's model."""
     centre_fitness: float = FAILED
@@ -50,8 +42,6 @@ class TrustState:
     """The centre's fitness after each of the latest steps."""
     epoch: int = 0
     steps: int = 0
-    unfitted: int = 0
-    """Results that came since the shape and the variances were last adapted."""
     noise: float = 0.0
     bend: float = 0.0
     """The mean curvature within the region, over one radius."""
@@ -60,10 +50,6 @@ class TrustState:
     wide: int = 0
     """How many of the next steps keep their distance from all other points."""
     ended: str = ""
-
-    def select(self, rows: Bools | Ints) -> None:
-        self.points, self.fitness = self.points[rows], self.fitness[rows]
-        self.outputs = self.outputs[rows]
 
 
 def ordered_axes(problem: Problem) -> Ints:
@@ -75,18 +61,13 @@ def ordered_axes(problem: Problem) -> Ints:
 
 
 class TrustRegion(Part[TrustState]):
-    """A ticket is the epoch, the step's length and expected gain, the centre's fitness, the
-    distance to the model's minimum, and 1 for a wide step.
-    """
-
-    ticket_width = 6
+    ticket_width = len(Ticket._fields)
     full_covariance = True
 
     def __init__(self, options: Options, problem: Problem) -> None:
         self.problem, self.dimension = problem, problem.dimension
-        self.free = (
-            ordered_axes(problem) if len(ordered_axes(problem)) else np.arange(self.dimension)
-        )
+        ordered = ordered_axes(problem)
+        self.free = ordered if len(ordered) else np.arange(self.dimension)
         self._held = np.setdiff1d(np.arange(self.dimension), self.free)
         n = len(self.free)
         self.capacity = min(max((n + 1) * (n + 2) * 5 // 6, 60), 250)
@@ -96,12 +77,12 @@ class TrustRegion(Part[TrustState]):
 
     def footprint(self) -> int:
         n = self.dimension
-        return n * n + (self.capacity + _MOST_PENDING + 16) * (n + MOST_OUTPUTS) + self.patience
+        return n * n + (self.capacity + _MOST_PENDING + 16) * (n + MOST_OUTPUTS) + 8 * n + 600
 
     def start(self, rng: np.random.Generator) -> TrustState:
         nothing = np.empty((0, self.dimension))
         shape = Ellipsoid.upright(np.full(len(self.free), _FIRST_STEP * len(self.free) ** 0.5))
-        return TrustState(first_point(self.problem), shape, nothing, nothing)
+        return TrustState(nothing, nothing, first_point(self.problem), shape)
 
     def begin(self, state: TrustState, start: Start, run: Run) -> None:
         radii = np.full(len(self.free), start.step_size * len(self.free) ** 0.5)
@@ -124,17 +105,11 @@ class TrustRegion(Part[TrustState]):
         if state.ended:
             point = self.problem.snap(run.rng.random((1, self.dimension)))[0]
             self.begin(state, Start(point, _FIRST_STEP), run)
-        state.pending = state.pending[max(0, len(state.pending) - run.pending) :]
+        state.forget_lost(run)
         step = self._modelled_step(state, run) or self._random_step(state, run)
         state.pending = np.vstack([state.pending, step.point])[-_MOST_PENDING:]
-        ticket = [
-            state.epoch,
-            step.length,
-            step.gain,
-            state.centre_fitness,
-            step.reach,
-            state.wide > 0,
-        ]
+        fitness, wide = state.centre_fitness, state.wide > 0
+        ticket = Ticket(state.epoch, step.length, step.gain, fitness, step.reach, wide)
         state.wide = state.wide - 1 if state.wide else self._wide_steps + run.pending // 5
         return Batch(np.array([step.point]), np.array([ticket]))
 
@@ -185,77 +160,39 @@ class TrustRegion(Part[TrustState]):
     def _adapt(self, state: TrustState, near: Neighbourhood) -> None:
         for column, model in zip(near.columns, near.models, strict=True):
             state.variances[column] = model.likelier_variances()
-        objective = near.models[0]
-        values = state.outputs[
-            np.argsort(state.fitness, kind="stable")[:: max(1, len(state.fitness) // 6)], 0
-        ]
-        gap = resolution(values[~np.isnan(values)])
-        state.variances[0, NOISE] = max(
-            state.variances[0, NOISE], min(1e4, (gap / objective.scale) ** 2 / 12)
-        )
-        state.noise, state.variation = (
-            objective.scale * state.variances[0, NOISE] ** 0.5,
-            near.variation(),
-        )
+        values = state.outputs[np.argsort(state.fitness, kind="stable"), 0]
+        values, scale = values[~np.isnan(values)], near.models[0].scale
+        gap = resolution(values[:: max(1, len(values) // 6)])  # rounding is noise too
+        rounding = min(gap / scale, 350.0) ** 2 / 12
+        state.variances[0, NOISE] = max(state.variances[0, NOISE], rounding)
+        state.noise, state.variation = scale * state.variances[0, NOISE] ** 0.5, near.variation()
         state.bend = float(np.abs(near.hessian.diagonal()).mean())
-        state.shape.adapt(
-            near.hessian,
-            float(np.linalg.norm(near.gradients[0])),
-            min(0.5, _TURNING / len(self.free))
-            * state.variation
-            / (state.variation + 2 * state.noise + 1e-300),
-        )
-        if (
-            state.variation < 1e-14 * abs(state.centre_fitness) < 1e50
-            or state.shape.radii.max() < 1e-12
-        ):
+        clarity = state.variation / (state.variation + 2 * state.noise + 1e-300)
+        rate = clarity * min(0.5, _TURNING / len(self.free))
+        state.shape.adapt(near.hessian, float(np.linalg.norm(near.gradients[0])), rate)
+        level = state.variation < 1e-14 * abs(state.centre_fitness) < 1e50
+        if level or state.shape.radii.max() < 1e-12:
             state.ended = "converged"
 
     def absorb(self, state: TrustState, results: Results, run: Run) -> None:
-        back = (state.pending[:, None] == results.points[-_MOST_PENDING:]).all(axis=2).any(axis=1)
-        state.pending = state.pending[~back]
-        own = results.tickets[:, _EPOCH] == state.epoch
-        for row in np.flatnonzero(own):
-            self._resize(
-                state,
-                results.tickets[row],
-                float(results.fitness[row]),
-                run.pending + len(results) - 1,
-            )
+        state.stop_awaiting(results)
+        patience = self.patience + 4 * min(run.pending, _MOST_PENDING)
+        others, signal = run.pending + len(results) - 1, np.inf
+        if state.variation < 2 * state.noise:
+            signal = state.variation / state.noise
+        for row, fitness in enumerate(results.fitness.tolist()):
+            step = Ticket(*results.tickets[row].tolist())
+            if step.epoch != state.epoch:
+                continue
+            if step.centre_fitness < FAILED:
+                state.shape.scale(growth(step, fitness, len(self.free), others, signal))
+                state.wide *= bool(others) or not step.went_far(fitness)
             self._move(state, results, row)
             state.steps += 1
-            state.history = np.append(
-                state.history[-self.patience - 4 * min(run.pending, _MOST_PENDING) :],
-                state.centre_fitness,
-            )
+            state.history = np.append(state.history[-patience:], state.centre_fitness)
         self._keep(state, results)
-        if (
-            len(state.history) > self.patience + 4 * min(run.pending, _MOST_PENDING)
-            and state.history[0] <= state.history[-1]
-        ):
+        if len(state.history) > patience and state.history[0] <= state.history[-1]:
             state.ended = "stalled"
-
-    def _resize(self, state: TrustState, ticket: Floats, fitness: float, others: int) -> None:
-        gain, length, n = ticket[_FITNESS] - fitness, ticket[_LENGTH], len(self.free)
-        if ticket[_FITNESS] >= FAILED:
-            return
-        expected, factor, slower = ticket[_GAIN], 1.0, 1 + 0.15 * others
-        if ticket[_REACH] < 0.1 and abs(gain - expected) < 0.01 * abs(expected):
-            factor = 0.5  # the model is exact, and its minimum is near
-        elif ticket[_WIDE]:
-            if gain > 0 and length > 0.7:
-                factor = _ON_WIDE_SUCCESS
-            elif gain <= 0 and ticket[_REACH] < 0.3:
-                factor = _ON_WIDE_FAILURE ** (1 / (1 + n / 3))
-        elif gain <= 0:
-            factor, slower = _ON_FAILURE ** (1 / (1 + n / 6)), 1
-        elif length > 0.6 and gain > 0.3 * expected:
-            factor, slower = _ON_SUCCESS, 1
-            if not others:
-                state.wide = 0
-        if factor < 1 and state.variation < 2 * state.noise:
-            factor = 1.1 if state.variation < state.noise else 1.0  # or noise would be all it sees
-        state.shape.scale(factor ** (1 / slower))
 
     def _move(self, state: TrustState, results: Results, row: int) -> None:
         if results.fitness[row] < state.centre_fitness:
@@ -269,9 +206,8 @@ class TrustRegion(Part[TrustState]):
         self._keep(state, results)
 
     def observe(self, state: TrustState, results: Results, run: Run) -> None:
-        if len(results) and results.fitness.min() < min(
-            state.centre_fitness, state.fitness.min(initial=FAILED)
-        ):
+        best = state.fitness.min(initial=state.centre_fitness)
+        if results.fitness.min(initial=FAILED) < best:
             row = int(results.fitness.argmin())
             distance = self._distances(state, results.points[row][None])[0]
             far = np.abs(results.points[row] - state.centre).max() > 0.1 and distance > 3
@@ -294,10 +230,7 @@ class TrustRegion(Part[TrustState]):
         return distances
 
     def _keep(self, state: TrustState, results: Results) -> None:
-        state.points = np.vstack([state.points, self.problem.snap(results.points)])
-        state.fitness = np.append(state.fitness, results.fitness)
-        state.outputs = np.vstack(aligned(state.outputs, outputs_of(results)))
-        state.unfitted += len(results)
+        state.add(self.problem.snap(results.points), results)
         if len(state.points) > self.capacity:
             nearest = np.lexsort((state.fitness, self._distances(state, state.points)))
             state.select(np.sort(nearest[: self.capacity]))
@@ -312,11 +245,8 @@ class TrustRegion(Part[TrustState]):
 
     def status(self, state: TrustState) -> Status:
         shape, history, span = state.shape, state.history, 6 + 2 * len(self.free)
-        gain = (
-            history[-span] - history[-1]
-            if len(history) >= span and history[-span] < INFEASIBLE
-            else np.inf
-        )
+        known = len(history) >= span and history[-span] < INFEASIBLE
+        gain = history[-span] - history[-1] if known else np.inf
         inverse = np.zeros((self.dimension, len(self.free)))
         inverse[self.free] = shape.directions / shape.radii
         return Status(
