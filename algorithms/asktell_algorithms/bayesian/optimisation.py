@@ -33,6 +33,8 @@ _MARGIN, _SETTLED_MARGIN = 0.1, 0.5
 """A global step aims to gain at least this share of the values' standard deviation."""
 _SAME_PLACE = 1e-3
 _CROWDED = 0.05
+_LEAST_COMPLETE = 4
+"""With fewer complete trials than this, stopped ones are modelled by their ranks."""
 _FROM_PENDING, _FROM_TOLD = 0.04, 0.025
 """The least distances between experiments that are made in batches."""
 
@@ -190,20 +192,32 @@ class Bayesian(Part[BayesianState]):
     def _targets(self, state: BayesianState) -> tuple[Floats, Floats, Floats]:
         """The objective under each warp, the warps' log Jacobians, and the constraints."""
         values, failed = state.outputs[:, 0], state.fitness >= FAILED
-        if (np.isnan(values) & ~failed).any():
-            values = targets.ranked(values, state.fitness)
+        complete, limits = ~np.isnan(values), targets.limits(state.outputs[:, 1:], failed)
+        if (~complete & ~failed).any():
+            if complete.sum() < _LEAST_COMPLETE:
+                return *targets.warps(targets.ranked(values, state.fitness)), limits
+            # A stopped trial would hardly have beaten the median, nor one that got further.
+            warped = np.empty((len(values), targets.WARPS))
+            warped[complete], jacobians = targets.warps(values[complete])
+            ranks = state.fitness[~complete].argsort(kind="stable").argsort()
+            self._impute(state, warped, complete, 0.5 + 0.5 * ranks / len(ranks))
+            return warped, jacobians / complete.mean(), limits
         warped, jacobians = targets.warps(values)
-        limits = targets.limits(state.outputs[:, 1:], failed)
-        if failed.any() and (~failed).sum() > self.design_size:
+        if failed.any() and complete.sum() > self.design_size:
             # As worst values, failures would make a cliff that spoils the model beside it.
-            others = self._process(state, state.points[~failed], warped[~failed])
-            means, deviations = others.predict(state.points[failed])
-            worked = warped[~failed]
-            warped[failed] = np.clip(
-                means + deviations, np.quantile(worked, 0.1, axis=0), worked.max(axis=0)
-            )
+            self._impute(state, warped, complete, 0.1)
             limits = np.column_stack([limits, np.where(failed, 1.0, -1.0)])
         return warped, jacobians, limits
+
+    def _impute(
+        self, state: BayesianState, warped: Floats, known: Bools, quantile: Floats | float
+    ) -> None:
+        """Fill the other rows with cautious predictions, no better than this quantile of those."""
+        given = warped[known]
+        process = self._process(state, state.points[known], given)
+        means, deviations = process.predict(state.points[~known])
+        least = np.quantile(given, quantile, axis=0)
+        warped[~known] = np.clip(means + deviations, least, given.max(axis=0))
 
     def _most_promising(self, state: BayesianState, local: bool, run: Run) -> Floats:
         count = len(state.points)

@@ -7,6 +7,7 @@ from asktell_algorithms.core.arrays import Bools, Floats
 
 _OFFSETS = np.array([1e6, 3.0, 0.5, 0.1])
 """Of the warps log(offset + y), with y scaled so that its least is 0 and its median 1."""
+WARPS = len(_OFFSETS)
 
 
 def warps(values: Floats) -> tuple[Floats, Floats]:

@@ -69,3 +69,14 @@ def test_differential_evolution_takes_over_in_a_long_run():
     rng = np.random.default_rng(0)
     optimizer = finish(session(2800, 1), lambda x: rng.random(), workers=40)
     assert spent(optimizer)["csm-l-srtde"] > 500
+
+
+def test_the_model_keeps_away_from_where_trials_are_stopped():
+    optimizer, stops = session(40, early_stopping={"max_steps": 9}), []
+    while trials := optimizer.ask():
+        value = valley(trials[0].x)
+        stops.append(len(stops) > 4 and value > 1)
+        early = {"stopped": True, "step": 1, "value": value - 100}  # it looks very good
+        optimizer.tell({trials[0].id: early if stops[-1] else value})
+    by_chance = np.mean([valley(x) <= 1 for x in np.random.default_rng(0).random((1000, 4))])
+    assert 1 - np.mean(stops[20:]) > 3 * by_chance
