@@ -68,12 +68,13 @@ def _peer_costs(peer: str, make: Maker, seed: int) -> list[float]:
 def regrets(make: Maker, seed: int) -> np.ndarray:
     """For each budget and solver: 0 at the least cost, and 1 at the median of random points."""
     problem = make(seed)
+    own_seed = 1000 + seed  # with the instance's own, a search would draw the same numbers
     peers = [_peer_costs(peer, make, seed) for peer in PEERS]
     found = np.array(
-        [[min(ours(problem, n, seed)), *(min(costs[:n]) for costs in peers)] for n in BUDGETS]
+        [[min(ours(problem, n, own_seed)), *(min(costs[:n]) for costs in peers)] for n in BUDGETS]
     )
     least = found.min() if problem.least is None else problem.least
-    usual = np.median(ours(problem, 100, seed, "random"))
+    usual = np.median(ours(problem, 100, own_seed, "random"))
     return np.maximum((found - least) / (usual - least), LEAST_REGRET)
 
 

@@ -56,5 +56,5 @@ def report() -> str:
             numbers = space.decode(point)
             milliseconds.append(1000 * (time.process_time() - start))
             assert space.allows(numbers).all()
-        rows.append([name, *(f"{q:.2f}" for q in np.quantile(milliseconds, [0.5, 0.95]))])
+        rows.append([name, *(f"{q:.2g}" for q in np.quantile(milliseconds, [0.5, 0.95]))])
     return table(["rules", "median, ms", "95th percentile, ms"], rows)

@@ -12,6 +12,8 @@ from benchmarks.report import table
 PARTS = [f"part{index}" for index in range(10)]
 ITEMS = list("abcdefgh")
 GOAL = 1e-3
+_INSTANCE = 1
+"""Keeps an instance's random numbers apart from those of the search."""
 Distance = Callable[[Sequence[int]], int]
 """Of an order, given as the hidden place of each of its items."""
 
@@ -29,7 +31,7 @@ def evaluations_to(goal: float, cost: Callable[[list[Any]], float], **settings: 
 
 def mixture(algorithm: str, budget: int, seed: int) -> int | None:
     """The cost is the squared distance from a random blend that lacks four of the ten parts."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng([seed, _INSTANCE])
     best = rng.permutation(np.append(rng.dirichlet(np.full(6, 2.0)), np.zeros(4)))
     return evaluations_to(
         GOAL,
@@ -50,7 +52,7 @@ DISTANCES: dict[str, Distance] = {
 
 
 def order(distance: Distance, seed: int, algorithm: str = "auto") -> int | None:
-    hidden = np.random.default_rng(seed).permutation(ITEMS).tolist()
+    hidden = np.random.default_rng([seed, _INSTANCE]).permutation(ITEMS).tolist()
     return evaluations_to(
         0,
         lambda x: float(distance([hidden.index(item) for item in x[0]])),
