@@ -131,11 +131,14 @@ class Lookup:
         wanted = wanted.render_derived()
         # The offset keeps the planner from merging the subquery into the join.
         found = query.where(column == cast(wanted.c.key, column.type)).offset(0).lateral()
+        self._single = Statement(query.where(column == bindparam("wanted")))
         self._statement = Statement(
             query.where(column.in_(select(listed.c.value))),
             on_postgres=select(found).select_from(wanted.join(found, true())),
         )
 
     def rows(self, tx: Connection, keys: Iterable[int | str], **values: Any) -> Rows:
-        items = [json.dumps(key) if isinstance(key, str) else str(key) for key in set(keys)]
-        return self._statement.rows(tx, keys=f"[{','.join(items)}]", **values)
+        distinct = [key if isinstance(key, str) else int(key) for key in set(keys)]
+        if len(distinct) == 1:  # a lone worker's case, and much cheaper
+            return self._single.rows(tx, wanted=distinct[0], **values)
+        return self._statement.rows(tx, keys=json.dumps(distinct), **values)
