@@ -11,6 +11,9 @@ from benchmarks.report import ROOT, hardware, table
 
 PAGE = ROOT / "docs" / "objectives.md"
 
+Cells = dict[tuple[str, int], Floats | None]
+"""By solver and budget, the share of the best known hypervolume on each problem."""
+
 
 def render(problems: Sequence[str]) -> str:
     cells = {(name, b): _shares(name, b, problems) for name in SOLVERS for b in BUDGETS}
@@ -19,15 +22,13 @@ def render(problems: Sequence[str]) -> str:
         for name, solver in SOLVERS.items()
     ]
     pairs = [("auto", _best_peer(cells, budget), budget) for budget in BUDGETS]
-    if pairs[0][1] != "optuna-gp":  # it takes a minute a run, so it may have only some of them
-        pairs.insert(0, ("auto", "optuna-gp", BUDGETS[0]))
     pairs += [(name, "gde3", BUDGETS[-1]) for name in ("shade", "csm-shade")]
-    leads = [row for pair in pairs if (row := _lead(*pair, problems))]
-    header = ["ours", "against", "evaluations", "problems", "hypervolume", "gaps", "ahead on"]
+    leads = [row for pair in pairs if (row := _lead(cells, *pair))]
+    header = ["ours", "against", "evaluations", "hypervolume", "gaps", "ahead on"]
     return "\n\n".join(
         [
             table(["evaluations", *(f"{b:,}" for b in BUDGETS)], [r for r in rows if any(r[1:])]),
-            "The next table has our lead on the same problems, with its standard error over them.",
+            "The next table has our lead, with its standard error over the problems.",
             table(header, leads),
             _costs(problems),
         ]
@@ -44,7 +45,7 @@ def _shares(name: str, budget: int, problems: Sequence[str]) -> Floats | None:
     return max((np.array([run.share for run in runs]) for runs in done), key=np.mean, default=None)
 
 
-def _cell(cells: dict[tuple[str, int], Floats | None], name: str, budget: int) -> str:
+def _cell(cells: Cells, name: str, budget: int) -> str:
     if (shares := cells[name, budget]) is None:
         return ""
     column = [each for (_, b), each in cells.items() if b == budget and each is not None]
@@ -55,17 +56,13 @@ def _cell(cells: dict[tuple[str, int], Floats | None], name: str, budget: int) -
     return " / ".join(texts)
 
 
-def _best_peer(cells: dict[tuple[str, int], Floats | None], budget: int) -> str:
+def _best_peer(cells: Cells, budget: int) -> str:
     means = {name: each.mean() for name in PEERS if (each := cells[name, budget]) is not None}
     return max(means, key=means.__getitem__, default="gde3")
 
 
-def _lead(ours: str, peer: str, budget: int, problems: Sequence[str]) -> list[str]:
-    setting = SOLVERS[peer].settings[budget][0]
-    shared = [name for name in problems if Run(peer, setting, name, budget).path.exists()]
-    if len(shared) < 2:
-        return []
-    first, second = _shares(ours, budget, shared), _shares(peer, budget, shared)
+def _lead(cells: Cells, ours: str, peer: str, budget: int) -> list[str]:
+    first, second = cells[ours, budget], cells[peer, budget]
     if first is None or second is None:
         return []
     leads = [
@@ -73,7 +70,7 @@ def _lead(ours: str, peer: str, budget: int, problems: Sequence[str]) -> list[st
         for lead in (first - second, gaps_reached(first) - gaps_reached(second))
     ]
     titles = SOLVERS[ours].title, SOLVERS[peer].title
-    return [*titles, f"{budget:,}", str(len(shared)), *leads, str((first > second).sum())]
+    return [*titles, f"{budget:,}", *leads, f"{(first > second).sum()} of {len(first)}"]
 
 
 def _costs(problems: Sequence[str]) -> str:
