@@ -84,7 +84,7 @@ def _read(
     for field, good in _consistent(plan, layout, trial, expected_id).items():
         if not good:
             raise InputError(field, "it does not fit the session or the rest of the trial")
-    fields = {"point_key": None, "feasible": None, "outside": False, **dict(trial)}
+    fields = {"point_key": None, "feasible": None, "outside": False, **vars(trial)}
     row = TrialRow(proposal=fields.pop("cargo"), **fields)
     try:
         record = record_of(row._replace(edits=None))
@@ -94,7 +94,9 @@ def _read(
         raise InputError("cargo", "a point lies outside the unit cube")
     if record.reports is not None and not (np.diff(record.reports[:, 0], prepend=-1) > 0).all():
         raise InputError("reports", "their steps are not in order")
-    _check_result(config, plan, record)
+    plain = not (row.notes or row.constraint_values or row.other_values)
+    if not (plain and row.state == "completed" and row.value is not None):  # checked already
+        _check_result(config, plan, record)
     if row.edits:
         record = _with_edits(plan, row)
     return row, record
