@@ -80,7 +80,7 @@ def contributions(front: Floats) -> Floats:
 
 def thinned(front: Floats, size: int) -> tuple[Ints, Ints]:
     """The `size` rows that cover a front best, and the rest. Each is in falling order of worth."""
-    rows, dropped = np.arange(len(front)), []
+    rows, dropped = np.arange(len(front)), list[int]()
     while True:
         rising = contributions(front[rows]).argsort(kind="stable")
         if len(rows) <= size:
