@@ -28,10 +28,10 @@ def train(params: dict[str, float], trial: asktell.Trial) -> float:
 
 
 def main() -> None:
-    stopping = {"max_steps": EPOCHS}
-    result = asktell.minimize(train, space=SPACE, early_stopping=stopping, budget=30, seed=1)
-    stopped, epochs = len(result.trials(state="stopped")), result.info["steps"]
-    print(f"error {result.best.value:.3f}  stopped {stopped}  epochs {epochs:.0f} of {30 * EPOCHS}")
+    stopping = {"max_steps": EPOCHS, "step_budget": 8 * EPOCHS}  # the price of 8 whole trials
+    result = asktell.minimize(train, space=SPACE, early_stopping=stopping, budget=100, seed=1)
+    trials, stopped, epochs = (result.info[name] for name in ("evaluations", "stopped", "steps"))
+    print(f"error {result.best.value:.3f}  trials {trials}  stopped {stopped}  epochs {epochs:.0f}")
 
 
 if __name__ == "__main__":

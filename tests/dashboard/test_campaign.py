@@ -111,7 +111,8 @@ def test_the_front_and_the_curves(dashboard, api):
         {"name": "route", "type": "permutation", "choices": ["n", "e", "s"]},
     ]
     goals = [{"name": "a"}, {"name": "b"}]
-    session = Session(api, space=space, objectives=goals, early_stopping={"max_steps": 3})
+    stopping = {"max_steps": 3, "min_steps": 1}
+    session = Session(api, space=space, objectives=goals, early_stopping=stopping)
     session.take(3, fixed={"gas": "air"}), session.take(fixed={"gas": "argon", "flow": 2.5})
     for trial_id, values in enumerate([[1, 5], [2, 6], [5, 1], [0.5, 9]], 1):
         if not session.report(trial_id, 1, values=values)["stop"]:

@@ -65,10 +65,11 @@ def test_the_beam_example_prints_a_front(output_of):
     assert len(lines) >= 8
 
 
-def test_the_early_stopping_example_saves_most_epochs(output_of):
-    error, epochs = numbers(output_of("early_stopping"), "error", "epochs")
+def test_the_early_stopping_example_buys_more_trials_with_its_steps(output_of):
+    error, trials, epochs = numbers(output_of("early_stopping"), "error", "trials", "epochs")
     assert error < 0.1
-    assert epochs < 0.6 * 30 * 27
+    assert trials >= 12
+    assert epochs < 9 * 27
 
 
 @pytest.fixture
