@@ -114,7 +114,7 @@ _NETWORK = (
     whole(32, 256, log=True),
     choice(2),
 )
-_SOLVER = (log(1e-3, 10), log(1e-3, 1), Axis(0, 1.5), Axis(0, 1), whole(3, 500, log=True))
+_SOLVER = (log(1e-4, 3), log(1e-3, 1), Axis(0, 1.5), Axis(0, 1), whole(3, 500, log=True))
 _SLOW = (log(1e-3, 1), whole(4, 512, log=True), *[Axis(0, 1)] * 4)
 
 SETS = {
