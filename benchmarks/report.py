@@ -1,4 +1,4 @@
-"""What every benchmark needs to write its part of docs/benchmarks.md."""
+"""What every benchmark needs to write its part of a page in docs/."""
 
 import json
 import os
@@ -27,10 +27,6 @@ def write_json(path: Path, data: object) -> None:
     draft = path.with_suffix(f".{os.getpid()}")
     draft.write_text(json.dumps(data))
     draft.replace(path)
-
-
-def met_or_missed(met: bool) -> str:
-    return "met" if met else "**missed**"
 
 
 def hardware() -> str:

@@ -8,8 +8,9 @@ benchmarks/requirements.txt installed:
   python -m benchmarks.quality --jobs 2
 
 Any option that selects runs prints per-function scores instead, and leaves the page alone. The
-page reports on instances 1-3, so tune on others:
+page reports on instances 1-3 of BBOB and on the study `reporting`, so tune on others:
 
+  python -m benchmarks.quality --studies tuning,tuning-cec2014
   python -m benchmarks.quality --studies 10d --budgets 1000 --solvers auto --instances 6-7
   python -m benchmarks.quality --studies noise,workers --solvers auto,cma-es --functions 1,8-10
 """
@@ -25,7 +26,7 @@ from benchmarks.quality.console import breakdown
 from benchmarks.quality.ours import DEFAULT
 from benchmarks.quality.peers import PEERS
 from benchmarks.quality.runs import Run, runs_of
-from benchmarks.quality.studies import STUDIES, Study
+from benchmarks.quality.studies import REPORTED, STUDIES, Study
 
 
 def _numbers(text: str) -> list[int]:
@@ -71,7 +72,6 @@ def _narrowed(study: Study, arguments: argparse.Namespace) -> Study:
         functions=[f for f in study.functions if f in (arguments.functions or study.functions)],
         instances=arguments.instances or study.instances,
         budgets=tuple(arguments.budgets or study.budgets),
-        subsets={} if arguments.functions or arguments.instances else study.subsets,
     )
 
 
@@ -98,11 +98,12 @@ def _perform(runs: list[Run], jobs: int) -> None:
 
 def main() -> None:
     arguments = _arguments()
-    studies = [_narrowed(STUDIES[name], arguments) for name in arguments.studies or STUDIES]
+    chosen = [STUDIES[name] for name in arguments.studies or ()] or REPORTED
+    studies = [_narrowed(study, arguments) for study in chosen]
     wanted = arguments.solvers or [DEFAULT, "peers"]
     # Listing the runs first fixes the source's hash before anything long begins.
     cells = [
-        (f"{study.name}, {solver}, {budget}", runs_of(study.given_to(solver), solver, budget))
+        (f"{study.name}, {solver}, {budget}", runs_of(study, solver, budget))
         for study in studies
         for solver in _solvers(study, wanted)
         for budget in reversed(study.budgets_of(solver))

@@ -14,9 +14,8 @@ _HEADINGS = {"score": "score", "regret": "regret", "rank": "error"}
 
 def breakdown(study: Study, solvers: Sequence[str], budget: int) -> str:
     """A column for each solver whose runs are complete, and a row for each function."""
-    parts = {name: study.given_to(name) for name in solvers}
-    records = {name: own for name in solvers if (own := records_of(parts[name], name, budget))}
-    by_function = {name: figures(parts[name], name, budget) for name in records}
+    records = {name: own for name in solvers if (own := records_of(study, name, budget))}
+    by_function = {name: figures(study, name, budget) for name in records}
 
     def line(title: str, cell: Callable[[str], float | str | None]) -> str:
         cells = (f"{c:.3g}" if isinstance(c, float) else c or "" for c in map(cell, records))
@@ -38,10 +37,10 @@ def breakdown(study: Study, solvers: Sequence[str], budget: int) -> str:
         f"\n{study.name}, {budget} evaluations, instances {list(study.instances)}",
         line("", str),
         *map(function_line, study.functions),
-        line(_HEADINGS[study.measure], lambda name: overall(parts[name], name, budget)),
+        line(_HEADINGS[study.measure], lambda name: overall(study, name, budget)),
     ]
     if study.measure == "regret":
-        lines.append(line("near faces", lambda n: overall(parts[n], n, budget, near_faces)))
+        lines.append(line("near faces", lambda n: overall(study, n, budget, near_faces)))
     if study.measure == "rank":
         lines.append(line("mean rank", rank))
     lines.append(line("problems", lambda name: str(len(records[name]))))

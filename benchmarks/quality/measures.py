@@ -61,9 +61,17 @@ def overall(study: Study, solver: str, budget: int, keep: Keep | None = None) ->
 def difference(
     study: Study, ours: str, peer: str, budget: int, keep: Keep | None = None
 ) -> Estimate | None:
-    """Our figure less the peer's, on the problems that the peer ran."""
-    mine, theirs = (figures(study.given_to(peer), name, budget, keep) for name in (ours, peer))
+    """Our figure less the peer's, function by function."""
+    mine, theirs = (figures(study, name, budget, keep) for name in (ours, peer))
     return Estimate.of([mine[f] - theirs[f] for f in theirs]) if mine and theirs else None
+
+
+def closest_peer(study: Study, budget: int, keep: Keep | None = None) -> str | None:
+    """The best of the peers that have a figure."""
+    sign = -1 if study.measure == "score" else 1
+    found = {peer: overall(study, peer, budget, keep) for peer in study.peers}
+    ranked = sorted((sign * figure, peer) for peer, figure in found.items() if figure is not None)
+    return ranked[0][1] if ranked else None
 
 
 def mean_rank(study: Study, ours: str, peer: str, budget: int) -> Estimate | None:

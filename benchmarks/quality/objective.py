@@ -10,7 +10,6 @@ from asktell_algorithms.core.arrays import Floats
 from benchmarks.quality.problems import Problem
 
 TARGETS: list[float] = np.logspace(2, -8, 51).tolist()
-CLOCK_EVERY = 100
 
 
 def share_reached(error: float) -> float:
@@ -33,8 +32,6 @@ class Record:
     """Pairs of an evaluation and the error after it, for each evaluation that lowered it."""
     evaluations: int = 0
     seconds: float = 0.0
-    clock: list[float] = field(default_factory=list)
-    """CPU seconds since the start, after every `CLOCK_EVERY` evaluations."""
     extras: dict[str, float] = field(default_factory=dict)
 
     def score(self, evaluations: int) -> float:
@@ -72,8 +69,6 @@ class Objective:
             record.progress.append([record.evaluations, error])
             reached = sum(error <= target for target in TARGETS)
             record.hits += [record.evaluations] * (reached - len(record.hits))
-        if record.evaluations % CLOCK_EVERY == 0:
-            record.clock.append(round(time.process_time() - self._started, 5))
         return problem.distort(value)
 
     def true_error(self, point: list[float]) -> float:

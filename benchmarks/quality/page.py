@@ -1,78 +1,98 @@
-"""The search-quality section of docs/benchmarks.md. Its prose is in page.md."""
+"""Writes docs/benchmarks.md. Its prose is in page.md."""
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable
 from pathlib import Path
 from string import Template
 
-from benchmarks.quality import plots
+from benchmarks.quality import plots, tables
+from benchmarks.quality.console import milliseconds
+from benchmarks.quality.measures import overall
+from benchmarks.quality.objective import Record, share_reached
 from benchmarks.quality.ours import DEFAULT
-from benchmarks.quality.peers import PEERS
-from benchmarks.quality.runs import records_of, score_of, solver_named
-from benchmarks.quality.studies import EVERY_THIRD, FIRST_INSTANCE, STUDIES, Study
-from benchmarks.quality.targets import TARGETS
-from benchmarks.report import PAGE, hardware, replace_section, table
+from benchmarks.quality.practical.task import near_faces
+from benchmarks.quality.runs import records_of
+from benchmarks.quality.studies import STUDIES
+from benchmarks.quality.tables import Column
+from benchmarks.report import PAGE, hardware, replace_section
 
 _GROUPS = {
-    "bbob": ("10d", "2d", "small", "5d", "20d"),
+    "bbob": ("10d",),
+    "more_bbob": ("10d-slow", "2d", "5d", "20d"),
     "conditions": ("rounded", "noise", "noise-floor", "mixint", "cut-box", "cec2022"),
 }
-"""Each has a table and a plot."""
+"""Each is one table."""
+_MISSING = "(not run)"
 
 
 def write() -> None:
-    for group in _GROUPS:
-        plots.draw(_columns(group), PAGE.parent / "images" / f"quality-{group}.png")
+    panels = [(column.study, column.budget) for column in _columns("bbob")]
+    plots.draw(panels, PAGE.parent / "images" / "quality-bbob.png")
     replace_section("quality", text())
 
 
 def text() -> str:
+    practical = STUDIES["reporting"]
+    regrets = [Column(str(budget), practical, budget) for budget in practical.budgets]
+    regrets += [Column(f"{b}, near faces", practical, b, near_faces) for b in practical.budgets]
     template = Template(Path(__file__).with_suffix(".md").read_text(encoding="utf-8"))
     return template.substitute(
-        {group: _scores(_columns(group)) for group in _GROUPS},
-        targets=table(("Target", "Measured", "Result"), (target.row() for target in TARGETS)),
-        subsets="; ".join(f"{s.mark} {s.description}" for s in (FIRST_INSTANCE, EVERY_THIRD)),
-        peers=table(("Peer", "Package", "Set-up", "CPU ms an evaluation"), map(_set_up, PEERS)),
+        {group: tables.comparison(_columns(group)) for group in _GROUPS},
+        regrets=tables.comparison(regrets),
+        instances=len(practical.instances),
+        by_task=tables.by_task(practical),
+        long_runs=tables.long_runs(STUDIES["cec2014"]),
+        first_instance=_first_instance(),
+        one_worker=_score("workers", ""),
+        many_workers=_score("workers", "+workers"),
+        idle=_of_runs("workers", "+workers", lambda runs: f"{_mean(runs, 'idle'):.1%}"),
+        import_copies=_of_runs("import", "+import", _copies),
+        campaign_copies=_of_runs("campaign", "+campaign", _copies),
+        recommendation=_of_runs("noise-floor", "+noisy", _answers),
+        early_cost=_of_runs("cost", "", _cost, budget=300),
+        long_cost=_of_runs("cost", "", _cost),
+        peers=tables.peers(),
         hardware=hardware(),
     )
 
 
-def _columns(group: str) -> list[tuple[Study, int]]:
-    return [(STUDIES[name], budget) for name in _GROUPS[group] for budget in STUDIES[name].budgets]
+def _columns(group: str) -> list[Column]:
+    studies = (STUDIES[name] for name in _GROUPS[group])
+    return [Column(f"{s.title}, {budget:,}", s, budget) for s in studies for budget in s.budgets]
 
 
-def _scores(columns: Sequence[tuple[Study, int]]) -> str:
-    header = ["", *(f"{study.title}, {budget:,}" for study, budget in columns)]
-    peers = [peer for peer in PEERS if any(peer in study.peers for study, _ in columns)]
-    rows = [
-        [solver_named(name).label, *(_cell(study, budget, name) for study, budget in columns)]
-        for name in (DEFAULT, *peers)
-    ]
-    instances = ("–".join(map(str, sorted({s.instances[0], s.instances[-1]}))) for s, _ in columns)
-    return table(header, [*rows, ["*Instances*", *instances]])
+def _score(name: str, variant: str) -> str:
+    score = overall(STUDIES[name], DEFAULT + variant, STUDIES[name].budgets[-1])
+    return _MISSING if score is None else f"{score:.3f}"
 
 
-def _cell(study: Study, budget: int, name: str) -> str | None:
-    """A score. On a subset, ours on the same problems follows. Otherwise the best is bold."""
-    solvers, part = (DEFAULT, *study.peers), study.given_to(name)
-    if name not in solvers or (score := score_of(part, name, budget)) is None:
-        return None
-    if name in study.subsets:
-        ours = score_of(part, DEFAULT, budget)
-        return f"{score:.3f}{study.subsets[name].mark}" + ("" if ours is None else f" ({ours:.3f})")
-    best = max(score_of(study, s, budget) or 0 for s in solvers if s not in study.subsets)
-    return f"**{score:.3f}**" if score == best else f"{score:.3f}"
+def _first_instance() -> str:
+    score = overall(STUDIES["10d"], DEFAULT, 10_000, lambda case: case.instance == 1)
+    return _MISSING if score is None else f"{score:.2f}"
 
 
-def _set_up(name: str) -> list[str | None]:
-    peer = PEERS[name]
-    study = next(study for study in STUDIES.values() if name in study.peers)
-    records = records_of(study.given_to(name), name, study.budgets_of(name)[-1])
-    costs = [1000 * record.seconds / record.evaluations for record in records]
-    packages = ", ".join(f"`{package}` {number}" for package, number in peer.releases.items())
-    return [
-        peer.label,
-        packages,
-        peer.settings,
-        f"{statistics.median(costs):.2f}" if costs else None,
-    ]
+def _of_runs(name: str, variant: str, say: Callable[[list[Record]], str], budget: int = 0) -> str:
+    """By default at the study's largest budget."""
+    records = records_of(STUDIES[name], DEFAULT + variant, budget or STUDIES[name].budgets[-1])
+    return say(records) if records else _MISSING
+
+
+def _mean(records: list[Record], extra: str) -> float:
+    return statistics.fmean(record.extras[extra] for record in records)
+
+
+def _copies(records: list[Record]) -> str:
+    most = max(record.extras["near_copies"] for record in records)
+    return f"{_mean(records, 'near_copies'):.1f} on average and {most:.0f} at most"
+
+
+def _answers(records: list[Record]) -> str:
+    recommended, seen = (
+        statistics.fmean(share_reached(record.extras[answer]) for record in records)
+        for answer in ("recommendation", "best_seen")
+    )
+    return f"{recommended:.3f}, against {seen:.3f}"
+
+
+def _cost(records: list[Record]) -> str:
+    return f"{milliseconds(records):.1f} ms"

@@ -25,7 +25,7 @@ def ecdf(records: Sequence[Record], evaluations: Floats) -> Floats:
 
 
 def draw(panels: Sequence[tuple[Study, int]], path: Path) -> None:
-    """A panel for each study and budget, with every solver that ran all of its problems."""
+    """A panel for each study and budget."""
     from matplotlib.figure import Figure
 
     rows = -(-len(panels) // _COLUMNS)
@@ -45,8 +45,10 @@ def draw(panels: Sequence[tuple[Study, int]], path: Path) -> None:
 def _panel(axes: Any, study: Study, budget: int) -> dict[str, Any]:
     evaluations, lines = np.geomspace(10, budget, 200), {}
     for name in (DEFAULT, *study.peers):
-        if name not in study.subsets and (records := records_of(study, name, budget)):
-            [lines[name]] = axes.plot(evaluations, ecdf(records, evaluations), **_style(name))
+        if records := records_of(study, name, budget):
+            [lines[name]] = axes.plot(
+                evaluations, ecdf(records, evaluations), **_style(name, study)
+            )
     axes.set(title=f"{study.title}, budget {budget:,}", xlabel="evaluations", xscale="log")
     axes.set(xlim=(10, budget), ylim=(0, None))
     axes.xaxis.set_major_formatter("{x:,.0f}")
@@ -56,8 +58,8 @@ def _panel(axes: Any, study: Study, budget: int) -> dict[str, Any]:
     return lines
 
 
-def _style(name: str) -> dict[str, Any]:
-    if name not in PEERS:
+def _style(name: str, study: Study) -> dict[str, Any]:
+    if name not in study.peers:
         return {"color": "black", "linewidth": 2.4, "zorder": 3}
-    line, colour = divmod(list(PEERS).index(name), len(_COLOURS))
+    line, colour = divmod(study.peers.index(name), len(_COLOURS))
     return {"color": _COLOURS[colour], "linestyle": _LINES[line % len(_LINES)], "linewidth": 1.3}

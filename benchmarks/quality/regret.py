@@ -31,9 +31,9 @@ def scales_of(problem: Problem, samples: int = 2000) -> Scales:
     limits = np.array([problem.constraints(x) if problem.constraints else [] for x in points])
     valid = np.sort(errors[np.isfinite(errors) & np.all(limits <= 0, axis=1)])
     # Half of all sets of 30 points hold one from this share of the sample. Where less than that
-    # is feasible, the worst feasible point sets the scale.
-    share = 1 - 0.5 ** (1 / RANDOM_POINTS)
-    error = valid[min(round(share * samples), len(valid) - 1)]
+    # is feasible there is no such median, and a random point's distance in value stands in.
+    place = round((1 - 0.5 ** (1 / RANDOM_POINTS)) * samples)
+    error = valid[place] if place < len(valid) else np.nanmedian(np.abs(errors))
     return Scales(float(error), np.median(np.abs(limits), axis=0).tolist())
 
 

@@ -17,7 +17,7 @@ from benchmarks.quality.solver import Solver
 from benchmarks.quality.studies import SUITES, TASKS, Study
 from benchmarks.report import CACHE, write_json
 
-_RUNS = CACHE / "quality" / "2"
+_RUNS = CACHE / "quality" / "3"
 """Raise the number when a problem, the scoring or the way our side is driven changes."""
 
 
@@ -84,8 +84,3 @@ def records_of(study: Study, solver: str, budget: int) -> list[Record]:
         return []
     records = [run.cached() for run in runs_of(study, solver, budget)]
     return [] if None in records else [record for record in records if record]
-
-
-def score_of(study: Study, solver: str, budget: int) -> float | None:
-    records = records_of(study, solver, budget)
-    return sum(record.score(budget) for record in records) / len(records) if records else None

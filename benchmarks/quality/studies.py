@@ -6,10 +6,10 @@ from functools import partial
 from typing import Literal
 
 from benchmarks.quality import designs, problems
-from benchmarks.quality.practical import task, tuning
+from benchmarks.quality.practical import reporting, task, tuning
 from benchmarks.quality.problems import Case, Problem
 
-TASKS = {"tuning": tuning.TASKS}
+TASKS = {"tuning": tuning.TASKS, "reporting": reporting.TASKS}
 SUITES: dict[str, Callable[[Case], Problem]] = {
     "bbob": problems.bbob,
     "rounded": problems.rounded,
@@ -25,20 +25,9 @@ SUITES: dict[str, Callable[[Case], Problem]] = {
 
 
 @dataclass(frozen=True)
-class Subset:
-    """The problems of a peer that is too slow for all: the first instance of some functions."""
-
-    step: int
-    mark: str
-    description: str
-
-
-FIRST_INSTANCE = Subset(1, "†", "instance 1 only")
-EVERY_THIRD = Subset(3, "‡", "instance 1 of every third function (f1, f4 … f22)")
-
-
-@dataclass(frozen=True)
 class Study:
+    """Every solver of a study runs all of its problems, so that their figures compare."""
+
     name: str
     title: str
     suite: str
@@ -46,12 +35,11 @@ class Study:
     peers: tuple[str, ...] = ()
     limits: Mapping[str, int] = field(default_factory=dict)
     """The largest budget that a slow peer is given."""
-    subsets: Mapping[str, Subset] = field(default_factory=dict)
     variants: tuple[str, ...] = ("",)
     """How our algorithm is run: endings of its name, as `our_solver` reads them."""
     dimension: int = 10
     functions: Sequence[int] = range(1, 25)
-    instances: Sequence[int] = (1, 2, 3)
+    instances: Sequence[int] = (1,)
     stop_when_solved: bool = True
     measure: Literal["score", "regret", "rank"] = "score"
 
@@ -65,27 +53,17 @@ class Study:
     def budgets_of(self, solver: str) -> list[int]:
         return [budget for budget in self.budgets if budget <= self.limits.get(solver, budget)]
 
-    def given_to(self, solver: str) -> "Study":
-        """The part of the study that a solver runs, and on which we are compared with it."""
-        if (subset := self.subsets.get(solver)) is None:
-            return self
-        functions, instances = self.functions[:: subset.step], self.instances[:1]
-        return replace(self, functions=functions, instances=instances, subsets={})
 
-
-_FAST = ("slsqp", "slsqp-ipop", "ipop")
+_FAST = ("slsqp", "ipop")
 _STRONG = (*_FAST, "lq-cma")
-_CLASSIC = (*_STRONG, "arrde", "jso", "l-shade", "scipy-de", "random")
-_ALL = (*_CLASSIC, "ngopt", "tpe")
-_SPARING_LQ = {"lq-cma": FIRST_INSTANCE}
 
-_PRACTICAL = Study(
+_TUNING = Study(
     "tuning",
     "Tuning half",
     "tuning",
     (30, 100, 300),
     ("bads", "cobyqa", "gp", "tpe"),
-    limits={"gp": 100},
+    limits={"gp": 30},
     dimension=0,
     functions=range(1, 13),
     instances=(1, 2),
@@ -99,10 +77,8 @@ _LONG = Study(
     ("l-srtde+batches",),
     variants=("+batches",),
     functions=range(2, 31, 3),
-    instances=(1,),
     measure="rank",
 )
-
 _IMPORT = Study(
     "import",
     "After an import",
@@ -110,57 +86,26 @@ _IMPORT = Study(
     (100,),
     variants=("+import",),
     dimension=3,
-    instances=(1,),
     stop_when_solved=False,
 )
 
-_STUDIES = (
-    _PRACTICAL,
-    _IMPORT,
-    replace(_IMPORT, name="campaign", budgets=(24,), variants=("+campaign",)),
-    _LONG,
-    replace(_LONG, name="tuning-cec2014", functions=[f for f in range(1, 31) if f % 3 != 2]),
+REPORTED = (
+    replace(_TUNING, name="reporting", title="Reporting half", suite="reporting"),
     Study(
         "10d",
         "10-D",
         "bbob",
         (200, 1000, 10_000),
-        _ALL,
-        limits={"lq-cma": 1000, "ngopt": 1000, "tpe": 200},
-        subsets={"ngopt": FIRST_INSTANCE, "tpe": FIRST_INSTANCE},
+        (*_STRONG, "arrde", "random"),
+        limits={"lq-cma": 1000},
+        instances=(1, 2, 3),
     ),
-    Study("10d-lq", "10-D", "bbob", (10_000,), ("lq-cma",), instances=(1,)),
-    Study(
-        "2d",
-        "2-D",
-        "bbob",
-        (200,),
-        _ALL,
-        subsets={"ngopt": FIRST_INSTANCE, "tpe": FIRST_INSTANCE},
-        dimension=2,
-    ),
-    Study("5d", "5-D", "bbob", (500,), _CLASSIC, dimension=5),
-    Study(
-        "small",
-        "5-D",
-        "bbob",
-        (50,),
-        _ALL,
-        subsets={"ngopt": FIRST_INSTANCE, "tpe": FIRST_INSTANCE},
-        dimension=5,
-    ),
-    Study(
-        "20d",
-        "20-D",
-        "bbob",
-        (2000,),
-        _CLASSIC,
-        subsets={"lq-cma": EVERY_THIRD},
-        dimension=20,
-        instances=(1,),
-    ),
-    Study("rounded", "Rounded", "rounded", (1000,), _STRONG, subsets=_SPARING_LQ),
-    Study("noise", "Fading noise", "noise-on-error", (1000,), _STRONG, subsets=_SPARING_LQ),
+    Study("10d-slow", "10-D", "bbob", (200,), (*_STRONG, "bads", "cobyqa", "ngopt", "tpe")),
+    Study("2d", "2-D", "bbob", (200,), _STRONG, dimension=2),
+    Study("5d", "5-D", "bbob", (50, 500), _STRONG, dimension=5),
+    Study("20d", "20-D", "bbob", (2000,), _FAST, dimension=20),
+    Study("rounded", "Rounded", "rounded", (1000,), _STRONG),
+    Study("noise", "Fading noise", "noise-on-error", (1000,), _STRONG),
     Study(
         "noise-floor",
         "Lasting noise",
@@ -168,54 +113,22 @@ _STUDIES = (
         (1000,),
         _FAST,
         variants=("", "+noisy"),
-        instances=(1, 2),
         stop_when_solved=False,
     ),
-    Study(
-        "mixint",
-        "Mixed integers",
-        "mixint",
-        (1000,),
-        ("tpe", "optuna-cma", "optuna-cma-margin"),
-        instances=(1,),
-    ),
-    Study(
-        "cut-box",
-        "Optimum on bounds",
-        "cut-box",
-        (1000,),
-        _STRONG,
-        subsets=_SPARING_LQ,
-        instances=(1, 2),
-    ),
-    Study(
-        "cec2022",
-        "CEC 2022",
-        "cec2022",
-        (1000,),
-        _STRONG,
-        subsets=_SPARING_LQ,
-        functions=range(1, 13),
-        instances=(1, 2),
-    ),
-    Study(
-        "designs",
-        "Designs",
-        "designs",
-        (5000,),
-        dimension=0,
-        functions=(1, 2, 3),
-        instances=range(1, 6),
-    ),
-    Study(
-        "cost",
-        "Cost",
-        "bbob",
-        (10_000,),
-        functions=(8, 15, 21),
-        instances=(1,),
-        stop_when_solved=False,
-    ),
-    Study("workers", "Workers", "bbob", (1000,), variants=("", "+workers"), instances=(1,)),
+    Study("mixint", "Mixed integers", "mixint", (1000,), ("optuna-cma",)),
+    Study("cut-box", "Optimum on bounds", "cut-box", (1000,), _FAST),
+    Study("cec2022", "CEC 2022", "cec2022", (1000,), _FAST, functions=range(1, 13)),
+    Study("workers", "Workers", "bbob", (1000,), variants=("", "+workers")),
+    _IMPORT,
+    replace(_IMPORT, name="campaign", budgets=(24,), variants=("+campaign",)),
+    _LONG,
+    Study("cost", "Cost", "bbob", (300, 10_000), functions=(8, 15, 21), stop_when_solved=False),
 )
-STUDIES = {study.name: study for study in _STUDIES}
+"""The studies of docs/benchmarks.md."""
+
+_OTHERS = (
+    _TUNING,
+    replace(_LONG, name="tuning-cec2014", functions=[f for f in range(1, 31) if f % 3 != 2]),
+    Study("designs", "Designs", "designs", (5000,), dimension=0, functions=(1, 2, 3)),
+)
+STUDIES = {study.name: study for study in (*REPORTED, *_OTHERS)}

@@ -1,99 +1,91 @@
-"""The verdicts and tables of the search-quality page, from made-up runs."""
+"""The figures and tables of the search-quality page, from made-up runs."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
-from benchmarks.quality import ours, page, runs
+from benchmarks.quality import measures, ours, page, runs, tables
 from benchmarks.quality.objective import Record
 from benchmarks.quality.peers import PEERS
+from benchmarks.quality.practical.task import near_faces
+from benchmarks.quality.regret import Scales
 from benchmarks.quality.solver import Solver
-from benchmarks.quality.targets import TARGETS
+from benchmarks.quality.studies import STUDIES
+from benchmarks.quality.tables import Column
 
 
-def record(reached, **fields):
-    extras = {"idle": 0.01, "best_seen": 1.0, "recommendation": 0.1}
-    usual = {"error": 1e-6, "evaluations": 200, "seconds": 0.2, "clock": [0.1, 0.2]}
-    return Record(**{"hits": [1] * reached, "extras": extras, **usual, **fields})
-
-
-def winning(run):
-    return record(10 if run.solver in PEERS else 40)
+def record(reached=10, error=0.4):
+    extras = {"idle": 0.01, "best_seen": 1.0, "recommendation": 0.1, "near_copies": 1}
+    return Record([1] * reached, error, [[1, error]], evaluations=200, seconds=0.2, extras=extras)
 
 
 @pytest.fixture
 def cache(monkeypatch):
     """Takes a function that gives the records which differ from a clear win."""
-
-    def fill(exceptions):
-        monkeypatch.setattr(runs.Run, "cached", lambda run: exceptions(run) or winning(run))
-
-    return fill
-
-
-@pytest.fixture(autouse=True)
-def made_up_versions(monkeypatch):
     monkeypatch.setattr(Solver, "releases", {})
     monkeypatch.setattr(ours, "fingerprint", lambda *patterns: "made up")
-    yield
+    monkeypatch.setattr(measures, "scales", lambda case: Scales(1.0, []))
+
+    def fill(exceptions):
+        def cached(run):
+            usual = record(40, 0.1) if run.solver.startswith("auto") else record()
+            return usual if (own := exceptions(run)) is False else own
+
+        monkeypatch.setattr(runs.Run, "cached", cached)
+
+    yield fill
     ours.our_solver.cache_clear()
 
 
-def missed():
-    return {text: said for text, said, result in (t.row() for t in TARGETS) if result != "met"}
+def cells(column):
+    rows = (line.strip("|").split("|") for line in tables.comparison([column]).splitlines()[2:])
+    return {label.strip(): cell.strip() for label, cell in rows}
 
 
-def test_a_clear_win_meets_every_target(cache):
-    cache(lambda run: None)
-    assert missed() == {}
-
-
-def test_a_draw_is_no_worse_but_not_above(cache):
-    cache(lambda run: run.solver == "jso" and record(40))
-    assert list(missed()) == [
-        f"10-D, {budget} evaluations: above every peer" for budget in ("200", "1,000", "10,000")
-    ]
-
-
-def test_a_slow_peer_is_compared_on_its_own_problems(cache):
-    cache(lambda run: run.solver == "auto" and run.case.instance == 1 and record(9))
-    assert missed()["10-D, 200 evaluations: above every peer"].startswith("−0.020 ± 0.000")
-    assert "| Optuna TPE | 0.196† (0.176) |  |  |" in page.text()
-
-
-@pytest.mark.parametrize(
-    ("solver", "suite", "fields", "target"),
-    [
-        ("auto", "designs", {"error": 0.001}, "Tension spring"),
-        ("auto+workers", "bbob", {"extras": {"idle": 0.06}}, "under 5% idle"),
-        ("auto+workers", "bbob", {"error": 1e-3}, "0.8 of one worker"),
-        ("auto", "bbob", {"seconds": 1.1}, "under 5 ms"),
-        ("auto", "bbob", {"clock": [0.1, 0.23]}, "second half"),
-        (
-            "auto+noisy",
-            "noise-on-value",
-            {"extras": {"best_seen": 1.0, "recommendation": 1.0}},
-            "recommendation",
-        ),
-    ],
-)
-def test_a_shortfall_misses_its_own_target_only(cache, solver, suite, fields, target):
-    cache(lambda run: (run.solver, run.case.suite) == (solver, suite) and record(40, **fields))
-    [text] = missed()
-    assert target in text
-
-
-def test_one_infeasible_run_misses_a_design(cache):
-    cache(lambda run: str(run.case) == "designs-d0-f3-i2" and record(0, error=math.inf))
-    assert list(missed().values()) == ["worst of 5 seeds: no feasible point"]
-
-
-def test_one_absent_run_leaves_no_score_and_no_verdict(monkeypatch):
-    def cached(run):
-        return None if (run.solver, str(run.case)) == ("ipop", "bbob-d5-f7-i2") else winning(run)
-
-    monkeypatch.setattr(runs.Run, "cached", cached)
+def test_the_page_is_whole_when_every_run_is_cached(cache):
+    cache(lambda run: False)
     text = page.text()
-    assert "| 5-D: no worse than any peer |  | not run |" in text
-    assert "| IPOP-CMA-ES | 0.196 | 0.196 | 0.196 | 0.196 |  |  | 0.196 |" in text
-    assert "| asktell `auto` | **0.784** |" in text
+    assert "(not run)" not in text
+    assert "| asktell `auto` | **0.784** | **0.784** | **0.784** |" in text
+
+
+def test_a_peer_that_wins_is_bold_and_our_lead_is_negative(cache):
+    cache(lambda run: run.solver == "lq-cma" and record(45))
+    found = cells(Column("", STUDIES["rounded"], 1000))
+    assert (found["asktell `auto`"], found[PEERS["lq-cma"].label]) == ("0.784", "**0.882**")
+    assert found["*Lead over the best peer*"] == "−0.098 ± 0.000"
+
+
+def test_more_instances_of_the_same_functions_do_not_shrink_the_standard_error(cache):
+    cache(lambda run: run.solver == "auto" and run.case.function == 1 and record(10))
+    for instances in ((1,), (1, 2, 3)):
+        study = replace(STUDIES["10d"], functions=(1, 2), instances=instances)
+        gap = measures.difference(study, "auto", "ipop", 200)
+        assert (gap.mean, gap.error) == pytest.approx((15 / 51, 15 / 51))
+
+
+def test_regret_is_a_geometric_mean_and_near_faces_counts_only_those_instances(cache):
+    cache(lambda run: run.solver == "auto" and near_faces(run.case) and record(error=1.6))
+    everywhere, near = (cells(Column("", STUDIES["tuning"], 30, k)) for k in (None, near_faces))
+    assert everywhere["asktell `auto`"] == "**0.400**"
+    assert (near["asktell `auto`"], near["PyBADS"]) == ("1.600", "**0.400**")
+    assert near["*Ratio to the best peer*"] == "4.00 (4.00 to 4.00)"
+
+
+def test_a_long_run_is_scored_by_what_it_had_found_within_each_budget():
+    run = Record(progress=[[3, 5.0], [100, 2.0], [101, 1.0]])
+    assert [run.error_after(used) for used in (2, 30, 100, 300)] == [math.inf, 5, 2, 1]
+
+
+def test_equal_errors_share_a_rank(cache):
+    errors = {1: 0.1, 2: 0.4, 3: 0.401, 4: 0.2, 5: 9.0}
+    cache(lambda run: run.solver == "auto" and record(error=errors[run.case.function]))
+    study = replace(STUDIES["cec2014"], functions=list(errors))
+    assert measures.mean_rank(study, "auto", "jso", 30_000).mean == pytest.approx(7 / 5)
+
+
+def test_one_absent_run_leaves_its_cell_empty(cache):
+    cache(lambda run: None if (run.solver, run.case.function) == ("ipop", 7) else False)
+    found = cells(Column("", STUDIES["rounded"], 1000))
+    assert (found["IPOP-CMA-ES"], found["SLSQP, restarted"]) == ("", "0.196")
