@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.arrays import Floats, Ints
 from asktell_algorithms.core.ranking import violation_of
 from asktell_algorithms.search.history import (
     COMPLETED,
@@ -29,6 +29,37 @@ _MOST_UNWRITTEN = 50_000
 """Roughly, in numbers."""
 
 
+class _Awaited:
+    """Each ordinary pending trial's numbers and proposal, side by side.
+
+    The latest batch is taken apart only when needed, since it is usually told whole and in order.
+    """
+
+    def __init__(self) -> None:
+        self._rows: dict[int, Floats] = {}
+        self._latest_ids: list[int] = []
+        self._latest: Floats = np.empty((0, 0))
+
+    def add(self, ids: range, rows: Floats) -> None:
+        self.by_id()
+        self._latest_ids, self._latest = list(ids), rows
+
+    def has(self, ids: Set[int]) -> bool:
+        return list(ids) == self._latest_ids or ids <= self.by_id().keys()
+
+    def take(self, ids: Collection[int]) -> tuple[Ints, Floats]:
+        if list(ids) != self._latest_ids:
+            return np.fromiter(ids, np.int64, len(ids)), np.array(list(map(self.by_id().pop, ids)))
+        first, self._latest_ids = self._latest_ids[0], []
+        return np.arange(first, first + len(ids)), self._latest
+
+    def by_id(self) -> dict[int, Floats]:
+        if self._latest_ids:
+            self._rows.update(zip(self._latest_ids, self._latest, strict=True))
+            self._latest_ids = []
+        return self._rows
+
+
 class MemoryHistory:
     """An ordinary trial is a row of some arrays. Any other is also kept as a whole record.
 
@@ -37,7 +68,7 @@ class MemoryHistory:
 
     def __init__(self) -> None:
         self.size = 0
-        self._awaited: dict[int, Floats] = {}  # each ordinary pending trial's numbers and proposal
+        self._awaited = _Awaited()
         self._unwritten: list[tuple[Told, float]] = []
         self._clock = 0.0
         self._table = Summary(
@@ -63,27 +94,27 @@ class MemoryHistory:
         ids = range(self.size + 1, self.size + 1 + len(numbers))
         if revision != self._revision:
             self._write()
-            self.replace(list(map(self._record, self._awaited)))
+            self.replace(list(map(self._record, self._awaited.by_id())))
             self._revision, self._width = revision, numbers.shape[1]
         self.size += len(numbers)
-        self._awaited.update(zip(ids, np.concatenate((numbers, proposals), axis=1), strict=True))
+        self._awaited.add(ids, np.concatenate((numbers, proposals), axis=1))
         for trial_id, key in zip(ids, keys, strict=False):
             self._set_key(trial_id, key)
 
     def are_ordinary(self, ids: Set[int], revision: int) -> bool:
         """Whether they are all just as an ask under this revision left them."""
-        return revision == self._revision and ids <= self._awaited.keys()
+        return revision == self._revision and self._awaited.has(ids)
 
     def note_results(
         self, ids: Collection[int], values: Floats, constraints: Mapping[int, list[float]]
     ) -> tuple[Told, Floats]:
         """Take results of ordinary trials. Returns them with their points, and their proposals."""
-        rows = np.array(list(map(self._awaited.pop, ids)))
+        told_ids, rows = self._awaited.take(ids)
         width, matrix = self._width, values[:, :0]
         if constraints:
             self._constraints.update(constraints)
             matrix = constraint_matrix(list(map(constraints.get, ids)))
-        told = Told(np.fromiter(ids, np.int64, len(ids)), rows[:, :width], values, matrix)
+        told = Told(told_ids, rows[:, :width], values, matrix)
         self._unwritten.append((told, self.now()))
         if len(self._unwritten) * rows.size > _MOST_UNWRITTEN:
             self._write()
@@ -115,7 +146,7 @@ class MemoryHistory:
             row, values = record.id - 1, record.values or ()
             self._records[record.id] = record
             self._set_key(record.id, record.key)
-            self._awaited.pop(record.id, None)
+            self._awaited.by_id().pop(record.id, None)
             self._widen(len(values))
             table.values[row] = np.nan
             table.values[row, : len(values)] = values
@@ -158,7 +189,7 @@ class MemoryHistory:
         table, row = self._write(), trial_id - 1
         state, values = STATES[table.states[row]], table.values[row]
         proposal = None
-        if (both := self._awaited.get(trial_id)) is not None:
+        if (both := self._awaited.by_id().get(trial_id)) is not None:
             revision, numbers, proposal = self._revision, both[: self._width], both[self._width :]
         else:
             block, place = self._places[row].tolist()
