@@ -40,8 +40,29 @@ def test_the_readme_with_curl(server):
 
 def test_the_readme_in_python(server):
     exec(snippets("README.md", "python", server), names := {})
+    assert names["result"].best.value < 1e-2
     assert names["session"].best.value < 1e-2
     assert names["optimizer"].best.value < 1e-2
+
+
+def cells(row):
+    return [cell.strip() for cell in row.strip("|").split("|")]
+
+
+def test_the_readme_s_figures_are_those_of_the_benchmark_pages():
+    figures = (ROOT / "README.md").read_text().partition("## Figures")[2].partition("\n## ")[0]
+    pages = "".join((ROOT / "docs" / name).read_text() for name in ("benchmarks.md", "speed.md"))
+    published = [cells(line) for line in pages.splitlines() if line.startswith("|")]
+    rows = [cells(line) for line in figures.splitlines() if re.match(r"\| (?!evaluations)", line)]
+    assert len(rows) >= 6
+    for name, *numbers in rows:
+        assert any(
+            name.startswith(row[0]) and row[0] and row[1 : 1 + len(numbers)] == numbers
+            for row in published
+        ), name
+    prose = " ".join(line for line in figures.splitlines() if not line.startswith("|"))
+    number = r"\d[\d,]*\d(?:\.\d+)?|\d(?:\.\d+)?"
+    assert set(re.findall(number, prose)) <= set(re.findall(number, pages))
 
 
 def test_the_api_page(server, http):
