@@ -128,6 +128,10 @@ def test_the_front_and_the_curves(dashboard, api):
     page.keyboard.press("Escape")
     expect(dashboard.card("Each parameter against the value")).to_contain_text("first of route")
 
+    dashboard.open("compare", session.id)
+    expect(dashboard.card("Best so far")).to_contain_text("only the first is plotted")
+
+    dashboard.open("sessions", session.id, "settings")
     before = session.show()
     dashboard.button("Change").click()
     page.get_by_label("Choices").first.fill("argon, air, neon")
@@ -138,6 +142,14 @@ def test_the_front_and_the_curves(dashboard, api):
         before["space"],
         before["objectives"],
     ]
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "csm-acos-shade"])
+def test_a_search_for_a_front_is_shown(dashboard, api, algorithm):
+    session = Session(api, algorithm=algorithm, objectives=[{"name": "a"}, {"name": "b"}])
+    session.tell(*({"id": trial["id"], "values": trial["x"]} for trial in session.take(6)))
+    dashboard.open("sessions", session.id, "search")
+    expect(dashboard.card("State")).to_contain_text(algorithm)
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,8 @@ export function compareView(references, signal) {
     patch(
       notes,
       missing > 0 && `${plural(missing, "session")} could not be found. `,
+      shown().some((run) => run?.session.objectives?.length > 1) &&
+        "Of several objectives, only the first is plotted. ",
       scale.note(values),
     );
     return chart.draw((colours) => ({
