@@ -25,20 +25,20 @@ def importance(model: Model) -> dict[str, Any]:
     count = int(np.clip(_PREDICTIONS // space.dimension, _FEWEST_POINTS, _MOST_POINTS))
     base, other = (space.spread(rng.random((count, space.dimension)), rng) for _ in range(2))
 
-    def predicted(unit: Floats) -> Floats:
-        return model.predict_scaled(space.encode(space.decode(unit)))[0]
+    def allowed(unit: Floats) -> Floats:
+        return space.encode(space.decode(unit))
 
-    at_base, spans = predicted(base), np.ptp(model.points, axis=0)
+    base_points = allowed(base)
+    at_base = model.predict_scaled(base_points)[0]
+    hardly_varied = np.ptp(model.points, axis=0) < _NARROW * np.ptp(base_points, axis=0)
     effects, narrow = dict.fromkeys(space.names, 0.0), []
     for parameter in space.parameters:
         items = parameter.choices if parameter.type == "permutation" else None
         names = [f"{parameter.name}[{item}]" for item in items] if items else [parameter.name]
         if (own := np.isin(space.free_names, names)).any():
-            change = predicted(np.where(own, other, base)) - at_base
+            change = model.predict_scaled(allowed(np.where(own, other, base)))[0] - at_base
             effects[parameter.name] = float(np.square(change).mean())
-            if (
-                spans[own] < _NARROW * np.ptp(space.encode(space.decode(base))[:, own], axis=0)
-            ).all():
+            if hardly_varied[own].all():
                 narrow.append(repr(parameter.name))
     if narrow:
         doubt = (
