@@ -4,7 +4,7 @@ Nothing watches the clock. An ask finds the lapsed leases, and only when the ses
 that there may be some.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.search import recording
 from asktell_algorithms.search.corrections import is_current, skipped
+from asktell_algorithms.search.history import TrialRecord
 from asktell_app.contract import answers
 from asktell_app.contract.requests import HeartbeatRequest, LeaseTerms, ReleaseRequest
 from asktell_app.usecases import views
@@ -102,8 +103,7 @@ def skip_lapsed(session: OpenSession) -> bool:
     if row.next_expiry is None or row.next_expiry > row.now:
         return False
     lapsed = list(map(record_of, trials.expired(tx, row.pk, row.now, _SEARCHED_FOR_FIXED)))
-    recording.write(session.search, [(old, skipped(old)) for old in lapsed])
-    session.events["trial_outdated"] += len(lapsed)
+    _skip(session, lapsed)
     row.next_expiry = trials.next_expiry(tx, row.pk)
     return bool(lapsed)
 
@@ -114,9 +114,13 @@ def _current(session: OpenSession, rows: list[TrialRow]) -> list[TrialRow]:
     earlier = (record_of(row) for row in rows if row.revision != plan.revision)
     outdated = {record.id: record for record in earlier if not is_current(plan, record)}
     if outdated:
-        recording.write(session.search, [(old, skipped(old)) for old in outdated.values()])
-        session.events["trial_outdated"] += len(outdated)
+        _skip(session, outdated.values())
     return sorted(row for row in rows if row.id not in outdated)
+
+
+def _skip(session: OpenSession, records: Collection[TrialRecord]) -> None:
+    recording.write(session.search, [(old, skipped(old)) for old in records])
+    session.events["trial_outdated"] += len(records)
 
 
 def _points(session: OpenSession, rows: list[TrialRow]) -> Handed:
@@ -142,10 +146,10 @@ def heartbeat(session: OpenSession, request: HeartbeatRequest) -> answers.Leases
     rows = named_trials(session, request.ids, "ids[{}]")
     held = [trial for trial in rows.values() if is_held(trial, request.worker)]
     session.events["lease_extended"] += len(held)
-    return _answer(request.ids, rows, extend(session, held, request.lease_seconds))
+    return _answer(request.ids, rows, _extend(session, held, request.lease_seconds))
 
 
-def extend(session: OpenSession, held: list[TrialRow], seconds: float | None) -> dict[int, float]:
+def _extend(session: OpenSession, held: list[TrialRow], seconds: float | None) -> dict[int, float]:
     """Renew leases, by default each for its own length. Returns when they run out."""
     usual, now = session.definition.lease_seconds, session.row.now
     lengths = {trial.id: seconds or trial.lease_seconds or usual for trial in held}
