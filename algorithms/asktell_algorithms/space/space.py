@@ -69,9 +69,6 @@ class Space(Region):
         """The parameters as a session's answer shows them."""
         return [parameter.declared() for parameter in self.parameters]
 
-    def declared_rules(self) -> list[dict[str, Any]]:
-        return [rule.model_dump() for rule in self.rules]
-
     def problem(
         self,
         *,
