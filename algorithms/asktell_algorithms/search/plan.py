@@ -83,6 +83,11 @@ class Plan:
         """The settings as JSON, without the name that a session of the service has."""
         return self.settings.model_dump_json(exclude={"name"})
 
+    @property
+    def documents(self) -> tuple[str, ...]:
+        """The `document` of every revision, from the first to this one."""
+        return (*self.earlier, self.document)
+
     def unproposed(self, numbers: Floats) -> Floats:
         """The proposals of points that did not come from the algorithm."""
         return self.layout.unproposed(self.space.encode(numbers))
@@ -100,7 +105,7 @@ class Plan:
     @cached_property
     def declared_by_revision(self) -> list[dict[str, dict[str, Any]]]:
         """For each revision, the named parameters as they were declared."""
-        spaces = (from_json(text)["space"] for text in (*self.earlier, self.document))
+        spaces = (from_json(text)["space"] for text in self.documents)
         return [{parameter["name"]: parameter for parameter in space or ()} for space in spaces]
 
     @cached_property
@@ -112,7 +117,7 @@ class Plan:
     @cached_property
     def labels_by_revision(self) -> list[list[str]]:
         """For each revision, its `Objectives.labels`."""
-        lists = (from_json(text).get("objectives") for text in (*self.earlier, self.document))
+        lists = (from_json(text).get("objectives") for text in self.documents)
         return labels_by_revision([[goal["name"] for goal in goals or ()] for goals in lists])
 
 

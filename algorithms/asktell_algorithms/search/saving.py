@@ -30,7 +30,7 @@ def save(search: Search, store: MemoryStore, path: Path) -> None:
     document = {
         "format": _FORMAT,
         "version": _VERSION,
-        "settings": [*search.plan.earlier, search.plan.document],
+        "settings": list(search.plan.documents),
         "counters": search.counters.dump(),
         "state": base64.b64encode(search.driver.dump()).decode(),
         "queue": store.queue,

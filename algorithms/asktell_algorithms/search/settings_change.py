@@ -57,7 +57,7 @@ def revised_plan(
     }
     if not (given.keys() - {"name", "budget"} or force):
         return None
-    earlier, fields = (*old.earlier, old.document), _merged(old, counters, given)
+    earlier, fields = old.documents, _merged(old, counters, given)
     fields["budget"] = change.budget or counters.budget
     if given.keys() & _SPACE:
         bare = make(fields | {"start_points": [], "candidates": None}, earlier)

@@ -59,8 +59,7 @@ def lock_names(tx: Transaction, caller: Caller) -> str:
 def add_session(
     tx: Transaction, caller: Caller, name: str | None, plan: Plan, counters: Counters
 ) -> SessionRow:
-    documents = [*plan.earlier, plan.document]
-    return sessions.add(tx, caller.project, name, documents[-1], counters.dump(), documents[:-1])
+    return sessions.add(tx, caller.project, name, plan.document, counters.dump(), plan.earlier)
 
 
 def create(service: Service, caller: Caller, request: CreateRequest, key: str | None) -> Reply:

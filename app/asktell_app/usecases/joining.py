@@ -59,7 +59,7 @@ class _Comparison:
     """A create request beside the revisions of one session."""
 
     def __init__(self, row: SessionRow, plan: Plan, request: CreateRequest, wanted: Plan) -> None:
-        self._documents, self._any_seed = (*plan.earlier, plan.document), request.seed is None
+        self._documents, self._any_seed = plan.documents, request.seed is None
         self._wanted = _comparable(wanted.document)
         self._budget = Counters.load(row.counters, plan).budget
         # A script still joins after the budget it started with was raised.

@@ -45,7 +45,7 @@ def settings(service: Service, caller: Caller, reference: str, query: SettingsQu
     with service.database.read() as tx:
         plan = service.find(tx, caller, reference)[1].plan
     revision = plan.at(query.revision or plan.revision).number
-    return Reply((*plan.earlier, plan.document)[revision - 1].encode())
+    return Reply(plan.documents[revision - 1].encode())
 
 
 def update(session: OpenSession, request: UpdateRequest) -> answers.Session:

@@ -55,7 +55,7 @@ class Definition:
 
 def _weight(definition: Definition) -> int:
     plan = definition.plan
-    size = 10 + len(plan.space.names) + sum(map(len, (plan.document, *plan.earlier))) // 100
+    size = 10 + len(plan.space.names) + sum(map(len, plan.documents)) // 100
     return min(size, _CACHED_PARAMETERS // 2)
 
 
