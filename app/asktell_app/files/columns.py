@@ -12,7 +12,7 @@ from asktell_app.files.text import fold
 
 # Optuna, scikit-learn, Ray Tune, Weights & Biases and Vizier, in that order.
 PARAMETER_PREFIXES = (PREFIX, "params_", "param_", "config/", "config.", "parameters.")
-BOOKKEEPING = re.compile(
+_BOOKKEEPING = re.compile(
     r"|#|no\.?|nr\.?|n°|index|number|row|tid|pid|interface|unnamed: \d+|arm name|duration"
     r"|trial\..*"
     r"|(?:.* )?id|(?:run|trial|sample|experiment|std|standard)(?: ?(?:no\.?|number|index|order|#))?"
@@ -64,8 +64,12 @@ def likely_values(table: Table, rows: Sequence[Row]) -> list[int]:
     for column in table.free():
         cells = [cell for row in rows[:50] if (cell := row[column]).strip()]
         if 2 * sum(bool(readings(cell)) for cell in cells) >= len(cells):
-            found += [column] * (not BOOKKEEPING.fullmatch(fold(table.header[column][:200])))
+            found += [column] * (not is_bookkeeping(table.header[column]))
     return sorted(found, key=lambda column: not sounds_like_a_value(table.header[column]))
+
+
+def is_bookkeeping(heading: str) -> bool:
+    return _BOOKKEEPING.fullmatch(fold(heading[:200])) is not None
 
 
 def sounds_like_a_value(heading: str) -> bool:
@@ -117,7 +121,7 @@ def note_lookalikes(table: Table) -> None:
     """Warn of an ignored column such as `Heat (actual)` beside `heat`."""
     used = {fold(use): column for column, use in table.uses.items() if use not in _NO_TWINS}
     for column in sorted(table.filled.difference(table.uses)):
-        if BOOKKEEPING.fullmatch(fold(table.header[column][:200])):
+        if is_bookkeeping(table.header[column]):
             continue
         words = re.findall(r"[^\W_]+", fold(table.header[column][:200]))[:8]
         spans = (" ".join(words[i:j]) for i in range(8) for j in range(len(words), i, -1))

@@ -75,7 +75,7 @@ def propose(
                 f"column {table.label(value)} was taken for the measured value; "
                 "choose another with value_column=HEADING"
             )
-    own = (c for c in parameters if not columns.BOOKKEEPING.fullmatch(fold(table.header[c][:200])))
+    own = (c for c in parameters if not columns.is_bookkeeping(table.header[c]))
     space = [column for column in prefixed or own if column != value]
     if not space:
         raise FileError("no column can be a parameter; each needs a heading, and numbers or names")
@@ -130,7 +130,7 @@ def _describe(
     filled = [row for row in rows if row[column].strip()]
     if not name or not filled:
         return None
-    if len(filled) < len(rows) and not columns.BOOKKEEPING.fullmatch(fold(name)):
+    if len(filled) < len(rows) and not columns.is_bookkeeping(name):
         message = f"column {table.label(column)} is empty in {len(rows) - len(filled)} rows"
         table.account.warn(message, "gaps")
     numeric = [row for row in filled if readings(row[column].removeprefix("'"))]
