@@ -4,8 +4,11 @@ import json
 import logging
 import os
 import sys
+from collections.abc import Mapping
 from contextvars import ContextVar
 from datetime import UTC, datetime
+from functools import cache
+from typing import Any
 
 from prometheus_client import (
     REGISTRY,
@@ -16,17 +19,33 @@ from prometheus_client import (
     multiprocess,
 )
 
-REQUESTS = Counter("asktell_requests", "Requests answered.", ["method", "route", "status"])
-LATENCY = Histogram(
+_REQUESTS = Counter("asktell_requests", "Requests answered.", ["method", "route", "status"])
+_LATENCY = Histogram(
     "asktell_request_seconds",
     "Time to answer a request.",
     ["method", "route"],
     buckets=(0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10),
 )
-EVENTS = Counter("asktell_events", "Committed changes to sessions, by kind.", ["event"])
+_EVENTS = Counter("asktell_events", "Committed changes to sessions, by kind.", ["event"])
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 log = logging.getLogger("asktell")
+
+
+def count_request(method: str, route: str, status: int, seconds: float) -> None:
+    _series(_REQUESTS, method, route, status).inc()
+    _series(_LATENCY, method, route).observe(seconds)
+
+
+def count_events(counts: Mapping[str, int]) -> None:
+    for event, count in counts.items():
+        _series(_EVENTS, event).inc(count)
+
+
+@cache
+def _series(metric: Counter | Histogram, *labels: str | int) -> Any:
+    """Looking one up takes longer than counting in it."""
+    return metric.labels(*labels)
 
 
 def metrics_text() -> bytes:
@@ -58,4 +77,7 @@ def start_logging(level: str) -> None:
     handler.setFormatter(_JsonLines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
+    # No line shows its caller, thread or process. Python's logging guide gives these switches.
+    logging._srcfile = None
+    logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False
     log.setLevel(level.upper())

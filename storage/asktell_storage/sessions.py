@@ -2,8 +2,9 @@
 
 import re
 import secrets
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 from sqlalchemy import bindparam, delete, insert, or_, select, update
 
@@ -43,6 +44,7 @@ _FIND = {key: Statement(query) for key, query in _NAMED.items()}
 _LOCK = {key: Statement(query.with_for_update(key_share=True)) for key, query in _NAMED.items()}
 _CHANGING = ("paused", "counters", "next_expiry", "updated_at")
 _SAVE = Statement(update(sessions).where(_c.pk == bindparam("session")), *_CHANGING)
+_stored = attrgetter(*_c.keys())
 
 
 def find(tx: Transaction, project: str, reference: str, *, lock: bool = False) -> SessionRow | None:
@@ -50,6 +52,17 @@ def find(tx: Transaction, project: str, reference: str, *, lock: bool = False) -
     key = "id" if SESSION_ID.fullmatch(reference) else "name"
     rows = (_LOCK if lock else _FIND)[key].rows(tx, project=project, reference=reference)
     return SessionRow(*rows[0]) if rows else None
+
+
+def watch(tx: Transaction, row: SessionRow) -> Callable[[], bool]:
+    """A check of whether the database still holds what `row` holds now."""
+    before = _stored(row)
+
+    def is_unchanged() -> bool:
+        found = find(tx, row.project, row.id)
+        return found is not None and _stored(found) == before
+
+    return is_unchanged
 
 
 def page(

@@ -5,9 +5,8 @@ SQLAlchemy's work for each execution costs several times what SQLite needs for t
 
 import json
 import operator
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import product
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 from sqlalchemy import (
     JSON,
@@ -32,57 +31,56 @@ Clause = Query | Insert | Update | Delete
 Values = Mapping[str, Any]
 Rows = list[tuple[Any, ...]]
 
+_BOOLEANS = {None: None, 0: False, 1: True}
+
 
 def driver_of(tx: Connection) -> Any:
     return tx.connection.dbapi_connection
-
-
-class _Outcome(NamedTuple):
-    rows: Rows
-    changes: int
 
 
 class _Compiled:
     def __init__(self, clause: Clause, columns: Sequence[str] | None, dialect: Dialect) -> None:
         compiled = clause.compile(dialect=dialect, column_keys=columns)
         self.text = str(compiled)
-        self._constants = {
+        self.constants = {
             name: bind.value for bind, name in compiled.bind_names.items() if not bind.required
         }
+        self.arrange = _arranger(compiled.positiontup)
         # As text, PostgreSQL would send bytes in hexadecimal.
-        self._cursor_options = {"binary": True} if dialect.name == "postgresql" else {}
-        self._order = compiled.positiontup
-        results = list(enumerate(clause.exported_columns))
-        self._writes = clause.is_dml
-        self._returns_rows = bool(results)
-        self._booleans = [
+        self.cursor_options = {"binary": True} if dialect.name == "postgresql" else {}
+        self.booleans = [
             index
-            for index, column in results
+            for index, column in enumerate(clause.exported_columns)
             if isinstance(column.type, Boolean) and not dialect.supports_native_boolean
         ]
+        """The columns that come back as integers."""
 
-    def arrange(self, each: Iterable[Values], shared: Values) -> list[Any]:
-        """Each row's parameters as the driver takes them: by position or by name."""
-        common = {**self._constants, **shared}
-        rows = [{**common, **row} for row in each]
-        if self._order is None:
-            return rows
-        pick = operator.itemgetter(*self._order)
-        return [pick(row) if len(self._order) > 1 else (pick(row),) for row in rows]
+    def execute(self, tx: Connection, values: Values) -> Any:
+        cursor = driver_of(tx).cursor(**self.cursor_options)
+        return cursor.execute(self.text, self.arrange({**self.constants, **values}))
 
-    def execute(self, driver: Any, values: Sequence[Any]) -> _Outcome:
-        cursor = driver.cursor(**self._cursor_options)
-        if len(values) == 1:  # spares PostgreSQL's driver the setting up of a pipeline
-            cursor.execute(self.text, values[0])
+    def execute_each(self, tx: Connection, rows: Iterable[Values], shared: Values) -> None:
+        cursor, common = driver_of(tx).cursor(**self.cursor_options), {**self.constants, **shared}
+        each = [self.arrange({**common, **row}) for row in rows]
+        if len(each) == 1:  # spares PostgreSQL's driver the setting up of a pipeline
+            cursor.execute(self.text, each[0])
         else:
-            cursor.executemany(self.text, values)
-        rows = cursor.fetchall() if self._returns_rows else []
-        if self._booleans:
-            rows = list(map(list, rows))
-            for row, index in product(rows, self._booleans):
-                row[index] = None if row[index] is None else bool(row[index])
-            rows = list(map(tuple, rows))
-        return _Outcome(rows, cursor.rowcount if self._writes else 0)
+            cursor.executemany(self.text, each)
+
+    def with_booleans(self, row: tuple[Any, ...]) -> tuple[Any, ...]:
+        cells = list(row)
+        for index in self.booleans:
+            cells[index] = _BOOLEANS[cells[index]]
+        return tuple(cells)
+
+
+def _arranger(order: Sequence[str] | None) -> Callable[[Values], Any]:
+    """What turns parameters into the form that the driver takes: by name, or in this order."""
+    if order is None:
+        return lambda values: values
+    if len(order) > 1:
+        return operator.itemgetter(*order)
+    return lambda values: [values[name] for name in order]
 
 
 class Statement:
@@ -97,18 +95,17 @@ class Statement:
         self._forms: dict[str, _Compiled] = {}
 
     def rows(self, tx: Connection, **values: Any) -> Rows:
-        return self._execute(tx, [{}], values).rows
+        form = self._form(tx)
+        rows: Rows = form.execute(tx, values).fetchall()
+        return list(map(form.with_booleans, rows)) if form.booleans else rows
 
     def run(self, tx: Connection, **values: Any) -> int:
-        """Returns how many rows it changed."""
-        return self._execute(tx, [{}], values).changes
+        """For a statement that gives no rows. Returns how many it changed."""
+        changes: int = self._form(tx).execute(tx, values).rowcount
+        return changes
 
     def run_each(self, tx: Connection, rows: Iterable[Values], **shared: Any) -> None:
-        self._execute(tx, rows, shared)
-
-    def _execute(self, tx: Connection, each: Iterable[Values], shared: Values) -> _Outcome:
-        form = self._form(tx)
-        return form.execute(driver_of(tx), form.arrange(each, shared))
+        self._form(tx).execute_each(tx, rows, shared)
 
     def _form(self, tx: Connection) -> _Compiled:
         name = tx.dialect.name

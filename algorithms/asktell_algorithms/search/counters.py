@@ -1,6 +1,7 @@
 """The small part of a search, which every ask and tell reads and writes."""
 
 from dataclasses import dataclass, fields
+from itertools import compress
 from operator import attrgetter
 from typing import Self
 
@@ -70,7 +71,8 @@ class Counters:
 
     def dump(self) -> str:
         """As JSON, without the counters that are zero."""
-        saved = {name: value for name, value in zip(_NAMES, _values(self), strict=True) if value}
+        values = _values(self)
+        saved = dict(compress(zip(_NAMES, values, strict=True), values))
         if self.best:
             saved["best"] = self.best.saved()
         if self.recommendation:

@@ -185,8 +185,9 @@ def reading_arrays(readings: Sequence[Reading], objectives: Objectives) -> tuple
 
 def constraint_matrix(rows: Sequence[Sequence[float] | None]) -> Floats:
     """One row for each result, padded with NaN."""
-    matrix = np.full((len(rows), max(map(len, filter(None, rows)), default=0)), np.nan)
-    if matrix.size:
-        for index, row in enumerate(rows):
-            matrix[index, : len(row or ())] = row or ()
+    if not any(rows):
+        return np.empty((len(rows), 0))
+    matrix = np.full((len(rows), max(map(len, filter(None, rows)))), np.nan)
+    for index, row in enumerate(rows):
+        matrix[index, : len(row or ())] = row or ()
     return matrix

@@ -10,8 +10,7 @@ import asyncio
 import contextvars
 from collections import Counter, deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice, takewhile
 from time import monotonic
@@ -19,6 +18,7 @@ from typing import Any, Literal, TypeVar
 
 from asktell_app.config import Config
 from asktell_app.errors import OverloadedError
+from asktell_app.http.threads import Threads
 
 T = TypeVar("T")
 Item = TypeVar("Item")
@@ -40,10 +40,19 @@ class _Job:
     context: contextvars.Context = field(default_factory=contextvars.copy_context)
     queued_at: float = field(default_factory=monotonic)
 
+    def settle(self, outcome: Any) -> None:
+        if self.outcome.cancelled():
+            return
+        if isinstance(outcome, Exception):
+            self.outcome.set_exception(outcome)
+        else:
+            self.outcome.set_result(outcome)
+
 
 class Admission:
     def __init__(self, config: Config) -> None:
-        self._threads = ThreadPoolExecutor(config.threads, "asktell")
+        self._threads = Threads(config.threads)
+        self._for_large_bodies = Threads(1)  # parsed, one takes many times its size
         self._most_waiting = config.max_waiting
         self._room = {
             "memory": _BODIES_IN_MEMORY * config.max_body_bytes,
@@ -52,8 +61,6 @@ class Admission:
         self._waiting = 0
         self._waiting_for: Counter[Hashable] = Counter()
         self._queues: dict[Hashable, deque[_Job]] = {}
-        self._tasks: set[asyncio.Task[None]] = set()
-        self._large = asyncio.Lock()
 
     def check_room(self) -> None:
         if self._waiting >= self._most_waiting:
@@ -115,12 +122,11 @@ class Admission:
         return result
 
     async def _enqueue(self, job: _Job, queue: Hashable) -> Any:
-        if queue not in self._queues:
-            self._queues[queue] = deque()
-            task = asyncio.create_task(self._work_off(queue))
-            self._tasks.add(task)
-            task.add_done_callback(self._tasks.discard)
-        self._queues[queue].append(job)
+        if queue in self._queues:
+            self._queues[queue].append(job)
+        else:
+            self._queues[queue] = deque([job])
+            self._start_next(queue)
         try:
             return await job.outcome
         finally:
@@ -129,20 +135,8 @@ class Admission:
             if not job.outcome.cancelled():
                 del job.outcome
 
-    async def _work_off(self, queue: Hashable) -> None:
+    def _start_next(self, queue: Hashable) -> None:
         jobs = self._queues[queue]
-        while jobs:
-            for outcome in await self._run_next(jobs):
-                waiting = jobs.popleft().outcome
-                if waiting.cancelled():
-                    continue
-                if isinstance(outcome, Exception):
-                    waiting.set_exception(outcome)
-                else:
-                    waiting.set_result(outcome)
-        del self._queues[queue]
-
-    async def _run_next(self, jobs: deque[_Job]) -> Sequence[Any]:
         first = jobs[0]
         alike = takewhile(lambda job: job.group == first.group, jobs)
         items = [job.item for job in islice(alike, _MOST_TOGETHER)]
@@ -150,17 +144,19 @@ class Admission:
         def run_unless_stale() -> Sequence[Any]:
             if monotonic() > first.queued_at + _LONGEST_WAIT:
                 return [OverloadedError("the request waited too long for its turn; try again")]
-            return first.run_together(items)
+            return first.context.run(first.run_together, items)
 
-        loop = asyncio.get_running_loop()
-        try:
-            # Parsed, a large body takes many times its size: one at a time.
-            async with self._large if first.is_large else nullcontext():
-                return await loop.run_in_executor(
-                    self._threads, first.context.run, run_unless_stale
-                )
-        except Exception as error:
-            return [error] * len(items)
+        def answer(outcomes: Sequence[Any] | Exception) -> None:
+            for outcome in [outcomes] * len(items) if isinstance(outcomes, Exception) else outcomes:
+                jobs.popleft().settle(outcome)
+            if jobs:
+                self._start_next(queue)
+            else:
+                del self._queues[queue]
+
+        threads = self._for_large_bodies if first.is_large else self._threads
+        threads.submit(run_unless_stale, answer)
 
     def close(self) -> None:
-        self._threads.shutdown()
+        self._threads.close()
+        self._for_large_bodies.close()

@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from asktell_app.http import problems
 from asktell_app.http.calls import Runtime
+from asktell_app.http.request import IndexedRequest
 from asktell_app.http.routing import Route
 
 _SESSIONS = "/v1/sessions/"
@@ -30,7 +31,7 @@ class Dispatcher:
         try:
             if scope["type"] == "http" and (found := self._find(scope["method"], scope["path"])):
                 scope["route"], scope["path_params"] = found  # the route labels the metrics
-                answer = await found[0].serve(self._runtime, Request(scope, receive))
+                answer = await found[0].serve(self._runtime, IndexedRequest(scope, receive))
         except problems.EXPECTED as error:
             answer = await problems.refuse(Request(scope), error)
         await answer(scope, receive, send)

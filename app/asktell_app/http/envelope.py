@@ -56,8 +56,7 @@ class Envelope:
 def _record(scope: Scope, status: int, seconds: float) -> None:
     method = scope["method"] if scope["method"] in _METHODS else "other"
     route = getattr(scope.get("route"), "path", "other")
-    telemetry.REQUESTS.labels(method, route, status).inc()
-    telemetry.LATENCY.labels(method, route).observe(seconds)
+    telemetry.count_request(method, route, status, seconds)
     fields = {
         "method": method,
         "path": scope["path"][:300],

@@ -6,7 +6,7 @@ outcome is the same as if they had run one after another.
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from pydantic import BaseModel
@@ -19,7 +19,6 @@ from asktell_app.usecases.service import Caller, Service
 from asktell_storage import sessions
 from asktell_storage.database import Transaction, allow_suspension
 from asktell_storage.errors import DatabaseUnavailableError
-from asktell_storage.sessions import SessionRow
 from asktell_storage.suspension import OvertakenError
 
 _SHARING_SECONDS = 0.025
@@ -122,20 +121,13 @@ class _Attempt:
                     break
             session.save()
             replies.save()
-        for event, count in session.events.items():
-            telemetry.EVENTS.labels(event).inc(count)
+        telemetry.count_events(session.events)
         return answers
 
     def _open(self, tx: Transaction) -> OpenSession:
         row, definition = self.service.find(tx, self.caller, self.reference, lock=True)
         if self.suspendable:
-            found = replace(row)
-            allow_suspension(tx, lambda: _is_unchanged(tx, found))
+            allow_suspension(tx, sessions.watch(tx, row))
         # Every change must move `updated_at`, however coarse the clock: waiting asks go by it.
         row.now = max(row.now, row.updated_at + _TICK)
         return OpenSession(self.service, tx, row, definition)
-
-
-def _is_unchanged(tx: Transaction, found: SessionRow) -> bool:
-    row = sessions.find(tx, found.project, found.id)
-    return row is not None and replace(row, now=found.now) == found
