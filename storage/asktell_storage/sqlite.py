@@ -14,7 +14,8 @@ from asktell_storage.errors import (
     DatabaseUnavailableError,
     StorageError,
 )
-from asktell_storage.suspension import SuspendableConnection, WriteLock
+from asktell_storage.suspension import SuspendableConnection
+from asktell_storage.write_lock import WriteLock
 
 _PASSING_FAULTS = {  # by the start of the error's name
     "SQLITE_BUSY": BUSY,

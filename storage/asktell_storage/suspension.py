@@ -1,10 +1,12 @@
 """Keeping one session's slow step from stalling the others on SQLite, which has one writer.
 
-A transaction that allows it is suspended when it has run no statement for a few milliseconds: a
-timer rolls it back and frees the write lock. Before its next statement it takes the lock again,
-checks that nobody has changed what it had read, and repeats its writes.
+A transaction that allows it is suspended when it has run no statement for a few milliseconds, or
+has kept another writer waiting while it reads: it is rolled back and frees the write lock. Before
+its next statement it takes the lock again, checks that nobody has changed what it had read, and
+repeats its writes.
 """
 
+import math
 import sqlite3
 import threading
 import time
@@ -14,53 +16,20 @@ from typing import Any, Self
 
 from sqlalchemy.exc import DontWrapMixin
 
-from asktell_storage.errors import BUSY, LOCK_SECONDS, DatabaseUnavailableError
+from asktell_storage.errors import DatabaseUnavailableError
+from asktell_storage.write_lock import WriteLock
 
 _Method = Callable[..., sqlite3.Cursor]
 
 _IDLE_SECONDS = 0.005
-_TIMER_LINGERS_SECONDS = 0.2
+_TURN_SECONDS = 0.02
+_BULKY_SECONDS = 0.005
+"""Writes that take this long have filled much of the log."""
+_CHECKPOINT_PAGES = 1000  # SQLite's default
 
 
 class OvertakenError(DontWrapMixin, Exception):
     """A suspended transaction cannot go on. Nothing of it is stored; run all of it again."""
-
-
-class WriteLock:
-    """SQLite's own wait polls, which is slow and unfair, so threads queue here first."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._next = threading.Lock()  # keeps whoever frees the lock from taking it straight back
-        self._holder: SuspendableConnection | None = None
-        self._timer_runs = False
-        self._timer_wanted_until = 0.0
-
-    def acquire(self, holder: "SuspendableConnection") -> None:
-        deadline = time.monotonic() + LOCK_SECONDS
-        with self._next:
-            if not self._lock.acquire(timeout=max(0, deadline - time.monotonic())):
-                raise DatabaseUnavailableError(BUSY)
-        self._holder = holder
-        self._timer_wanted_until = time.monotonic() + _TIMER_LINGERS_SECONDS
-        if not self._timer_runs:
-            self._timer_runs = True
-            threading.Thread(target=self._watch, name="asktell-suspension", daemon=True).start()
-
-    def release(self, holder: "SuspendableConnection") -> None:
-        if self._holder is holder:
-            self._holder = None
-            self._lock.release()
-
-    def _watch(self) -> None:
-        while True:
-            time.sleep(2 * _IDLE_SECONDS)
-            if holder := self._holder:
-                holder.suspend_if_idle()
-            elif time.monotonic() > self._timer_wanted_until and self._lock.acquire(blocking=False):
-                self._timer_runs = False
-                self._lock.release()
-                return
 
 
 class SuspendableConnection(sqlite3.Connection):
@@ -74,7 +43,9 @@ class SuspendableConnection(sqlite3.Connection):
         self._writes: list[tuple[_Method, str, Any]] = []
         self._writing_seconds = 0.0
         self._last_used = time.monotonic()
-        self._suspended = self._overtaken = self._outside = False
+        self._turn_began = math.inf
+        """Infinite while it is suspended, and until its writes have been repeated."""
+        self._suspended = self._overtaken = self._outside = self._owes_checkpoint = False
         self.unread: set[sqlite3.Cursor] = set()
         """Cursors that may still have rows to give, and that a rollback would disturb."""
 
@@ -86,14 +57,17 @@ class SuspendableConnection(sqlite3.Connection):
             yield
         finally:
             with self._in_use:
+                owes_checkpoint = self._owes_checkpoint
                 self._reset()
                 with suppress(sqlite3.Error):
                     super().rollback()  # after a commit that failed; else there is nothing to undo
                 lock.release(self)
+            if owes_checkpoint:
+                self._checkpoint()
 
     def allow_suspension(self, is_unchanged: Callable[[], bool]) -> None:
         """Call it before the first write. `is_unchanged` reads the database without them."""
-        self._last_used = time.monotonic()
+        self._last_used = self._turn_began = time.monotonic()
         self._is_unchanged = is_unchanged
 
     def forbid_suspension(self) -> None:
@@ -118,6 +92,9 @@ class SuspendableConnection(sqlite3.Connection):
 
     def commit(self) -> None:
         self.forbid_suspension()
+        if self._writing_seconds > _BULKY_SECONDS:
+            self._owes_checkpoint = True
+            self.execute("PRAGMA wal_autocheckpoint=0")
         super().commit()
 
     def rollback(self) -> None:
@@ -130,6 +107,8 @@ class SuspendableConnection(sqlite3.Connection):
             if self._outside:
                 self._run_outside(method, cursor, text, values)
                 return
+            if self._lock.is_awaited and self._has_had_its_turn():
+                self._suspend()
             self._resume()
             started = time.monotonic()
             method(cursor, text, values)
@@ -151,13 +130,18 @@ class SuspendableConnection(sqlite3.Connection):
         finally:
             self._in_use.release()
 
+    def _has_had_its_turn(self) -> bool:
+        # The more it has written, the longer its turn, since all that is written again.
+        due = self._turn_began + _TURN_SECONDS + 3 * self._writing_seconds
+        return self._may_suspend() and time.monotonic() > due
+
     def _may_suspend(self) -> bool:
         return self._is_unchanged is not None and not self.unread and not self._overtaken
 
     def _suspend(self) -> None:
         with suppress(sqlite3.Error):  # the transaction meets it when it goes on
             super().rollback()
-        self._suspended = True
+        self._suspended, self._turn_began = True, math.inf
         self._lock.release(self)
 
     def _run_outside(self, method: _Method, cursor: "_Cursor", text: str, values: Any) -> None:
@@ -173,6 +157,17 @@ class SuspendableConnection(sqlite3.Connection):
     def _begin(self) -> None:
         self._lock.acquire(self)
         super().cursor().execute("BEGIN IMMEDIATE")
+
+    def _checkpoint(self) -> None:
+        """Copy the log into the database while others write. A commit would keep them waiting."""
+        with suppress(Exception), self._lock.checkpointing:  # if it fails, a later commit does it
+            self.execute(f"PRAGMA wal_autocheckpoint={_CHECKPOINT_PAGES}")
+            self.execute("PRAGMA wal_checkpoint")
+            try:  # the log starts afresh only once what they added has been copied too
+                self._lock.acquire(self)
+                self.execute("PRAGMA wal_checkpoint")
+            finally:
+                self._lock.release(self)
 
     def _resume(self) -> None:
         if self._suspended:
@@ -192,6 +187,7 @@ class SuspendableConnection(sqlite3.Connection):
             return False
         for method, text, values in self._writes:
             method(super().cursor(), text, values).fetchall()
+        self._turn_began = time.monotonic()
         return True
 
 
