@@ -1,18 +1,21 @@
-"""A project's sessions taken together, and sessions that are being restored and belong to none.
+"""A project's sessions taken together, and hidden sessions, which belong to none.
 
-A large restore takes many transactions, so that it holds up no other session. Its session is made
-in `UNFINISHED`, where no caller can see it, and the last transaction moves it to its project.
+A large restore or deletion takes many transactions, so that it holds up no other session. Meanwhile
+its session is in `HIDDEN`, where no caller can see it.
 """
 
 from sqlalchemy import delete, distinct, func, select, update
 
+from asktell_storage import replies
 from asktell_storage.database import Transaction, lock
 from asktell_storage.dialects import Now
 from asktell_storage.sessions import SessionRow
 from asktell_storage.tables import revisions, sessions, trials
 
-UNFINISHED = ""
+HIDDEN = ""
 """No project can have this name."""
+
+_ABANDONED_SECONDS = 3600.0
 
 
 def lock_project(tx: Transaction, project: str) -> str:
@@ -26,28 +29,30 @@ def counters_of_sessions(tx: Transaction, project: str) -> list[str]:
 
 
 def keep_alive(tx: Transaction, session: int) -> bool:
-    """Mark an unfinished session as still being worked on. False if it has been cleared away."""
+    """Mark a hidden session as still being worked on. False if it has been cleared away."""
     touch = update(sessions).where(sessions.c.pk == session).values(updated_at=Now())
     return tx.execute(touch).rowcount > 0
 
 
-def abandoned(tx: Transaction, idle_seconds: float) -> list[int]:
-    """Unfinished sessions whose server seems to have died."""
-    idle = sessions.c.project == UNFINISHED, sessions.c.updated_at < Now() - idle_seconds
+def abandoned(tx: Transaction) -> list[int]:
+    """Hidden sessions that were deleted, or whose restoring server seems to have died."""
+    idle = sessions.c.project == HIDDEN, sessions.c.updated_at < Now() - _ABANDONED_SECONDS
     return list(tx.scalars(select(sessions.c.pk).where(*idle)))
 
 
-def remove_some(tx: Transaction, session: int, most_trials: int) -> bool:
-    """Delete an unfinished session's last trials, or else the session. True once it is gone."""
-    unfinished = sessions.c.pk == session, sessions.c.project == UNFINISHED
-    if tx.scalar(select(sessions.c.pk).where(*unfinished).with_for_update()) is None:
+def remove_some(tx: Transaction, session: int, most: int) -> bool:
+    """Delete some of a hidden session's replies and trials, or else it. True once it is gone."""
+    hidden = sessions.c.pk == session, sessions.c.project == HIDDEN
+    if (scope := tx.scalar(select(sessions.c.id).where(*hidden).with_for_update())) is None:
         return True
+    if replies.remove_some(tx, scope, most) == most:
+        return False
     own = trials.c.session == session
     last = tx.scalar(select(func.max(trials.c.id)).where(own)) or 0
-    if last <= most_trials:
-        tx.execute(delete(sessions).where(*unfinished))
+    if last <= most:
+        tx.execute(delete(sessions).where(*hidden))
         return True
-    tx.execute(delete(trials).where(own, trials.c.id > last - most_trials))
+    tx.execute(delete(trials).where(own, trials.c.id > last - most))
     return False
 
 
@@ -60,3 +65,9 @@ def move_in(tx: Transaction, row: SessionRow, project: str, name: str | None) ->
     row.project, row.name = project, name
     tx.execute(update(sessions).where(sessions.c.pk == row.pk).values(project=project, name=name))
     tx.execute(update(revisions).where(revisions.c.session == row.pk).values(name=name))
+
+
+def move_out(tx: Transaction, row: SessionRow) -> None:
+    """Hide a session, and mark it as abandoned."""
+    hidden = {"project": HIDDEN, "name": None, "updated_at": 0.0}
+    tx.execute(update(sessions).where(sessions.c.pk == row.pk).values(hidden))

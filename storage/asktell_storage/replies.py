@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from sqlalchemy import bindparam, delete, insert, select, tuple_, update
+from sqlalchemy import ColumnElement, bindparam, delete, insert, select, tuple_, update
 
 from asktell_storage.database import Transaction
 from asktell_storage.dialects import Now
@@ -42,6 +42,15 @@ def replace(tx: Transaction, scope: str, by_key: Mapping[str, ReplyRow]) -> None
 def prune(tx: Transaction, age_seconds: float, limit: int) -> int:
     """Delete up to `limit` older replies, and return how many went."""
     cutoff = tx.execute(select(Now())).scalar_one() - age_seconds
-    old = select(_c.scope, _c.key).where(_c.created_at < cutoff).limit(limit)
-    doomed = tuple_(_c.scope, _c.key).in_(old.with_for_update(skip_locked=True))
+    return _remove(tx, _c.created_at < cutoff, limit)
+
+
+def remove_some(tx: Transaction, scope: str, limit: int) -> int:
+    """As `prune`, for a scope's replies of any age."""
+    return _remove(tx, _c.scope == scope, limit)
+
+
+def _remove(tx: Transaction, condition: ColumnElement[bool], limit: int) -> int:
+    chosen = select(_c.scope, _c.key).where(condition).limit(limit)
+    doomed = tuple_(_c.scope, _c.key).in_(chosen.with_for_update(skip_locked=True))
     return tx.execute(delete(replies).where(doomed)).rowcount

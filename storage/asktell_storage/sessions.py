@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 
-from sqlalchemy import bindparam, delete, insert, or_, select, update
+from sqlalchemy import bindparam, insert, or_, select, update
 
 from asktell_storage.database import Transaction
 from asktell_storage.dialects import Now
 from asktell_storage.statements import Statement
-from asktell_storage.tables import replies, revisions, sessions
+from asktell_storage.tables import revisions, sessions
 
 SESSION_ID = re.compile(r"s_[0-9a-f]{16}")
 """No name may have this form."""
@@ -135,8 +135,3 @@ def settings_documents(tx: Transaction, row: SessionRow) -> list[str]:
     return list(
         tx.scalars(select(revisions.c.document).where(*mine).order_by(revisions.c.revision))
     )
-
-
-def remove(tx: Transaction, row: SessionRow) -> None:
-    tx.execute(delete(sessions).where(_c.pk == row.pk))
-    tx.execute(delete(replies).where(replies.c.scope == row.id))

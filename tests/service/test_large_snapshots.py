@@ -13,9 +13,10 @@ from asktell_app.config import Config
 from asktell_app.contract.requests import SessionsQuery
 from asktell_app.errors import MalformedError
 from asktell_app.http import large_json
-from asktell_app.usecases import managing
+from asktell_app.usecases import managing, removing
 from asktell_app.usecases.service import Caller
 from asktell_app.usecases.snapshots import reading, restoring, saving
+from asktell_storage import projects
 from tests.support.api import Session, strict
 from tests.support.direct import Worker, open_service
 
@@ -61,7 +62,7 @@ def test_a_snapshot_that_other_tools_have_rewritten_restores(sqlite_server, enco
 @pytest.fixture
 def service(database_url, monkeypatch):
     monkeypatch.setattr(saving, "_BLOCK_BYTES", 2000)
-    monkeypatch.setattr(restoring, "_REMOVED_AT_ONCE", 7)
+    monkeypatch.setattr(removing, "_REMOVED_AT_ONCE", 7)
     monkeypatch.setattr(reading, "rehearse", lambda *_: None)
     with open_service(database_url) as service:
         yield service
@@ -107,9 +108,9 @@ def test_damage_in_the_last_block_leaves_nothing_behind(service, snapshot):
 
 def test_what_a_killed_restore_left_is_cleared_away_by_a_later_one(service, snapshot, monkeypatch):
     with monkeypatch.context() as killed, pytest.raises(InputError):
-        killed.setattr(restoring, "_remove_if_unfinished", lambda *_: None)
+        killed.setattr(removing, "clear_away", lambda *_: None)
         restore(service, snapshot, trials=snapshot["trials"][:-1])
     assert stored_trials(service) > 40
-    monkeypatch.setattr(restoring, "_ABANDONED_SECONDS", -1)
+    monkeypatch.setattr(projects, "_ABANDONED_SECONDS", -1)
     restore(service, snapshot)
     assert stored_trials(service) == 80

@@ -1,5 +1,6 @@
 """On SQLite, a request that takes long holds up no other."""
 
+import json
 import sqlite3
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -11,8 +12,9 @@ from sqlalchemy import text
 from asktell_algorithms import Optimizer
 from asktell_algorithms.search.driver import Driver
 from asktell_app.errors import NotFoundError
-from asktell_app.usecases import managing
+from asktell_app.usecases import managing, removing
 from asktell_app.usecases.service import Caller
+from asktell_storage import buffers, sessions
 from asktell_storage.database import allow_suspension
 from asktell_storage.suspension import OvertakenError
 from tests.support.api import Session, sphere, strict
@@ -74,7 +76,7 @@ def test_a_tell_that_is_overtaken_by_an_ask_is_run_again(service, during_absorb)
 def test_a_session_that_is_deleted_meanwhile_is_not_found(service, during_absorb):
     worker = Worker(service, JADE)
     worker.step(5)
-    during_absorb.append(lambda: managing.delete(service, Caller(), worker.id))
+    during_absorb.append(lambda: removing.delete(service, Caller(), worker.id))
     with pytest.raises(NotFoundError):
         worker.step(1)
 
@@ -118,3 +120,19 @@ def test_an_overtaken_transaction_cannot_commit_even_if_its_error_is_swallowed(s
             tx.execute(text("INSERT INTO notes VALUES ('after')"))
     with service.database.write() as tx:
         assert tx.scalars(text("SELECT note FROM notes")).all() == ["other"]
+
+
+def test_another_session_loads_its_state_while_one_is_being_loaded(service, monkeypatch):
+    heavy, other, load = Worker(service, JADE), Worker(service, JADE), buffers.load_state
+
+    def interrupted(tx, session):
+        monkeypatch.setattr(buffers, "load_state", load)
+        assert len(pool.submit(other.step, 2).result(timeout=10)["trials"]) == 2
+        return load(tx, session)
+
+    monkeypatch.setattr(buffers, "load_state", interrupted)
+    with ThreadPoolExecutor(1) as pool:
+        heavy.step(1)
+    assert len(other.trials) == 2
+    with service.database.read() as tx:
+        assert json.loads(sessions.find(tx, "default", heavy.id).counters).get("rebuilds") is None

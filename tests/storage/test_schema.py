@@ -6,7 +6,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import func, select, text
 
-from asktell_storage import buffers, schema, sessions, tables, trials
+from asktell_storage import buffers, projects, schema, sessions, tables, trials
 from asktell_storage.database import Database
 
 
@@ -66,7 +66,8 @@ def test_deleting_a_session_leaves_no_row(database):
         buffers.gather(tx, row.pk, 0, [(1, b"c")])
         trial = {"id": 1, "state": "failed", "observed": False, "point": b"", "lapses": 0}
         trials.add(tx, row.pk, [trial])
-        sessions.remove(tx, row)
+        projects.move_out(tx, row)
+        assert projects.remove_some(tx, row.pk, 10)
         counts = [
             tx.scalar(select(func.count()).select_from(t)) for t in tables.metadata.sorted_tables
         ]

@@ -72,12 +72,6 @@ def update(session: OpenSession, request: UpdateRequest) -> answers.Session:
     return views.session(row, session.definition, session.counters)
 
 
-def delete(service: Service, caller: Caller, reference: str) -> None:
-    with service.database.write() as tx:
-        row, _ = service.find(tx, caller, reference, lock=True)
-        sessions.remove(tx, row)
-
-
 def search_state(service: Service, caller: Caller, reference: str) -> answers.StateAnswer:
     with service.database.read(consistent=True) as tx:
         row, definition = service.find(tx, caller, reference)

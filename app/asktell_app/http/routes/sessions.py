@@ -9,7 +9,7 @@ from asktell_app.contract.requests import CreateRequest, SessionsQuery, Settings
 from asktell_app.http.calls import Call
 from asktell_app.http.routes.examples import SESSION, SETTINGS
 from asktell_app.http.routing import Routes
-from asktell_app.usecases import creating, managing
+from asktell_app.usecases import creating, managing, removing
 from asktell_app.usecases.idempotency import Reply
 
 routes = Routes()
@@ -87,7 +87,7 @@ def get_settings(call: Call) -> Reply:
 @routes.add("DELETE", "/v1/sessions/{id}", "manage", {204: None})
 def delete_session(call: Call) -> Response:
     """Delete a session with all its trials."""
-    managing.delete(call.service, call.caller, call.reference)
+    removing.delete(call.service, call.caller, call.reference)
     return Response(status_code=204)
 
 

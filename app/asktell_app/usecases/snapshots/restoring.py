@@ -3,14 +3,13 @@
 Trials are stored block by block, in a session that nobody can see until the last transaction.
 """
 
-from contextlib import suppress
 from typing import Any
 
 from asktell_algorithms.core.validation import InputError, Model
 from asktell_algorithms.search.rebuilding import recount
 from asktell_algorithms.search.store import MemoryStore
 from asktell_app.errors import ConflictError, OverloadedError
-from asktell_app.usecases import creating, quotas, views
+from asktell_app.usecases import creating, quotas, removing, views
 from asktell_app.usecases.database_history import DatabaseHistory
 from asktell_app.usecases.idempotency import Replies, Reply, once
 from asktell_app.usecases.open_session import OpenSession
@@ -18,11 +17,7 @@ from asktell_app.usecases.service import Caller, Definition, Service
 from asktell_app.usecases.snapshots.reading import Contents, read_snapshot
 from asktell_storage import projects, sessions, trials
 from asktell_storage.database import Transaction
-from asktell_storage.errors import StorageError
 from asktell_storage.sessions import SessionRow
-
-_ABANDONED_SECONDS = 3600.0
-_REMOVED_AT_ONCE = 5000
 
 
 class Restoration(Model):
@@ -55,8 +50,8 @@ def restore(
         if first := Replies(tx, creating.lock_names(tx, caller), [key]).find(key, request):
             return first
         check_room(tx, max(counters.budget, counters.last_id))
-        leftovers = projects.abandoned(tx, _ABANDONED_SECONDS)
-        row = creating.add_session(tx, Caller(projects.UNFINISHED), None, plan, counters)
+        leftovers = projects.abandoned(tx)
+        row = creating.add_session(tx, Caller(projects.HIDDEN), None, plan, counters)
     try:
         _store_trials(service, row, contents)
         with service.database.read() as tx:
@@ -64,8 +59,7 @@ def restore(
         with service.database.write() as tx:
             return once(tx, creating.lock_names(tx, caller), key, request, finish)
     finally:
-        for session in [row.pk, *leftovers]:
-            _remove_if_unfinished(service, session)
+        removing.clear_away(service, [row.pk, *leftovers])
 
 
 def _store_trials(service: Service, row: SessionRow, contents: Contents) -> None:
@@ -111,11 +105,3 @@ def _start(
     session.events["session_restored"] += 1
     session.save()
     return session.definition
-
-
-def _remove_if_unfinished(service: Service, session: int) -> None:
-    gone = False
-    with suppress(StorageError):  # a later restore clears it away
-        while not gone:
-            with service.database.write() as tx:
-                gone = projects.remove_some(tx, session, _REMOVED_AT_ONCE)
