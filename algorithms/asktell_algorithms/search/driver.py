@@ -1,7 +1,6 @@
 """An algorithm together with its state, which is loaded only when a call needs it."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from asktell_algorithms.core import codec
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.blas import OneThread
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.core.interface import Batch, Results, Run
 from asktell_algorithms.search.best import Recommendation
 from asktell_algorithms.search.counters import Counters

@@ -3,13 +3,13 @@
 import math
 import secrets
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from pydantic_core import from_json
 
 from asktell_algorithms.core.arrays import Bools, Floats
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.registry import resolve
 from asktell_algorithms.search.objectives import Objectives, labels_by_revision

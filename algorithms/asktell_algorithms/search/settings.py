@@ -1,10 +1,10 @@
 """The settings of a search, as users give them."""
 
-from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.core.validation import NOT_BOOLEAN, InputError, Model, Number
 from asktell_algorithms.registry import AlgorithmChoice
 from asktell_algorithms.search.objectives import MOST_OBJECTIVES, Direction, Objective

@@ -7,12 +7,12 @@ A permutation of n items has n coordinates, one for each item, and sorting them 
 import math
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.space.parameters import Parameter
 
 INACTIVE = 0.5

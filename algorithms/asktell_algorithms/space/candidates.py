@@ -1,11 +1,10 @@
 """A list of the only points that may be handed out."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import NDArray
 
 from asktell_algorithms.core.arrays import Bools, Floats
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.space.constraints import Constraints
 from asktell_algorithms.space.repair.nearest import NearestPoint

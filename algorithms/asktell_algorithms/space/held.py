@@ -1,10 +1,9 @@
 """The part of a space in which some parameters have given values."""
 
-from functools import cached_property
-
 import numpy as np
 
 from asktell_algorithms.core.arrays import Floats
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.space.region import Region
 
 

@@ -3,11 +3,11 @@
 import math
 from decimal import Decimal
 from enum import Enum
-from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.core.validation import InputError, Model, Number, shown
 from asktell_algorithms.space.condition import Condition, is_number
 

@@ -1,11 +1,11 @@
 """The decoder: from the unit cube to the points that may be handed out."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.space.candidates import Candidates
 from asktell_algorithms.space.constraints import Constraints

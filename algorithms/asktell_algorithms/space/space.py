@@ -7,12 +7,12 @@ are what users see.
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from asktell_algorithms.core.arrays import Bools, Floats
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.core.problem import LinearRules, Problem
 from asktell_algorithms.core.validation import InputError, shown
 from asktell_algorithms.space.candidates import Candidates

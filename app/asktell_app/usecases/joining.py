@@ -3,9 +3,9 @@
 import json
 import math
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.registry import AlgorithmChoice, resolve
 from asktell_algorithms.search.counters import Counters
 from asktell_algorithms.search.plan import Plan

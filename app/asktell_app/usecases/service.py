@@ -2,12 +2,12 @@
 
 import threading
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal, cast
 
 from cachetools import LRUCache
 from pydantic_core import from_json
 
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.core.validation import InputError, shown
 from asktell_algorithms.search.plan import Plan
 from asktell_app.config import Config

@@ -2,12 +2,12 @@
 
 import heapq
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
 from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.space.constraints import Constraints
 from asktell_algorithms.space.listing import all_points
 from asktell_algorithms.space.repair.balance import Balance
