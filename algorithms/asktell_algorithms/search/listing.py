@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from asktell_algorithms.search.history import TrialRecord, TrialState
+from asktell_algorithms.search.outcome import is_feasible
 from asktell_algorithms.search.plan import Plan
 
 
@@ -72,7 +73,7 @@ def _trial(
         "observed": record.observed,
         **point(plan, x),
         **result(plan, record.values),
-        "feasible": max(record.constraints or [0.0]) <= 0 if completed else None,
+        "feasible": is_feasible(record.constraints) if completed else None,
         "constraints": record.constraints,
         "message": record.message,
         "metadata": record.metadata,

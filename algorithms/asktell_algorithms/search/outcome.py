@@ -175,6 +175,10 @@ def reading_of(values: list[float], constraints: Sequence[float] | None) -> Read
     return values, [min(max(number, -most), most) for number in constraints]
 
 
+def is_feasible(constraints: Sequence[float] | None) -> bool:
+    return not constraints or max(constraints) <= 0
+
+
 def reading_arrays(readings: Sequence[Reading], objectives: Objectives) -> tuple[Floats, Floats]:
     """The values (n, k), which are NaN for a failed trial, and the constraints."""
     values, constraints = zip(*readings, strict=True)

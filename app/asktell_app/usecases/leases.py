@@ -151,8 +151,8 @@ def heartbeat(session: OpenSession, request: HeartbeatRequest) -> answers.Leases
 
 def _extend(session: OpenSession, held: list[TrialRow], seconds: float | None) -> dict[int, float]:
     """Renew leases, by default each for its own length. Returns when they run out."""
-    usual, now = session.definition.lease_seconds, session.row.now
-    lengths = {trial.id: seconds or trial.lease_seconds or usual for trial in held}
+    now = session.row.now
+    lengths = {trial.id: seconds or length_of(session, trial) for trial in held}
     session.history.change(
         {i: {"lease_seconds": s, "lease_expires_at": now + s} for i, s in lengths.items()}
     )
@@ -169,6 +169,11 @@ def release(session: OpenSession, request: ReleaseRequest) -> answers.LeasesAnsw
         session.note_lease(GIVEN_BACK)
     session.events["lease_released"] += len(held)
     return _answer(request.ids, rows, {})
+
+
+def length_of(session: OpenSession, trial: TrialRow) -> float:
+    """The seconds for which a trial's lease is renewed, unless a request gives others."""
+    return trial.lease_seconds or session.definition.lease_seconds
 
 
 def is_held(trial: TrialRow, worker: str | None) -> bool:

@@ -9,7 +9,7 @@ from pydantic_core import from_json, to_json
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.search.history import TrialRecord, TrialState
-from asktell_algorithms.search.outcome import Fields, Reading
+from asktell_algorithms.search.outcome import Fields, Reading, is_feasible
 from asktell_storage.trials import TrialRow
 
 
@@ -60,7 +60,7 @@ def result_columns(
         "state": state,
         "value": values[0] if values else None,
         "other_values": pack(values[1:]) if values and len(values) > 1 else None,
-        "feasible": max(constraints or [0.0]) <= 0 if state == "completed" else None,
+        "feasible": is_feasible(constraints) if state == "completed" else None,
         "constraint_values": None if constraints is None else pack(constraints),
         "notes": notes,
     }

@@ -21,8 +21,8 @@ def report(session: OpenSession, request: ReportRequest) -> answers.ReportAnswer
         if record.state == "pending":
             columns: dict[str, Any] = {"reports": pack_reports(record.reports)}
             if leases.is_held(row, request.worker):
-                seconds = row.lease_seconds or session.definition.lease_seconds
-                columns["lease_expires_at"] = expiry = session.row.now + seconds
+                expiry = session.row.now + leases.length_of(session, row)
+                columns["lease_expires_at"] = expiry
             session.history.change({row.id: columns})
     return {
         "stop": record.state != "pending",
