@@ -1,5 +1,6 @@
 """Every route, through the blocking client."""
 
+import errno
 import io
 import pickle
 from datetime import UTC
@@ -108,6 +109,21 @@ def test_results_go_in_and_out_as_observations_and_csv(client, tmp_path):
     source.export_csv(buffer := io.BytesIO(), decimal="comma", bom=True)
     assert buffer.getvalue().startswith(b"\xef\xbb\xbf")
     assert b";0,25" in buffer.getvalue()
+
+
+def test_an_export_that_fills_the_disk_leaves_the_old_file(client, tmp_path, monkeypatch):
+    def fill(source, target):
+        target.write(source.read(5))
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    session = create(client)
+    with pytest.raises(FileNotFoundError, match=r"absent.new\.csv"):
+        session.export_csv(tmp_path / "absent" / "new.csv")
+    (path := tmp_path / "old.csv").write_text("old")
+    monkeypatch.setattr("shutil.copyfileobj", fill)
+    with pytest.raises(OSError, match="No space"):
+        session.export_csv(path)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
 def test_a_failed_export_leaves_the_old_file(client, tmp_path):

@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 from asktell._text import quoted
+from asktell._values import Json
 from asktell.cli import flags
 from asktell.cli.output import BAD_INPUT, fail, print_json, warn
 from asktell.cli.paths import reading
-from asktell.cli.remote import Json, connect
+from asktell.cli.remote import connect
 from asktell.cli.views import print_session
 from asktell_app.cli import options, rule_flags, space_flags
 from asktell_app.cli import settings_flags as shared

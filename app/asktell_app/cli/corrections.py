@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
+from asktell._values import Json
 from asktell.cli import flags, views
 from asktell.cli.output import BAD_INPUT, fail, note, print_json, warn
-from asktell.cli.remote import Json, connect, parameters_by_name
+from asktell.cli.remote import connect, parameters_by_name
 from asktell_app.cli.options import AsJson, SessionArgument, Token, Url
 
 NEGATIVE_NUMBERS = {"ignore_unknown_options": True}

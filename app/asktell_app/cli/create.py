@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from asktell._values import Json
 from asktell.cli import flags
 from asktell.cli.output import BAD_INPUT, fail, note, print_json, warn
 from asktell.cli.paths import reading
-from asktell.cli.remote import Json, connect, settings_of, title_of
+from asktell.cli.remote import connect, settings_of, title_of
 from asktell.cli.views import print_session
 from asktell_app.cli import options, rule_flags, space_flags
 from asktell_app.cli import settings_flags as shared

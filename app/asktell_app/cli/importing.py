@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from asktell._values import Json
 from asktell.cli import flags, paths, views
 from asktell.cli.output import print_json, print_report, printable
-from asktell.cli.remote import Json, connect, send_sheet, title_of
+from asktell.cli.remote import connect, send_sheet, title_of
 from asktell_app.cli import options
 from asktell_app.cli.large_import import import_in_parts, is_over_limit
 from asktell_app.cli.options import AsJson, SessionArgument, Token, Url

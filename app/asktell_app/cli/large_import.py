@@ -4,8 +4,9 @@ import hashlib
 from typing import TYPE_CHECKING
 
 from asktell._info import parameters_of
+from asktell._values import Json
 from asktell.cli.output import note
-from asktell.cli.remote import Json, settings_of
+from asktell.cli.remote import settings_of
 
 if TYPE_CHECKING:
     from asktell import Client

@@ -7,9 +7,9 @@ from fractions import Fraction
 from typing import NoReturn
 
 from asktell._text import quoted
+from asktell._values import Json
 from asktell.cli.flags import number
 from asktell.cli.output import BAD_INPUT, fail
-from asktell.cli.remote import Json
 from asktell_app.cli.space_flags import condition
 
 _SPELLINGS = {"≤": "<=", "=<": "<=", "≥": ">=", "=>": ">=", "==": "=", "−": "-", "×": "*", "·": "*"}

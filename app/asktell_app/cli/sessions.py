@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
+from asktell._values import Json
 from asktell.cli import views
 from asktell.cli.output import NOTHING, fail, print_json, print_table, printable
-from asktell.cli.remote import Json, connect, open_session, title_of
+from asktell.cli.remote import connect, open_session, title_of
 from asktell_app.cli.options import AsJson, SessionArgument, Token, Url
 
 

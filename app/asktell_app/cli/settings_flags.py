@@ -7,10 +7,10 @@ import typer
 
 from asktell._info import parameters_of
 from asktell._text import quoted
+from asktell._values import Json
 from asktell.cli import flags
 from asktell.cli.output import BAD_INPUT, fail, note, warn
 from asktell.cli.paths import reading
-from asktell.cli.remote import Json
 
 _SPACE, _GOAL, _SEARCH, _STOPPING = "Space", "Goal", "Search", "Early stopping"
 _MOST_UNPACKED = 256 * 2**20

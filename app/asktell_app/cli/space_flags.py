@@ -5,9 +5,9 @@ from itertools import pairwise
 from typing import Any
 
 from asktell._text import quoted, readings
+from asktell._values import Json
 from asktell.cli.flags import assignment, loose_json, number
 from asktell.cli.output import BAD_INPUT, fail, warn
-from asktell.cli.remote import Json
 
 _FORMS = "NAME=LOW:HIGH, perhaps with :int, :log or :step=S, or NAME=CHOICE,CHOICE"
 _QUOTED = r""""(?:[^"\\]|\\.)*+"|'[^']*+'|“[^”]*+”|„[^“]*+“|‘[^’]*+’"""

@@ -8,9 +8,10 @@ from typing import IO, Annotated, Literal
 
 import typer
 
+from asktell._values import Json
 from asktell.cli import paths, views
 from asktell.cli.output import BAD_INPUT, fail, json_text, print_json
-from asktell.cli.remote import Json, connect, open_session, paged_trials
+from asktell.cli.remote import connect, open_session, paged_trials
 from asktell_app.cli import options
 from asktell_app.cli.options import AsJson, SessionArgument, Token, Url
 from asktell_app.files.numbers import DecimalMark

@@ -8,9 +8,10 @@ from typing import IO, Literal
 from asktell._history import History, Order, Outside, State
 from asktell._operations import operation
 from asktell._records import Batch, Imported, Receipt, SheetReport, read_record
+from asktell._replacing import replacing
+from asktell._text import DecimalMark
 from asktell._values import Json, given
 
-DecimalMark = Literal["point", "comma"]
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 Target = str | os.PathLike[str] | IO[bytes]
 
@@ -117,4 +118,4 @@ def content_of(file: Source) -> bytes:
 
 
 def _writing(file: Target) -> AbstractContextManager[IO[bytes]]:
-    return Path(file).open("wb") if isinstance(file, str | os.PathLike) else nullcontext(file)
+    return replacing(Path(file)) if isinstance(file, str | os.PathLike) else nullcontext(file)

@@ -8,8 +8,8 @@ from contextlib import suppress
 from typing import Any
 
 from asktell._text import quoted, readings
+from asktell._values import Json
 from asktell.cli.output import BAD_INPUT, fail
-from asktell.cli.remote import Json
 from asktell.cli.views import spelled
 
 _MOST_IDS = 10_000

@@ -1,13 +1,13 @@
 """The files that commands read and write. `-` stands for standard input or output."""
 
 import io
-import os
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
 
+from asktell._replacing import replacing
 from asktell._text import FileError
 from asktell.cli.output import BAD_INPUT, fail, in_flags, printable
 
@@ -63,30 +63,3 @@ def writing(path: Path) -> Iterator[IO[bytes]]:
     else:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """After a crash or on a full disk, the file is either as it was or complete."""
-    if path.exists() and not path.is_file():  # such as a pipe, which cannot be replaced
-        with path.open("wb") as stream:
-            yield stream
-        return
-    path = path.resolve()
-    draft = path.with_name(f".asktell-{os.urandom(6).hex()}.part")
-    try:
-        with draft.open("xb") as file:
-            if path.exists():
-                draft.chmod(path.stat().st_mode)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-    with suppress(OSError):  # makes the new name durable, where a folder can be opened
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)

@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from asktell._info import objective_names, parameters_of
 from asktell._text import FileError
+from asktell._values import Json
 from asktell.cli import output
 from asktell.cli.output import fail, in_flags, note
 
 if TYPE_CHECKING:
     from asktell import Client, Session
-
-Json = dict[str, Any]
 
 
 class _Notes(logging.Handler):

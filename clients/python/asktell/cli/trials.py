@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import click
 
 from asktell._text import DecimalMark
+from asktell._values import Json
 from asktell.cli import flags, options, output, paths, views
 from asktell.cli.output import BAD_INPUT, fail, note, print_json, print_table, warn
-from asktell.cli.remote import Json, connect, names_of, parameters_by_name, send_sheet, title_of
+from asktell.cli.remote import connect, names_of, parameters_by_name, send_sheet, title_of
 
 if TYPE_CHECKING:
     from asktell import Client

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from asktell._info import parameters_of
+from asktell._values import Json
 from asktell.cli.output import print_columns, print_table, printable
-from asktell.cli.remote import Json, names_of, value_names
+from asktell.cli.remote import names_of, value_names
 
 DRY_RUN = "A dry run: nothing was stored. Otherwise it would be:"
 

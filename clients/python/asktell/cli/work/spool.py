@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from asktell._replacing import replacing
+from asktell._values import Json
 from asktell.cli.output import note
-from asktell.cli.paths import replacing
-from asktell.cli.remote import Json
 
 
 def default_folder() -> Path:
