@@ -28,12 +28,11 @@ _DROP_OTHER_PARTS = Statement(
     )
 )
 _ENQUEUE = Statement(insert(queue))
-_DELETE_QUEUED = delete(queue).where(queue.c.session == _OWNER)
-_CLEAR_QUEUE = Statement(_DELETE_QUEUED)
-_DEQUEUE = Statement(
-    _DELETE_QUEUED.where(queue.c.position > bindparam("leave")).returning(
-        queue.c.position, queue.c.data
-    )
+_CLEAR_QUEUE = Statement(delete(queue).where(queue.c.session == _OWNER))
+_QUEUED = Statement(
+    select(queue.c.data)
+    .where(queue.c.session == _OWNER, queue.c.position.between(bindparam("low"), bindparam("high")))
+    .order_by(queue.c.position.desc())
 )
 _GATHER = Statement(insert(gathered))
 _TAKE_GATHERED = Statement(
@@ -92,14 +91,12 @@ def enqueue(tx: Transaction, session: int, items: Sequence[bytes]) -> None:
     _ENQUEUE.run_each(tx, rows, session=session)
 
 
-def dequeue(tx: Transaction, session: int, leave: int) -> list[bytes]:
-    """Remove and return all but the last `leave` items."""
-    return [data for _, data in sorted(_DEQUEUE.rows(tx, owner=session, leave=leave), reverse=True)]
+def read_queue(tx: Transaction, session: int, left: int, count: int) -> list[bytes]:
+    """The next `count` items, when `left` have yet to go out.
 
-
-def read_queue(tx: Transaction, session: int) -> list[bytes]:
-    query = select(queue.c.data).where(queue.c.session == session).order_by(queue.c.position.desc())
-    return list(tx.scalars(query))
+    Those that have gone stay until the queue is cleared, which spares each ask a write.
+    """
+    return [data for (data,) in _QUEUED.rows(tx, owner=session, low=left - count + 1, high=left)]
 
 
 def clear_queue(tx: Transaction, session: int) -> None:

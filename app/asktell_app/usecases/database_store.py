@@ -27,8 +27,11 @@ class DatabaseStore:
     def dequeue(self, count: int) -> Floats:
         if not self._stored_queue:
             return self._unwritten.dequeue(count)
+        items = buffers.read_queue(self._tx, self._session, self._stored_queue, count)
         self._stored_queue -= count
-        return unpack_rows(buffers.dequeue(self._tx, self._session, self._stored_queue))
+        if not self._stored_queue:
+            buffers.clear_queue(self._tx, self._session)
+        return unpack_rows(items)
 
     def clear_queue(self) -> None:
         self._unwritten.clear_queue()

@@ -25,6 +25,7 @@ def write_snapshot(service: Service, caller: Caller, reference: str, out: IO[byt
         progress = {name: getattr(counters, name) for name in Progress.model_fields}
         progress["recommendation"] = counters.recommendation and counters.recommendation.saved()
         state = buffers.load_state(tx, row.pk)
+        queue = buffers.read_queue(tx, row.pk, counters.queued, counters.queued)
         head = {
             "format": "asktell-snapshot",
             "version": VERSION,
@@ -34,7 +35,7 @@ def write_snapshot(service: Service, caller: Caller, reference: str, out: IO[byt
             "earlier_settings": list(map(json.loads, plan.earlier)),
             "progress": progress,
             "state": None if state is None else to_block(state),
-            "queue": to_block(b"".join(buffers.read_queue(tx, row.pk))),
+            "queue": to_block(b"".join(queue)),
             "gathered": [
                 {"width": width, "block": to_block(data)}
                 for width, data in buffers.read_gathered(tx, row.pk)
