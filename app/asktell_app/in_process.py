@@ -4,13 +4,11 @@ Requests pass through the same routes as a server's, on a background event loop,
 """
 
 import asyncio
-import logging
 import os
 import threading
 import weakref
 from concurrent.futures import Future
 from contextlib import ExitStack
-from contextvars import ContextVar
 from functools import cache
 
 import httpx
@@ -19,7 +17,6 @@ from pydantic import ValidationError
 from asktell import InvalidRequestError
 from asktell_algorithms.core.blas import OneThread
 from asktell_algorithms.core.validation import explain
-from asktell_app import telemetry
 from asktell_app.config import Config
 from asktell_app.http.app import build
 from asktell_app.http.calls import Runtime
@@ -28,7 +25,6 @@ from asktell_storage import schema
 from asktell_storage.errors import StorageError
 
 _FORK_SECONDS = 30.0
-_in_process = ContextVar("in_process", default=False)
 
 
 class InProcessTransport(httpx.BaseTransport, httpx.AsyncBaseTransport):
@@ -88,7 +84,6 @@ class _Host:
         self._under_way = 0
         self._blas = ExitStack()
         threading.Thread(target=self._loop.run_forever, name="asktell", daemon=True).start()
-        telemetry.log.addFilter(_keeps)
         if hasattr(os, "register_at_fork"):
             release = self._idle.release
             os.register_at_fork(
@@ -99,7 +94,6 @@ class _Host:
         return asyncio.run_coroutine_threadsafe(self._answer(app, request), self._loop)
 
     async def _answer(self, app: httpx.ASGITransport, request: httpx.Request) -> httpx.Response:
-        _in_process.set(True)
         with self._idle:
             if not self._under_way:
                 self._blas.enter_context(OneThread())
@@ -128,8 +122,3 @@ class _Host:
 def _host(pid: int) -> _Host:
     """By process, since a forked child has none of its parent's threads."""
     return _Host()
-
-
-def _keeps(record: logging.LogRecord) -> bool:
-    """The line for each request belongs in a server's log, not in a user's."""
-    return record.levelno > logging.INFO or not _in_process.get()

@@ -41,15 +41,17 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Transaction]:
         """A transaction that is durable once the block ends, and undone if it raises."""
-        with self._connection() as tx, self.backend.writing(driver_of(tx)), tx.begin():
+        with self._connection() as tx, self.backend.writing(driver := driver_of(tx)):
             yield tx
+            driver.commit()
 
     @contextmanager
     def read(self, *, consistent: bool = False) -> Iterator[Transaction]:
         """A transaction that blocks nobody. `consistent` makes all its reads see one moment."""
-        with self._connection() as tx, tx.begin():
-            self.backend.begin_reading(driver_of(tx), consistent=consistent)
+        with self._connection() as tx:
+            self.backend.begin_reading(driver := driver_of(tx), consistent=consistent)
             yield tx
+            driver.commit()
 
     def check_writable(self) -> None:
         with self.read() as tx:
@@ -68,11 +70,12 @@ class Database:
     @contextmanager
     def _connection(self) -> Iterator[Connection]:
         try:
-            connection = self._take_spare() or self.engine.connect()
+            connection = self._take_spare() or self._connect()
             try:
                 yield connection
             except BaseException:
-                connection.close()
+                with connection:
+                    connection.rollback()
                 raise
             if self._spare:
                 connection.close()
@@ -84,6 +87,12 @@ class Database:
             raise self._name_fault(error.orig) from error.orig
         except self.engine.dialect.loaded_dbapi.Error as error:
             raise self._name_fault(error) from error
+
+    def _connect(self) -> Connection:
+        """SQLAlchemy sees one long transaction. The real ones begin and commit on the driver."""
+        connection = self.engine.connect()
+        connection.begin()
+        return connection
 
     def _take_spare(self) -> Connection | None:
         try:

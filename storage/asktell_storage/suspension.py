@@ -109,7 +109,8 @@ class SuspendableConnection(sqlite3.Connection):
                 return
             if self._lock.is_awaited and self._has_had_its_turn():
                 self._suspend()
-            self._resume()
+            if self._suspended or self._overtaken:
+                self._resume()
             started = time.monotonic()
             method(cursor, text, values)
             self._last_used = time.monotonic()

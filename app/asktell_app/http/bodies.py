@@ -7,7 +7,7 @@ from typing import IO, Any
 
 import numpy as np
 from pydantic_core import from_json
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 
 from asktell_app.config import Config
 from asktell_app.errors import MalformedError, TooLargeError, TooSlowError
@@ -52,8 +52,12 @@ async def _receive(
         raise MalformedError("Content-Encoding: send the body uncompressed")
     try:
         async with asyncio.timeout(seconds) as timeout:
-            renewal = config.max_body_bytes
-            async for chunk in request.stream():
+            renewal, more = config.max_body_bytes, True
+            while more:
+                message = await request.receive()
+                if message["type"] == "http.disconnect":
+                    raise MalformedError("the connection closed before the body ended")
+                chunk, more = message.get("body", b""), message.get("more_body", False)
                 size += len(chunk)
                 if size > limit:
                     raise TooLargeError(too_large)
@@ -64,8 +68,6 @@ async def _receive(
                 keep(chunk)
     except TimeoutError:
         raise TooSlowError(f"the body did not arrive within {seconds:g} seconds") from None
-    except ClientDisconnect:
-        raise MalformedError("the connection closed before the body ended") from None
 
 
 def parse_json(body: bytes, config: Config) -> Any:

@@ -63,4 +63,4 @@ def _record(scope: Scope, status: int, seconds: float) -> None:
         "status": status,
         "milliseconds": round(seconds * 1000, 2),
     }
-    telemetry.log.info("request", extra={"fields": fields})
+    telemetry.log_request(fields)
