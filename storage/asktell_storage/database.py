@@ -26,7 +26,8 @@ class Database:
         parsed = parse_url(url)
         self.location = location(parsed)
         """Where it is, without the password."""
-        self.backend = (Sqlite if parsed.get_backend_name() == "sqlite" else Postgres)(
+        self.is_embedded = parsed.get_backend_name() == "sqlite"
+        self.backend = (Sqlite if self.is_embedded else Postgres)(
             parsed,
             pool_size=connections,
             max_overflow=2,
@@ -39,11 +40,15 @@ class Database:
         """Kept out of the pool, since the way in and out takes a twentieth of a small request."""
 
     @contextmanager
-    def write(self) -> Iterator[Transaction]:
-        """A transaction that is durable once the block ends, and undone if it raises."""
-        with self._connection() as tx, self.backend.writing(driver := driver_of(tx)):
+    def write(self, *, blocking: bool = True) -> Iterator[Transaction]:
+        """A transaction that is durable once the block ends, and undone if it raises.
+
+        A nonblocking one raises `OvertakenError` rather than wait or take long. It needs a database
+        that `is_embedded`, and that no other thread is using.
+        """
+        with self._connection() as tx, self.backend.writing(driver_of(tx), blocking=blocking):
             yield tx
-            driver.commit()
+            driver_of(tx).commit()
 
     @contextmanager
     def read(self, *, consistent: bool = False) -> Iterator[Transaction]:
@@ -129,6 +134,12 @@ def allow_suspension(tx: Transaction, is_unchanged: Callable[[], bool]) -> None:
     """
     if tx.dialect.name == "sqlite":
         driver_of(tx).allow_suspension(is_unchanged)
+
+
+def before_slow_step(tx: Transaction) -> None:
+    """A nonblocking transaction gives up here."""
+    if tx.dialect.name == "sqlite":
+        driver_of(tx).give_up_if_nonblocking()
 
 
 def outside_if_possible(tx: Transaction) -> AbstractContextManager[None]:

@@ -83,7 +83,8 @@ class Postgres:
         event.listen(self.engine, "checkout", self._replace_if_closed)
 
     @contextmanager
-    def writing(self, driver: Any) -> Iterator[None]:
+    def writing(self, driver: Any, *, blocking: bool) -> Iterator[None]:
+        assert blocking
         driver.execute(_BEGIN_DURABLE, prepare=False)
         yield
 

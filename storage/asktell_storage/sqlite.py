@@ -37,8 +37,10 @@ class Sqlite:
         event.listen(self.engine, "connect", _prepare)
         self._lock = WriteLock()
 
-    def writing(self, driver: SuspendableConnection) -> AbstractContextManager[None]:
-        return driver.writing(self._lock)
+    def writing(
+        self, driver: SuspendableConnection, *, blocking: bool
+    ) -> AbstractContextManager[None]:
+        return driver.writing(self._lock, blocking=blocking)
 
     def begin_reading(self, driver: sqlite3.Connection, *, consistent: bool) -> None:
         if consistent:

@@ -19,7 +19,13 @@ from asktell_app.http.waiting import WaitingAsks
 from asktell_app.usecases.idempotency import Reply
 from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.service import Caller, Service
-from asktell_app.usecases.transactions import Change, change, change_together
+from asktell_app.usecases.transactions import (
+    Change,
+    change,
+    change_together,
+    commit_if_quick,
+    is_likely_quick,
+)
 from asktell_app.usecases.waiting import Asking, asking_change
 
 M = TypeVar("M", bound=Model)
@@ -96,6 +102,14 @@ class Call:
         return asking_change(model.parse(self.document()), self.key, act)
 
     async def commit_shared(self, one: Change) -> Reply:
-        together = partial(change_together, self.service, self.caller, self.reference)
+        """A lone worker's quick change is made here: a thread would add a seventh to its time."""
+        admission, target = self.runtime.admission, (self.service, self.caller, self.reference)
+        if (
+            is_likely_quick(*target)
+            and await admission.is_alone()
+            and (reply := commit_if_quick(*target, one))
+        ):
+            return reply
+        together = partial(change_together, *target)
         # Tokens of one project differ only in whether they are confined to a session.
-        return await self.runtime.admission.share(one, together, self.queue, self.caller.session_id)
+        return await admission.share(one, together, self.queue, self.caller.session_id)

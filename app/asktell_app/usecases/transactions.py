@@ -19,7 +19,7 @@ from asktell_app.usecases.service import Caller, Service
 from asktell_storage import sessions
 from asktell_storage.database import Transaction, allow_suspension
 from asktell_storage.errors import DatabaseUnavailableError
-from asktell_storage.suspension import OvertakenError
+from asktell_storage.suspension import NONBLOCKING_SECONDS, OvertakenError
 
 _SHARING_SECONDS = 0.025
 """A transaction takes on no further request once it has computed for this long."""
@@ -97,18 +97,33 @@ def change_together(
             return answers
 
 
+def is_likely_quick(service: Service, caller: Caller, reference: str) -> bool:
+    is_same = service.quick_session == (caller.project, reference)
+    return is_same and time.monotonic() < service.prune_at
+
+
+def commit_if_quick(service: Service, caller: Caller, reference: str, one: Change) -> Reply | None:
+    """For the event loop. None, with nothing done, if it would have to wait or to compute."""
+    try:
+        return _Attempt(service, caller, reference, blocking=False).commit([one])[0]
+    except OvertakenError:
+        return None
+
+
 @dataclass
 class _Attempt:
     service: Service
     caller: Caller
     reference: str
-    suspendable: bool
+    suspendable: bool = True
+    blocking: bool = True
     begun: int = 0
     """How many of the changes it has started on."""
 
     def commit(self, changes: Sequence[Change]) -> list[Reply]:
-        answers = []
-        with self.service.database.write() as tx:
+        answers, started = [], time.monotonic()
+        self.service.quick_session = None
+        with self.service.database.write(blocking=self.blocking) as tx:
             session = self._open(tx)
             replies = Replies(tx, session.row.id, [one.key for one in changes])
             deadline = time.thread_time() + _SHARING_SECONDS
@@ -122,6 +137,8 @@ class _Attempt:
             session.save()
             replies.save()
         telemetry.count_events(session.events)
+        if len(changes) == 1 and _was_quick(session, time.monotonic() - started):
+            self.service.quick_session = self.caller.project, self.reference
         return answers
 
     def _open(self, tx: Transaction) -> OpenSession:
@@ -131,3 +148,9 @@ class _Attempt:
         # Every change must move `updated_at`, however coarse the clock: waiting asks go by it.
         row.now = max(row.now, row.updated_at + _TICK)
         return OpenSession(self.service, tx, row, definition)
+
+
+def _was_quick(session: OpenSession, seconds: float) -> bool:
+    """With rules it may not be so next time, since any point may take long to repair."""
+    computes = session.search.driver.changed or bool(session.plan.space.rules)
+    return session.service.database.is_embedded and seconds < NONBLOCKING_SECONDS and not computes

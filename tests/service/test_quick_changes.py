@@ -1,0 +1,119 @@
+"""On SQLite, a lone worker's quick changes are made on the event loop, and nothing slow is."""
+
+import asyncio
+import json
+import sqlite3
+import threading
+from contextlib import closing
+
+import pytest
+
+from asktell import AsyncClient, Client
+from asktell_algorithms import Optimizer
+from asktell_algorithms.search.driver import Driver
+from asktell_app.contract.requests import AskRequest, UpdateRequest
+from asktell_app.usecases import asking, managing, transactions
+from asktell_app.usecases.open_session import OpenSession
+from asktell_app.usecases.service import Caller
+from asktell_app.usecases.transactions import Change, change, commit_if_quick
+from asktell_storage import suspension
+from tests.support.api import sphere
+from tests.support.direct import Worker, open_service
+
+JADE = {"name": "jade", "options": {"population_size": 5}}
+SETTINGS = {"bounds": [(-5, 5)] * 2, "budget": 20, "algorithm": JADE, "seed": 1}
+
+
+@pytest.fixture(autouse=True)
+def no_time_limit(monkeypatch):
+    monkeypatch.setattr(suspension, "NONBLOCKING_SECONDS", 60)
+    monkeypatch.setattr(transactions, "NONBLOCKING_SECONDS", 60)
+
+
+def on_the_loop(monkeypatch, owner, name):
+    """For each call of the method from now on, whether an event loop's thread made it."""
+    calls, method = [], getattr(owner, name)
+
+    def watched(*arguments):
+        calls.append(asyncio._get_running_loop() is not None)
+        return method(*arguments)
+
+    monkeypatch.setattr(owner, name, watched)
+    return calls
+
+
+def test_the_algorithm_never_runs_on_the_loop_and_no_point_changes(database_url, monkeypatch):
+    saves = on_the_loop(monkeypatch, OpenSession, "save")
+    steps = on_the_loop(monkeypatch, Driver, "_run")
+    optimizer = Optimizer(**SETTINGS)
+    with Client(database=database_url) as client:
+        session = client.create_session(**SETTINGS)
+        trials = session.ask()
+        while trials:
+            [expected], [trial] = optimizer.ask(), trials
+            assert trial.x == expected.x
+            optimizer.tell({expected.id: sphere(trial.x)})
+            trials = session.tell({trial: sphere(trial.x)}, ask=1).trials
+    assert sum(saves) == (0 if "://" in database_url else 12)
+    assert set(steps) == {False}
+
+
+def test_requests_that_arrive_together_go_to_a_thread(tmp_path, monkeypatch):
+    async def work():
+        async with AsyncClient(database=tmp_path / "asktell.db") as client:
+            session = await client.create_session(**SETTINGS)
+            await session.ask()
+            await session.ask()
+            saves = on_the_loop(monkeypatch, OpenSession, "save")
+            held = threading.Event()
+            client._connection._transport()._host._loop.call_soon_threadsafe(held.wait)
+            asks = asyncio.gather(session.ask(), session.ask(), session.ask())
+            await asyncio.sleep(0)
+            held.set()
+            assert sorted(trial.id for [trial] in await asks) == [3, 4, 5]
+            return saves
+
+    assert set(asyncio.run(work())) == {False}
+
+
+@pytest.fixture
+def worker(tmp_path):
+    with open_service(str(tmp_path / "asktell.db")) as service:
+        worker = Worker(service, JADE)
+        worker.step(1)
+        yield worker
+
+
+def quick_ask(worker, count=1):
+    """The ids that it gets, or None if it gave up."""
+    request = AskRequest(count=count)
+    one = Change(request, None, lambda session: asking.ask(session, request))
+    reply = commit_if_quick(worker.service, Caller(), worker.id, one)
+    return reply and [trial["id"] for trial in json.loads(reply.body)["trials"]]
+
+
+def test_one_that_needs_the_algorithm_gives_up_and_leaves_no_trace(worker):
+    assert quick_ask(worker, 5) is None
+    assert quick_ask(worker, 4) == [2, 3, 4, 5]
+
+
+def test_one_that_runs_out_of_time_gives_up(worker, monkeypatch):
+    monkeypatch.setattr(suspension, "NONBLOCKING_SECONDS", -1)
+    assert quick_ask(worker) is None
+
+
+def test_one_that_meets_new_settings_gives_up(worker):
+    request = UpdateRequest(lease_seconds=5)
+    change(
+        worker.service, Caller(), worker.id, request, None, lambda s: managing.update(s, request)
+    )
+    assert quick_ask(worker) is None
+
+
+def test_one_that_meets_another_programs_lock_gives_up_but_the_next_waits(worker):
+    path = worker.service.config.database
+    with closing(sqlite3.connect(path, check_same_thread=False)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        assert quick_ask(worker) is None
+        threading.Timer(0.1, other.rollback).start()
+        assert [trial["id"] for trial in worker.colleague().step(1)["trials"]] == [2]
