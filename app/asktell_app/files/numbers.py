@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterable
+from functools import cached_property
 
 from asktell._text import DecimalMark, readings
-from asktell_algorithms.core.caching import cached_property
 from asktell_app.files import FileError, quoted
 from asktell_app.files.layout import Stored
 

@@ -5,10 +5,10 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from asktell_algorithms.core.caching import cached_property
 from asktell_app.files import FileError, quoted
 from asktell_app.files.account import Account, numbered
 from asktell_app.files.layout import (
