@@ -46,17 +46,19 @@ class Database:
         A nonblocking one raises `OvertakenError` rather than wait or take long. It needs a database
         that `is_embedded`, and that no other thread is using.
         """
-        with self._connection() as tx, self.backend.writing(driver_of(tx), blocking=blocking):
+        with (
+            self._connection() as tx,
+            self.backend.writing(driver_of(tx), blocking=blocking),
+            tx.begin(),
+        ):
             yield tx
-            driver_of(tx).commit()
 
     @contextmanager
     def read(self, *, consistent: bool = False) -> Iterator[Transaction]:
         """A transaction that blocks nobody. `consistent` makes all its reads see one moment."""
-        with self._connection() as tx:
-            self.backend.begin_reading(driver := driver_of(tx), consistent=consistent)
+        with self._connection() as tx, tx.begin():
+            self.backend.begin_reading(driver_of(tx), consistent=consistent)
             yield tx
-            driver.commit()
 
     def check_writable(self) -> None:
         with self.read() as tx:
@@ -75,12 +77,11 @@ class Database:
     @contextmanager
     def _connection(self) -> Iterator[Connection]:
         try:
-            connection = self._take_spare() or self._connect()
+            connection = self._take_spare() or self.engine.connect()
             try:
                 yield connection
             except BaseException:
-                with connection:
-                    connection.rollback()
+                connection.close()
                 raise
             if self._spare:
                 connection.close()
@@ -92,12 +93,6 @@ class Database:
             raise self._name_fault(error.orig) from error.orig
         except self.engine.dialect.loaded_dbapi.Error as error:
             raise self._name_fault(error) from error
-
-    def _connect(self) -> Connection:
-        """SQLAlchemy sees one long transaction. The real ones begin and commit on the driver."""
-        connection = self.engine.connect()
-        connection.begin()
-        return connection
 
     def _take_spare(self) -> Connection | None:
         try:
