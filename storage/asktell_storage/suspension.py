@@ -22,14 +22,14 @@ from asktell_storage.errors import LOCK_SECONDS, DatabaseUnavailableError
 from asktell_storage.write_lock import WriteLock
 
 _Method = Callable[..., sqlite3.Cursor]
+_Write = tuple[_Method, str, Any]
 
 NONBLOCKING_SECONDS = 0.003
 """After this long, a nonblocking transaction gives up at its next statement."""
 
 _IDLE_SECONDS = 0.005
 _TURN_SECONDS = 0.02
-_BULKY_SECONDS = 0.005
-"""Writes that take this long have filled much of the log."""
+_BULKY_SECONDS, _BULKY_BYTES = 0.002, 1024 * 1024
 _CHECKPOINT_PAGES = 1000  # SQLite's default
 
 
@@ -45,7 +45,7 @@ class SuspendableConnection(sqlite3.Connection):
 
     def _reset(self) -> None:
         self._is_unchanged: Callable[[], bool] | None = None
-        self._writes: list[tuple[_Method, str, Any]] = []
+        self._writes: list[_Write] = []
         self._writing_seconds = 0.0
         self._last_used = time.monotonic()
         self._turn_began = math.inf
@@ -105,7 +105,7 @@ class SuspendableConnection(sqlite3.Connection):
 
     def commit(self) -> None:
         self.forbid_suspension()
-        if self._writing_seconds > _BULKY_SECONDS:
+        if self._writing_seconds > _BULKY_SECONDS and _binary_size(self._writes) >= _BULKY_BYTES:
             self._owes_checkpoint = True
             self.execute("PRAGMA wal_autocheckpoint=0")
         super().commit()
@@ -215,6 +215,15 @@ class SuspendableConnection(sqlite3.Connection):
             method(super().cursor(), text, values).fetchall()
         self._turn_began = time.monotonic()
         return True
+
+
+def _binary_size(writes: list[_Write]) -> int:
+    rows = (
+        row
+        for method, _, values in writes
+        for row in (values if method is sqlite3.Cursor.executemany else [values])
+    )
+    return sum(len(value) for row in rows for value in row if type(value) is bytes)
 
 
 def _reads(text: str) -> bool:

@@ -1,7 +1,7 @@
 """What surrounds every request: its id, its log line, its metrics and the last-resort 500."""
 
+import random
 import re
-import secrets
 import time
 from urllib.parse import unquote
 
@@ -13,6 +13,7 @@ from asktell_app.http.problems import problem
 _USABLE_ID = re.compile(rb"[\w.-]{1,64}")
 _KEPT_ESCAPES = re.compile(rb"%(2f|25)", re.IGNORECASE)
 _METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
+_ids = random.Random()  # asking the system for each would give up the interpreter
 
 
 class Envelope:
@@ -24,7 +25,7 @@ class Envelope:
             return await self._app(scope, receive, send)
         started, status = time.perf_counter(), 0
         given = next((value for name, value in scope["headers"] if name == b"x-request-id"), b"")
-        request_id = given.decode() if _USABLE_ID.fullmatch(given) else secrets.token_hex(8)
+        request_id = given.decode() if _USABLE_ID.fullmatch(given) else _ids.randbytes(8).hex()
         telemetry.request_id.set(request_id)
         # A session's name may hold a slash, so %2F stays escaped until the route is chosen.
         if b"%" in (raw_path := scope.get("raw_path") or b""):
