@@ -1,9 +1,9 @@
 """Keeping one session's slow step from stalling the others on SQLite, which has one writer.
 
 A transaction that allows it is suspended when it has run no statement for a few milliseconds, or
-has kept another writer waiting while it reads: it is rolled back and frees the write lock. Before
-its next statement it takes the lock again, checks that nobody has changed what it had read, and
-repeats its writes.
+has kept another writer waiting with other work than writing: it is rolled back and frees the write
+lock. Before its next statement it takes the lock again, checks that nobody has changed what it had
+read, and repeats its writes.
 
 A nonblocking transaction gives up instead, and also when another process has the lock.
 """
@@ -28,7 +28,7 @@ NONBLOCKING_SECONDS = 0.003
 """After this long, a nonblocking transaction gives up at its next statement."""
 
 _IDLE_SECONDS = 0.005
-_TURN_SECONDS = 0.02
+_TURN_SECONDS = 0.01
 _BULKY_SECONDS, _BULKY_BYTES = 0.002, 1024 * 1024
 _CHECKPOINT_PAGES = 1000  # SQLite's default
 
@@ -147,8 +147,8 @@ class SuspendableConnection(sqlite3.Connection):
             self._in_use.release()
 
     def _has_had_its_turn(self) -> bool:
-        # The more it has written, the longer its turn, since all that is written again.
-        due = self._turn_began + _TURN_SECONDS + 3 * self._writing_seconds
+        # Its writes do not count, and the rest must outlast them, since they will be repeated.
+        due = self._turn_began + self._writing_seconds + max(_TURN_SECONDS, self._writing_seconds)
         return self._may_suspend() and time.monotonic() > due
 
     def _may_suspend(self) -> bool:
