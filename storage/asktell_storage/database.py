@@ -81,6 +81,9 @@ class Database:
             try:
                 yield connection
             except BaseException:
+                # The pool would try to roll a lost connection back, and log its failure.
+                if not (connection.invalidated or self.backend.is_open(driver_of(connection))):
+                    connection.invalidate()
                 connection.close()
                 raise
             if self._spare:

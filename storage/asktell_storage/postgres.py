@@ -93,6 +93,8 @@ class Postgres:
 
     def is_open(self, driver: Any) -> bool:
         """An idle connection has nothing to read, unless the server has closed it."""
+        if driver.closed:
+            return False
         with _Selector() as selector:
             selector.register(driver, selectors.EVENT_READ)
             return not selector.select(0)
