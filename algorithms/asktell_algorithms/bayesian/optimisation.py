@@ -5,6 +5,7 @@ Diouane et al. (2023). The model keeps a bounded number of results, so its cost 
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from asktell_algorithms.bayesian import targets
 from asktell_algorithms.bayesian.acquisition import Acquisition, Region
 from asktell_algorithms.bayesian.process import NOISE, Process, bounded, usual_hyperparameters
 from asktell_algorithms.core.archive import Archive
-from asktell_algorithms.core.arrays import Bools, Floats
+from asktell_algorithms.core.arrays import Bools, Floats, Ints
 from asktell_algorithms.core.interface import Batch, Options, Results, Run
 from asktell_algorithms.core.outputs import MOST_OUTPUTS
 from asktell_algorithms.core.part import Advice, Part, Status, first_point
@@ -27,14 +28,14 @@ _GLOBAL_EVERY = 3
 _GLOBAL_UNTIL = 0.85
 """As a share of the budget."""
 _RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.2, 0.003, 0.4
+_LEAST_STOPPING_RADIUS = 0.15
+"""With early stopping. Forecasts are too rough to tell closer points apart."""
 _ON_SUCCESS, _ON_FAILURE = 1.5, 0.75
 _SPREAD_ABOUT_CENTRE, _SPREAD_ABOUT_GIVEN = 0.6, 0.3
 _MARGIN, _SETTLED_MARGIN = 0.1, 0.5
 """A global step aims to gain at least this share of the values' standard deviation."""
 _SAME_PLACE = 1e-3
 _CROWDED = 0.05
-_LEAST_COMPLETE = 4
-"""With fewer complete trials than this, stopped ones are modelled by their ranks."""
 _FROM_PENDING, _FROM_TOLD = 0.04, 0.025
 """The least distances between experiments that are made in batches."""
 
@@ -51,6 +52,21 @@ class BayesianState(Archive):
     proposals: int = 0
     settled: bool = False
     """Whether the best point needs no refining. Every step is then global."""
+    curves: Floats | None = None
+    """With early stopping: each result's values at the checkpoints."""
+
+    def add(self, points: Floats, results: Results) -> None:
+        super().add(points, results)
+        if self.curves is not None:
+            unknown = np.full((len(results), self.curves.shape[1]), np.nan)
+            self.curves = np.vstack(
+                [self.curves, unknown if results.curves is None else results.curves]
+            )
+
+    def select(self, rows: Bools | Ints) -> None:
+        super().select(rows)
+        if self.curves is not None:
+            self.curves = self.curves[rows]
 
 
 def design_size(problem: Problem) -> int:
@@ -69,11 +85,15 @@ class Bayesian(Part[BayesianState]):
         self.design_size = design_size(problem)
 
     def footprint(self) -> int:
-        return (CAPACITY + MOST_PENDING + self.design_size + 8) * (self.dimension + MOST_OUTPUTS)
+        width = self.dimension + MOST_OUTPUTS + len(self.problem.checkpoints)
+        return (CAPACITY + MOST_PENDING + self.design_size + 8) * width
 
     def start(self, rng: np.random.Generator) -> BayesianState:
         nothing, usual = np.empty((0, self.dimension)), usual_hyperparameters(self.dimension)
-        return BayesianState(nothing, nothing, nothing, usual, np.full(len(usual), 0.2))
+        state = BayesianState(nothing, nothing, nothing, usual, np.full(len(usual), 0.2))
+        if self.problem.checkpoints:
+            state.curves = np.empty((0, len(self.problem.checkpoints)))
+        return state
 
     def propose(self, state: BayesianState, run: Run) -> Batch:
         state.forget_lost(run)
@@ -93,8 +113,12 @@ class Bayesian(Part[BayesianState]):
 
     def absorb(self, state: BayesianState, results: Results, run: Run) -> None:
         improved = results.fitness < state.fitness.min(initial=FAILED)
-        for success in improved[results.tickets[:, 0] == 1]:
-            radius = min(_MOST_RADIUS, state.radius * (_ON_SUCCESS if success else _ON_FAILURE))
+        # A trial that was stopped counts as a failure only by the share of the steps that it took.
+        shrinking = _ON_FAILURE ** (1.0 if results.reached is None else results.reached)
+        for factor in np.where(improved, _ON_SUCCESS, shrinking)[results.tickets[:, 0] == 1]:
+            radius = min(_MOST_RADIUS, state.radius * float(factor))
+            if self.problem.early_stopping:
+                radius = max(radius, _LEAST_STOPPING_RADIUS)
             state.radius = radius if radius > _LEAST_RADIUS else _RADIUS
         state.stop_awaiting(results)
         self._keep(state, results)
@@ -182,7 +206,8 @@ class Bayesian(Part[BayesianState]):
         for _ in range(min(12, state.unfitted * 2 if count < 30 else (state.unfitted + 1) // 2)):
             process = self._process(state, state.points, warped, limits)
             state.warp = int((count * np.log(process.scales[:warps]) - jacobians).argmin())
-            gradient = process.gradient([state.warp, *range(warps, len(process.scales))])
+            columns = [state.warp, *range(warps, len(process.scales))]
+            gradient = process.gradient(columns, training=self.problem.early_stopping)
             signs = np.where(gradient > 0, 1.0, -1.0)
             sizes = np.abs(state.strides) * np.where(signs * state.strides > 0, 1.3, 0.5)
             state.strides = signs * np.clip(sizes, 0.03, 0.7)
@@ -193,30 +218,31 @@ class Bayesian(Part[BayesianState]):
         """The objective under each warp, the warps' log Jacobians, and the constraints."""
         values, failed = state.outputs[:, 0], state.fitness >= FAILED
         complete, limits = ~np.isnan(values), targets.limits(state.outputs[:, 1:], failed)
-        if (~complete & ~failed).any():
-            if complete.sum() < _LEAST_COMPLETE:
-                return *targets.warps(targets.ranked(values, state.fitness)), limits
-            # A stopped trial would hardly have beaten the median, nor one that got further.
-            warped = np.empty((len(values), targets.WARPS))
-            warped[complete], jacobians = targets.warps(values[complete])
-            ranks = state.fitness[~complete].argsort(kind="stable").argsort()
-            self._impute(state, warped, complete, 0.5 + 0.5 * ranks / len(ranks))
-            return warped, jacobians / complete.mean(), limits
+        stopped, errors = ~complete & ~failed, np.zeros(len(values))
+        if state.curves is not None:
+            values, errors = targets.ends(values, state.curves, stopped, self.problem.checkpoints)
+        if stopped.any() and not errors.any():  # no complete curve shows how they would go on
+            return *targets.warps(targets.ranked(values, state.fitness)), limits
         warped, jacobians = targets.warps(values)
-        if failed.any() and complete.sum() > self.design_size:
+        known = ~np.isnan(values)
+        if errors.any():
+            model = partial(Process, state.hyperparameters, self.problem.categorical)
+            errors = targets.warped_errors(values, errors)[known, state.warp]
+            warped[known] = targets.weighed(
+                model, state.points[known], warped[known], errors, state.warp
+            )
+        if failed.any() and known.sum() > self.design_size:
             # As worst values, failures would make a cliff that spoils the model beside it.
-            self._impute(state, warped, complete, 0.1)
+            self._impute(state, warped, ~failed)
             limits = np.column_stack([limits, np.where(failed, 1.0, -1.0)])
         return warped, jacobians, limits
 
-    def _impute(
-        self, state: BayesianState, warped: Floats, known: Bools, quantile: Floats | float
-    ) -> None:
-        """Fill the other rows with cautious predictions, no better than this quantile of those."""
+    def _impute(self, state: BayesianState, warped: Floats, known: Bools) -> None:
+        """Fill the other rows with cautious predictions, no better than the best tenth of those."""
         given = warped[known]
         process = self._process(state, state.points[known], given)
         means, deviations = process.predict(state.points[~known])
-        least = np.quantile(given, quantile, axis=0)
+        least = np.quantile(given, 0.1, axis=0)
         warped[~known] = np.clip(means + deviations, least, given.max(axis=0))
 
     def _most_promising(self, state: BayesianState, local: bool, run: Run) -> Floats:
@@ -228,6 +254,8 @@ class Bayesian(Part[BayesianState]):
         process = self._process(state, taken, warped[:, state.warp], limits)
         believed = process.predict(taken)[0]  # for a noisy function, better than what was seen
         feasible = (state.outputs[:, 1:] <= 0).all(axis=1) & (state.fitness < FAILED)
+        if state.outputs.shape[1] > 1:  # a stopped trial gave no constraints
+            feasible &= state.fitness < INFEASIBLE
         feasible = np.append(feasible, (believed[count:, 1:] <= 0).all(axis=1))
         values = np.where(feasible, believed[:, 0], np.inf)
         ranks = np.lexsort((state.fitness, values[:count]))

@@ -19,6 +19,8 @@ NOISE, TREND = -2, -1
 
 _LENGTH = 0.3
 _VARIANCES, _VARIANCE_SPREADS = (-9.0, -1.0), (4.0, 3.0)
+_TRAINING_NOISE, _TRAINING_NOISE_SPREAD = -4.0, 2.0
+"""The prior of the noise where results end a learning curve, as these are seldom exact."""
 _SHARED_SPREAD, _OWN_SPREAD = 1.0, 0.7
 """The prior's standard deviations. The lengths may move together more freely than apart."""
 _TAIL = 4.0
@@ -48,11 +50,17 @@ class Process:
     """Conditioned on `targets` at the first of `points`.
 
     Any further points are pending: they leave the mean as it is, and remove the uncertainty around
-    them. In an `unordered` coordinate, all different values are equally far apart.
+    them. In an `unordered` coordinate, all different values are equally far apart. `errors` are
+    further standard deviations of single points, as shares of the signal's.
     """
 
     def __init__(
-        self, hyperparameters: Floats, unordered: Bools, points: Floats, targets: Floats
+        self,
+        hyperparameters: Floats,
+        unordered: Bools,
+        points: Floats,
+        targets: Floats,
+        errors: Floats | None = None,
     ) -> None:
         self._hyperparameters, self._unordered = hyperparameters, np.flatnonzero(unordered)
         self._weights = math.sqrt(5) * np.exp(-hyperparameters[:NOISE])
@@ -61,7 +69,10 @@ class Process:
         self._trend = math.sqrt(math.exp(hyperparameters[TREND]) / len(unordered)) * relevance
         self._known, self._count = self._place(points), len(targets)
         self._noise = math.exp(hyperparameters[NOISE])
-        self._whitener = _whitener(self._covariance(self._known), self._noise)
+        covariance = self._covariance(self._known)
+        if errors is not None:
+            covariance += np.diag(errors**2)
+        self._whitener = _whitener(covariance, self._noise)
         self._surprises = self._whitener[: self._count, : self._count] @ targets
         self.scales: Floats = np.maximum(np.sqrt((self._surprises**2).mean(axis=0)), 1e-100)
         """The likeliest signal deviation of each target."""
@@ -75,7 +86,7 @@ class Process:
         )
         return reach[:, : self._count] @ self._surprises, np.sqrt(left)[:, None] * self.scales
 
-    def gradient(self, columns: list[int]) -> Floats:
+    def gradient(self, columns: list[int], *, training: bool = False) -> Floats:
         """Of the log posterior of the hyperparameters, given these targets and nothing pending."""
         (points, _, _, features), whitener = self._known, self._whitener
         weights = whitener.T @ (self._surprises / self.scales)[:, columns]
@@ -88,7 +99,7 @@ class Process:
         trends = (features * (pull @ features)).sum(axis=0).reshape(2, -1).sum(axis=0)
         lengths = lengths * self._weights**2 / 3 - 2 * (trends - trends.mean())
         likelihood = np.append(lengths, [self._noise * pull.trace(), trends.sum()])
-        return likelihood + _prior_gradient(self._hyperparameters)
+        return likelihood + _prior_gradient(self._hyperparameters, training)
 
     def _place(self, points: Floats) -> _Placed:
         centred = points - 0.5
@@ -114,14 +125,17 @@ class Process:
         return covariance
 
 
-def _prior_gradient(hyperparameters: Floats) -> Floats:
+def _prior_gradient(hyperparameters: Floats, training: bool) -> Floats:
     dimension = len(hyperparameters) - 2
     offsets = hyperparameters - usual_hyperparameters(dimension)
     shared = offsets[:NOISE].mean()
     own = offsets[:NOISE] - shared
     own = own / (_OWN_SPREAD**2 + own**2 / _TAIL)
     lengths = own - own.mean() + shared / _SHARED_SPREAD**2 / dimension
-    return -np.append(lengths, offsets[NOISE:] / np.square(_VARIANCE_SPREADS))
+    variances = offsets[NOISE:] / np.square(_VARIANCE_SPREADS)
+    if training:
+        variances[NOISE] = (hyperparameters[NOISE] - _TRAINING_NOISE) / _TRAINING_NOISE_SPREAD**2
+    return -np.append(lengths, variances)
 
 
 def _whitener(covariance: Floats, noise: float) -> Floats:

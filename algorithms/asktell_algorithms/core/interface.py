@@ -72,6 +72,8 @@ class Results:
 
     A stopped trial's objectives are those that it last reported.
     """
+    curves: Floats | None = None
+    """The objective at each of `Problem.checkpoints`, if there are any. See `forecast`."""
 
     def __len__(self) -> int:
         return len(self.points)
@@ -85,6 +87,7 @@ class Results:
             self.constraints[rows],
             None if self.objectives is None else self.objectives[rows],
             None if self.reached is None else self.reached[rows],
+            None if self.curves is None else self.curves[rows],
         )
 
 

@@ -42,6 +42,8 @@ class Problem:
     """With several objectives: each one's least useful value, as minimised. NaN where unknown."""
     early_stopping: bool = False
     """Whether some results come from trials that were stopped early."""
+    checkpoints: tuple[float, ...] = ()
+    """With early stopping and one objective: the steps at which `Results.curves` has values."""
     spread: Callable[[Floats, np.random.Generator], Floats] | None = None
     """With rules or candidates: turn points spread over the cube into ones spread over what is
     allowed, where `snap` would pile them on its faces. A call costs about the same for any number.

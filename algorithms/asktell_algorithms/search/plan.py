@@ -39,6 +39,8 @@ class Plan:
                 raise InputError(f"objectives[{index}].name", f"a parameter is named {name!r} too")
         self.sign = float(self.objectives.signs[0])
         self.stopping = settings.early_stopping
+        several = self.objectives.several
+        self.checkpoints = self.stopping.checkpoints if self.stopping and not several else ()
         self.recipe = resolve(settings.algorithm)
         self.seed = secrets.randbits(32) if settings.seed is None else settings.seed
         self.distinct_by_default = self.recipe.entry.distinct and not settings.noisy
@@ -51,8 +53,9 @@ class Plan:
             start_points=self.start_points,
             noisy=settings.noisy,
             objectives=self.objectives.count,
-            worst=tuple(self.objectives.worst.tolist()) if self.objectives.several else (),
+            worst=tuple(self.objectives.worst.tolist()) if several else (),
             early_stopping=self.stopping is not None,
+            checkpoints=self.checkpoints,
         )
         self.algorithm = self.recipe.build(problem)
         if settings.noisy:
@@ -65,6 +68,7 @@ class Plan:
             self.algorithm.ticket_width,
             self.objectives.count,
             self.stopping is not None,
+            len(self.checkpoints),
         )
         self.settings = settings.model_copy(
             update={
@@ -186,7 +190,8 @@ def usual_steps(stopping: EarlyStopping) -> float:
 
 
 def _planned_trials(settings: SearchSettings) -> int:
+    """Those that the budgets are sure to pay for, as it may be that few can be stopped."""
     stopping = settings.early_stopping
     if stopping is None or stopping.step_budget is None:
         return settings.budget
-    return min(settings.budget, math.ceil(stopping.step_budget / usual_steps(stopping)))
+    return min(settings.budget, math.ceil(stopping.step_budget / stopping.max_steps))

@@ -6,6 +6,7 @@ import numpy as np
 
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
 from asktell_algorithms.search.counters import Counters
+from asktell_algorithms.search.curves import curve_of
 from asktell_algorithms.search.front import undominated
 from asktell_algorithms.search.halving import Rungs
 from asktell_algorithms.search.history import (
@@ -97,7 +98,10 @@ def told_of(plan: Plan, records: Sequence[TrialRecord]) -> Told:
         reached = np.where([record.state == "stopped" for record in records], shares, 1.0)
     ids = np.array([record.id for record in records])
     values, constraints = reading_arrays(readings, plan.objectives)
-    return Told(ids, present_numbers(plan, records)[0], values, constraints, reached)
+    curves = None
+    if plan.checkpoints:
+        curves = np.array([curve_of(plan.checkpoints, record) for record in records])
+    return Told(ids, present_numbers(plan, records)[0], values, constraints, reached, curves)
 
 
 def present_numbers(plan: Plan, records: Sequence[TrialRecord]) -> tuple[Floats, Bools]:

@@ -19,6 +19,7 @@ from asktell_algorithms.search.given import (
     read_values,
     same_point,
 )
+from asktell_algorithms.search.halving import Rungs
 from asktell_algorithms.search.history import TrialRecord, TrialState
 from asktell_algorithms.search.loop import Search
 from asktell_algorithms.search.outcome import Fields, Observation, Outcome, Reading, reading_of
@@ -150,6 +151,8 @@ def settle(search: Search, changes: Sequence[Change]) -> None:
         search.learn(told, proposals)
     if late := [new for old, new in usable if old.proposal is None]:
         search.observe(told_of(plan, late))
+    if plan.checkpoints:
+        Rungs(plan, counters, search.store).remember([new for _, new in usable])
 
 
 def _unreported_steps(max_steps: float, old: TrialRecord, new: TrialRecord) -> float:

@@ -21,6 +21,8 @@ class Told:
     constraints: Floats
     reached: Floats | None = None
     """If some were stopped early: the share of the steps that each ran, 1 for the others."""
+    curves: Floats | None = None
+    """The value at each of the plan's checkpoints, if it has any."""
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,10 @@ class RowLayout:
 
     A *gathered* row is a result that the algorithm has yet to absorb:
 
-        trial id | first objective | proposal | other objectives | share reached | constraints
+        trial id | first objective | proposal | other objectives | progress | constraints
 
-    The share reached is there only with early stopping. The number of constraints varies.
+    Progress is there only with early stopping: the values at the checkpoints, and the share of the
+    steps reached. The number of constraints varies.
     """
 
     VERSION: ClassVar[int] = 2
@@ -43,6 +46,7 @@ class RowLayout:
     ticket_width: int
     objectives: int = 1
     early_stopping: bool = False
+    checkpoints: int = 0
 
     @property
     def proposal_width(self) -> int:
@@ -51,7 +55,7 @@ class RowLayout:
     @property
     def gathered_width(self) -> int:
         """Without the constraints."""
-        return 1 + self.objectives + self.proposal_width + self.early_stopping
+        return 1 + self.objectives + self.proposal_width + self.checkpoints + self.early_stopping
 
     def proposals(self, batch: Batch) -> Floats:
         return np.hstack([np.ones((len(batch), 1)), batch.points, batch.tickets])
@@ -80,6 +84,9 @@ class RowLayout:
     def gathered(self, told: Told, signs: Floats, proposals: Floats) -> Floats:
         objectives = signs * told.values
         parts = [told.ids[:, np.newaxis], objectives[:, :1], proposals, objectives[:, 1:]]
+        if self.checkpoints:
+            unknown = np.full((len(proposals), self.checkpoints), np.nan)
+            parts.append(unknown if told.curves is None else signs * told.curves)
         if self.early_stopping:
             reached = np.ones(len(proposals)) if told.reached is None else told.reached
             parts.append(reached[:, np.newaxis])
@@ -104,7 +111,8 @@ class RowLayout:
         proposals, start = self.proposals_in(gathered), 2 + self.proposal_width
         objective, constraints = gathered[:, 1].copy(), gathered[:, self.gathered_width :].copy()
         others = gathered[:, start : start + self.objectives - 1]
-        reached = gathered[:, self.gathered_width - 1].copy() if self.early_stopping else None
+        last = self.gathered_width - 1
+        reached = gathered[:, last].copy() if self.early_stopping else None
         return Results(
             self.points(proposals).copy(),
             self.tickets(proposals).copy(),
@@ -113,6 +121,7 @@ class RowLayout:
             constraints,
             np.column_stack([objective, others]) if self.objectives > 1 else None,
             reached,
+            gathered[:, last - self.checkpoints : last].copy() if self.checkpoints else None,
         )
 
 

@@ -1,10 +1,12 @@
 """The settings of a search, as users give them."""
 
+import math
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from asktell_algorithms.core.caching import cached_property
+from asktell_algorithms.core.forecast import LEAD_IN
 from asktell_algorithms.core.validation import NOT_BOOLEAN, InputError, Model, Number
 from asktell_algorithms.registry import AlgorithmChoice
 from asktell_algorithms.search.objectives import MOST_OBJECTIVES, Direction, Objective
@@ -13,6 +15,7 @@ from asktell_algorithms.space.settings import SpaceSettings
 
 _MOST_RUNGS = 20
 _DEFAULT_RUNGS = 3
+_CHECKPOINT_RATIO = 1.44
 
 Budget = Annotated[int, Field(ge=1, le=LARGEST_WHOLE), NOT_BOOLEAN]
 Seed = Annotated[int, Field(ge=0, lt=2**63), NOT_BOOLEAN]
@@ -55,6 +58,16 @@ class EarlyStopping(Model):
         """The steps at which trials are compared."""
         steps = (self.first_rung * self.reduction_factor**i for i in range(_MOST_RUNGS + 1))
         return [step for step in steps if step < self.max_steps * (1 - 1e-9)]
+
+    @cached_property
+    def checkpoints(self) -> tuple[float, ...]:
+        """The steps at which curves are kept: the rungs, some before and between, and the last."""
+        wanted = round(math.log(self.reduction_factor, _CHECKPOINT_RATIO))
+        each = min(wanted, _MOST_RUNGS // max(1, len(self.rungs)))
+        powers = (index / each for index in range(-LEAD_IN, each * len(self.rungs)))
+        steps = (self.first_rung * self.reduction_factor**power for power in powers)
+        worthwhile = (step for step in steps if step < 0.9 * self.max_steps or step in self.rungs)
+        return (*worthwhile, self.max_steps)
 
 
 def _check_objectives(objectives: list[Objective]) -> list[Objective]:

@@ -78,6 +78,7 @@ class Space(Region):
         objectives: int = 1,
         worst: tuple[float, ...] = (),
         early_stopping: bool = False,
+        checkpoints: tuple[float, ...] = (),
     ) -> Problem:
         """What an algorithm is told. `start_points` are numbers."""
         box, ruled = self._box, bool(self.rules) or self._candidates is not None
@@ -92,6 +93,7 @@ class Space(Region):
             objectives=objectives,
             worst=worst,
             early_stopping=early_stopping,
+            checkpoints=checkpoints,
             spread=self.spread if ruled else None,
             linear_rules=self._linear_rules if len(self._constraints.sums) else None,
             active=self._active_coordinates if box.conditional.any() else None,
