@@ -17,7 +17,7 @@ from benchmarks.stopping.curves import SETS, Task
 from benchmarks.stopping.results import Outcome, good_value, outcomes, quartiles
 from benchmarks.stopping.searches import OURS, SEARCHES, STEP_BUDGET
 
-SEEDS = 15
+SEEDS = 30
 PAGE = ROOT / "docs" / "early-stopping.md"
 
 
