@@ -1,11 +1,11 @@
 """From parents to trials: mutation, CSM's choice, crossover in some basis, and repair."""
 
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.core.interface import Batch
 from asktell_algorithms.core.repair import repair
 from asktell_algorithms.de.control.base import Control, Memory

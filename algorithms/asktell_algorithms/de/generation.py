@@ -1,11 +1,11 @@
 """What the parts of a differential evolution see of one generation."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from asktell_algorithms.core.arrays import Bools, Floats, Ints
+from asktell_algorithms.core.caching import cached_property
 
 
 def ranks_of(values: Floats) -> Ints:

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from asktell_algorithms.core.arrays import Floats, Ints
+from asktell_algorithms.core.caching import cached_property
 from asktell_algorithms.de.generation import Generation
 from asktell_algorithms.de.options import DeOptions
 from asktell_algorithms.de.sampling import below, distinct_picks
