@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, Literal, NamedTuple
 
-from sqlalchemy import Executable, bindparam, func, insert, select, update
+from sqlalchemy import Executable, bindparam, false, func, insert, null, select, text, update
 
 from asktell_storage.database import Transaction
 from asktell_storage.statements import Lookup, Statement
@@ -47,11 +47,20 @@ _OWNED = _c.session == bindparam("owner")
 _SELECT = select(*(_c[name] for name in TrialRow._fields)).where(_OWNED)
 _BY_ID = Lookup(_SELECT, _c.id)
 _BY_KEY = Lookup(_SELECT.where(_c.point_key.is_not(None)), _c.point_key)
+_PENDING = text("'pending'")
+_AWAITED = Lookup(
+    select(_c.id, _c.point, _c.proposal).where(
+        _OWNED, _c.state == _PENDING, _c.asked_at.is_not(None)
+    ),
+    _c.id,
+)
 _LEASED = _SELECT.order_by(_c.lease_expires_at, _c.id).limit(bindparam("limit"))
 _EXPIRED = _LEASED.where(_c.lease_expires_at <= bindparam("now"))
 _ABANDONED = _EXPIRED.where(_c.lease_expires_at > GIVEN_BACK, _c.lapses >= bindparam("lapsed"))
 _HELD = _LEASED.where(_c.lease_expires_at > GIVEN_BACK, _c.worker == bindparam("holder"))
 _NEXT_EXPIRY = select(func.min(_c.lease_expires_at)).where(_OWNED, _c.lease_expires_at.is_not(None))
+
+_UPDATE = update(trials).where(_OWNED, _c.id == bindparam("trial"))
 
 
 @cache
@@ -61,7 +70,20 @@ def _insert(*columns: str) -> Statement:
 
 @cache
 def _update(*columns: str) -> Statement:
-    return Statement(update(trials).where(_OWNED, _c.id == bindparam("trial")), *columns)
+    return Statement(_UPDATE, *columns)
+
+
+# Both drivers take long over each parameter, so these two have their constants in their text.
+@cache
+def _insert_pending(*columns: str) -> Statement:
+    new = insert(trials).values(state=_PENDING, observed=false(), lapses=text("0"))
+    return Statement(new, "session", *columns)
+
+
+@cache
+def _close(columns: tuple[str, ...], empty: tuple[str, ...]) -> Statement:
+    emptied = dict.fromkeys(("proposal", "lease_expires_at", *empty), null())
+    return Statement(_UPDATE.values(emptied), "told_at", *columns)
 
 
 def _rows(tx: Transaction, query: Executable, **parameters: Any) -> list[TrialRow]:
@@ -71,6 +93,11 @@ def _rows(tx: Transaction, query: Executable, **parameters: Any) -> list[TrialRo
 def by_id(tx: Transaction, session: int, ids: Iterable[int]) -> dict[int, TrialRow]:
     rows = _BY_ID.rows(tx, ids, owner=session)
     return {row.id: row for row in map(TrialRow._make, rows)}
+
+
+def awaited(tx: Transaction, session: int, ids: Iterable[int]) -> dict[int, tuple[bytes, bytes]]:
+    """The point and the proposal of those that were handed out and are still pending."""
+    return {row[0]: row[1:] for row in _AWAITED.rows(tx, ids, owner=session)}
 
 
 def by_point_key(tx: Transaction, session: int, keys: Iterable[int]) -> list[TrialRow]:
@@ -124,6 +151,27 @@ def add(tx: Transaction, session: int, rows: Sequence[Mapping[str, Any]]) -> Non
     """Insert rows that all give the same columns."""
     if rows:
         _insert(*rows[0]).run_each(tx, rows, session=session)
+
+
+def add_pending(
+    tx: Transaction, session: int, rows: Sequence[Mapping[str, Any]], shared: Mapping[str, Any]
+) -> None:
+    """Insert trials that are being handed out. All of them have the `shared` columns too."""
+    if rows:
+        given = {name: value for name, value in shared.items() if value is not None}
+        _insert_pending(*rows[0], *given).run_each(tx, rows, session=session, **given)
+
+
+def close(
+    tx: Transaction, session: int, results: Mapping[int, Mapping[str, Any]], now: float
+) -> None:
+    """As `change`, for the results of pending trials, which lose their proposal and lease."""
+    rows = [{"trial": trial, **columns} for trial, columns in results.items()]
+    names = next(iter(results.values()), ())
+    given = tuple(name for name in names if any(row[name] is not None for row in rows))
+    empty = tuple(name for name in names if name not in given)
+    if rows:
+        _close(given, empty).run_each(tx, rows, owner=session, told_at=now)
 
 
 def change(tx: Transaction, session: int, changes: Mapping[int, Mapping[str, Any]]) -> None:

@@ -1,6 +1,5 @@
 """Handing out trials: a resuming worker's own first, then lapsed ones, then new ones."""
 
-from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 from typing import Any, cast
 
@@ -90,15 +89,14 @@ def _new_trials(
     plan, handout = session.plan, session.search.ask(count, held)
     numbers = handout.numbers
     ids = range(handout.first_id, handout.first_id + len(numbers))
-    keys: Sequence[int | None] = handout.keys or [None] * len(ids)
-    shared = {"state": "pending", "observed": False, "lapses": 0, "revision": plan.revision}
-    rows = [
-        {"id": trial_id, "point": point, "point_key": key, "proposal": proposal, **shared, **lease}
-        for trial_id, point, key, proposal in zip(
-            ids, pack_rows(numbers), keys, pack_rows(handout.proposals), strict=True
-        )
+    packed = zip(ids, pack_rows(numbers), pack_rows(handout.proposals), strict=True)
+    rows: list[dict[str, Any]] = [
+        {"id": trial_id, "point": point, "proposal": proposal}
+        for trial_id, point, proposal in packed
     ]
-    trials.add(session.tx, session.row.pk, rows)
+    for row, key in zip(rows, handout.keys, strict=False):
+        row["point_key"] = key
+    trials.add_pending(session.tx, session.row.pk, rows, {"revision": plan.revision, **lease})
     session.events["trial_handed_out"] += len(rows)
     return list(zip(ids, plan.space.values(numbers), strict=True))
 

@@ -56,6 +56,11 @@ class DatabaseHistory:
         self._fetched = {}
         trials.change(self._tx, self._session, changes)
 
+    def close(self, results: dict[int, dict[str, Any]]) -> None:
+        """Give pending trials the columns of their results."""
+        self._fetched = {}
+        trials.close(self._tx, self._session, results, self.now())
+
     def add(self, records: Sequence[TrialRecord]) -> None:
         rows = [{"id": record.id, "lapses": 0, **record_columns(record)} for record in records]
         trials.add(self._tx, self._session, rows)

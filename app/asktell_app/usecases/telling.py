@@ -15,7 +15,8 @@ from asktell_app.errors import ConflictError
 from asktell_app.usecases import asking, leases, views
 from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.records import check_metadata, result_columns, unpack_rows
-from asktell_storage.trials import TrialRow, TrialState
+from asktell_storage import trials
+from asktell_storage.trials import TrialState
 
 
 def tell(session: OpenSession, request: TellRequest) -> answers.TellAnswer:
@@ -49,16 +50,18 @@ def _ask_next(session: OpenSession, request: TellRequest) -> dict[str, Any]:
 def _record(session: OpenSession, request: TellRequest) -> list[answers.ResultOutcome]:
     search, plan, results = session.search, session.plan, request.results
     ids = [result.id for result in results]
-    rows = leases.named_trials(session, ids, "results[{}].id")
+    session.service.check_points(plan, len(ids), "results")
+    ordinary = ids and all(recording.is_ordinary(search, r.id, r) for r in results)
+    awaited = trials.awaited(session.tx, session.row.pk, ids) if ordinary else {}
+    if len(awaited) < len(ids):
+        leases.named_trials(session, ids, "results[{}].id")
     items = [(result.id, result, f"results[{index}]") for index, result in enumerate(results)]
     for _, result, where in items:
         check_metadata(result, session.service.config.max_metadata_bytes, where)
     known = plan.at(request.revision).objectives if request.revision else plan.objectives
-    awaited = len(rows) == len(ids) and all(row.state == "pending" for row in rows.values())
-    ordinary = awaited and all(recording.is_ordinary(search, r.id, r) for r in results)
-    if ids and ordinary and known.match(plan.objectives):
-        readings = [(result, result.reading(plan.objectives, where)) for _, result, where in items]
-        _record_ordinary(session, rows, readings)
+    if ordinary and len(awaited) == len(ids) and known.match(plan.objectives):
+        readings = [result.reading(plan.objectives, where) for _, result, where in items]
+        _record_ordinary(session, awaited, results, readings)
         session.events["result_accepted"] += len(ids)
         return [{"id": trial_id, "outcome": "accepted"} for trial_id in ids]
     changes, verdicts = recording.judge(search, items, request.revision)
@@ -74,18 +77,17 @@ def _record(session: OpenSession, request: TellRequest) -> list[answers.ResultOu
 
 
 def _record_ordinary(
-    session: OpenSession, rows: dict[int, TrialRow], results: list[tuple[Result, Reading]]
+    session: OpenSession,
+    awaited: dict[int, tuple[bytes, bytes]],
+    results: list[Result],
+    readings: list[Reading],
 ) -> None:
-    closing = {"proposal": None, "lease_expires_at": None, "told_at": session.row.now}
-    changes = {}
-    for result, reading in results:
+    columns = {}
+    for result, reading in zip(results, readings, strict=True):
         state: TrialState = "failed" if reading[0] is None else "completed"
-        changes[result.id] = result_columns(state, reading, result.message, result.metadata)
-        changes[result.id] |= closing
-    session.history.change(changes)
-    told = Told(
-        np.array(list(changes)),
-        unpack_rows([rows[trial_id].point for trial_id in changes]),
-        *reading_arrays([reading for _, reading in results], session.plan.objectives),
-    )
-    session.search.tell(told, unpack_rows([rows[trial_id].proposal for trial_id in changes]))
+        columns[result.id] = result_columns(state, reading, result.message, result.metadata)
+    session.history.close(columns)
+    points, proposals = zip(*map(awaited.__getitem__, columns), strict=True)
+    measured = reading_arrays(readings, session.plan.objectives)
+    told = Told(np.array(list(columns)), unpack_rows(points), *measured)
+    session.search.tell(told, unpack_rows(proposals))
