@@ -16,6 +16,8 @@ HIDDEN = ""
 """No project can have this name."""
 
 _ABANDONED_SECONDS = 3600.0
+_DOOMED = 0.0
+"""The `updated_at` of a hidden session that is being deleted."""
 
 
 def lock_project(tx: Transaction, project: str) -> str:
@@ -29,21 +31,23 @@ def counters_of_sessions(tx: Transaction, project: str) -> list[str]:
 
 
 def keep_alive(tx: Transaction, session: int) -> bool:
-    """Mark a hidden session as still being worked on. False if it has been cleared away."""
-    touch = update(sessions).where(sessions.c.pk == session).values(updated_at=Now())
-    return tx.execute(touch).rowcount > 0
+    """Mark a hidden session as still being worked on. False once any of it is cleared away."""
+    whole = sessions.c.pk == session, sessions.c.updated_at != _DOOMED
+    return tx.execute(update(sessions).where(*whole).values(updated_at=Now())).rowcount > 0
 
 
 def abandoned(tx: Transaction) -> list[int]:
     """Hidden sessions that were deleted, or whose restoring server seems to have died."""
-    idle = sessions.c.project == HIDDEN, sessions.c.updated_at < Now() - _ABANDONED_SECONDS
-    return list(tx.scalars(select(sessions.c.pk).where(*idle)))
+    hidden = sessions.c.name.is_(None), sessions.c.project == HIDDEN  # the name is for the index
+    idle = sessions.c.updated_at < Now() - _ABANDONED_SECONDS
+    return list(tx.scalars(select(sessions.c.pk).where(*hidden, idle)))
 
 
 def remove_some(tx: Transaction, session: int, most: int) -> bool:
     """Delete some of a hidden session's replies and trials, or else it. True once it is gone."""
     hidden = sessions.c.pk == session, sessions.c.project == HIDDEN
-    if (scope := tx.scalar(select(sessions.c.id).where(*hidden).with_for_update())) is None:
+    doom = update(sessions).where(*hidden).values(updated_at=_DOOMED)
+    if (scope := tx.scalar(doom.returning(sessions.c.id))) is None:
         return True
     if replies.remove_some(tx, scope, most) == most:
         return False
@@ -69,5 +73,5 @@ def move_in(tx: Transaction, row: SessionRow, project: str, name: str | None) ->
 
 def move_out(tx: Transaction, row: SessionRow) -> None:
     """Hide a session, and mark it as abandoned."""
-    hidden = {"project": HIDDEN, "name": None, "updated_at": 0.0}
+    hidden = {"project": HIDDEN, "name": None, "updated_at": _DOOMED}
     tx.execute(update(sessions).where(sessions.c.pk == row.pk).values(hidden))

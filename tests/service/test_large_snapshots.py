@@ -11,7 +11,7 @@ from sqlalchemy import text
 from asktell_algorithms.core.validation import InputError
 from asktell_app.config import Config
 from asktell_app.contract.requests import SessionsQuery
-from asktell_app.errors import MalformedError
+from asktell_app.errors import MalformedError, OverloadedError
 from asktell_app.http import large_json
 from asktell_app.usecases import managing, removing
 from asktell_app.usecases.service import Caller
@@ -103,6 +103,21 @@ def test_others_work_during_a_restore_and_see_nothing_of_it(service, snapshot):
 def test_damage_in_the_last_block_leaves_nothing_behind(service, snapshot):
     with pytest.raises(InputError, match="damaged"):
         restore(service, snapshot, trials=[*snapshot["trials"][:-1], 7])
+    assert stored_trials(service) == 40
+
+
+def test_a_stalled_restore_fails_once_part_of_it_is_cleared_away(service, snapshot, monkeypatch):
+    count_trials = restoring._count_trials
+
+    def stalling(tx, row, contents):
+        tables = count_trials(tx, row, contents)
+        with service.database.write() as other:
+            assert not projects.remove_some(other, row.pk, 3)
+        return tables
+
+    monkeypatch.setattr(restoring, "_count_trials", stalling)
+    with pytest.raises(OverloadedError, match="stood still"):
+        restore(service, snapshot)
     assert stored_trials(service) == 40
 
 

@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import func, select
 
 from asktell_app.errors import NotFoundError
-from asktell_app.usecases import managing, removing
+from asktell_app.usecases import managing, pruning, removing
 from asktell_app.usecases.service import Caller
 from asktell_storage import projects, tables
 from tests.support.direct import Worker, open_service
@@ -54,3 +54,16 @@ def test_what_a_killed_deletion_left_is_cleared_away_by_the_next(service, worker
     assert stored_rows(service) > 0
     removing.delete(service, Caller(), Worker(service, "random").id)
     assert stored_rows(service) == 0
+
+
+def test_ordinary_requests_clear_it_away_too(service, worker, monkeypatch):
+    monkeypatch.setattr(removing, "clear_away", lambda *_: None)
+    monkeypatch.setattr(pruning, "_BATCH", 3)
+    removing.delete(service, Caller(), worker.id)
+    other, service.prune_at = Worker(service, "random"), 0.0
+    for _ in range(10):
+        other.step(1)
+    with service.database.read() as tx:
+        assert tx.scalars(select(tables.sessions.c.id)).all() == [other.id]
+        assert tx.scalar(select(func.count()).select_from(tables.trials)) == 10
+        assert tx.scalar(select(func.count()).select_from(tables.replies)) == 0

@@ -1,7 +1,6 @@
 """A retried request with the same key gets the first answer, on any replica."""
 
 import hashlib
-import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Self
@@ -9,15 +8,9 @@ from typing import Any, Self
 from pydantic import BaseModel
 
 from asktell_algorithms.core.validation import InputError
-from asktell_app.telemetry import log
 from asktell_app.usecases.records import strict_json
-from asktell_app.usecases.service import Service
 from asktell_storage import replies
 from asktell_storage.database import Transaction
-from asktell_storage.errors import StorageError
-
-_PRUNE_BATCH = 1000
-_PRUNE_SECONDS = 60.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,17 +70,3 @@ def _fingerprint(request: BaseModel) -> bytes:
     # Only the fields given count, so a retry still matches after a release adds a field.
     content = type(request).__name__ + request.model_dump_json(exclude_unset=True)
     return hashlib.blake2b(content.encode(), digest_size=16).digest()
-
-
-def prune_if_due(service: Service) -> None:
-    """Delete a bounded number of old records. Requests do this in passing; no sweeper runs."""
-    now, keep = time.monotonic(), service.config.idempotency_seconds
-    if now < service.prune_at:
-        return
-    service.prune_at = now + min(_PRUNE_SECONDS, keep)
-    try:
-        with service.database.write() as tx:
-            if replies.prune(tx, keep, _PRUNE_BATCH) == _PRUNE_BATCH:
-                service.prune_at = now
-    except StorageError as error:  # the request's own work is committed, and must be answered
-        log.warning("old idempotency records were not pruned: %s", error)

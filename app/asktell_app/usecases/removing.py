@@ -22,7 +22,7 @@ def delete(service: Service, caller: Caller, reference: str) -> None:
 
 def clear_away(service: Service, sessions: Iterable[int]) -> None:
     """Remove those of the sessions that are hidden."""
-    with suppress(StorageError):  # a later deletion or restore goes on with it
+    with suppress(StorageError):  # `pruning` goes on with it
         for session in sessions:
             gone = False
             while not gone:

@@ -73,7 +73,7 @@ class Service:
         self.config = config
         self.database = Database(config.database, config.threads)
         self.prune_at = 0.0
-        """When, on the monotonic clock, old idempotency records are next looked for."""
+        """When, on the monotonic clock, rows to prune are next looked for."""
         self.quick_session: tuple[str, str] | None = None
         """The project and reference of the last change, if the event loop could have made it."""
         self._definitions = LRUCache[str, Definition](_CACHED_PARAMETERS, getsizeof=_weight)

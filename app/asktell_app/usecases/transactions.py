@@ -13,8 +13,9 @@ from pydantic import BaseModel
 
 from asktell_app import telemetry
 from asktell_app.usecases import quotas
-from asktell_app.usecases.idempotency import Replies, Reply, prune_if_due
+from asktell_app.usecases.idempotency import Replies, Reply
 from asktell_app.usecases.open_session import OpenSession
+from asktell_app.usecases.pruning import prune_if_due
 from asktell_app.usecases.service import Caller, Service
 from asktell_storage import sessions
 from asktell_storage.database import Transaction, allow_suspension
