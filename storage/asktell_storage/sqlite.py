@@ -3,6 +3,7 @@
 import sqlite3
 import time
 from contextlib import AbstractContextManager, closing
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event
@@ -14,8 +15,11 @@ from asktell_storage.errors import (
     DatabaseUnavailableError,
     StorageError,
 )
-from asktell_storage.suspension import SuspendableConnection
+from asktell_storage.suspension import OvertakenError, SuspendableConnection
 from asktell_storage.write_lock import WriteLock
+
+_LONG_LOG_BYTES = 16 * 1024 * 1024
+"""The log outgrows this while a long read holds up checkpoints, and is cut back to it later."""
 
 _PASSING_FAULTS = {  # by the start of the error's name
     "SQLITE_BUSY": BUSY,
@@ -36,10 +40,13 @@ class Sqlite:
         self.engine = create_engine(url, connect_args={"timeout": LOCK_SECONDS, **options}, **pool)
         event.listen(self.engine, "connect", _prepare)
         self._lock = WriteLock()
+        self._log = Path(f"{url.database}-wal")
 
     def writing(
         self, driver: SuspendableConnection, *, blocking: bool
     ) -> AbstractContextManager[None]:
+        if not blocking and self._has_long_log():  # its commit would copy it all
+            raise OvertakenError
         return driver.writing(self._lock, blocking=blocking)
 
     def begin_reading(self, driver: sqlite3.Connection, *, consistent: bool) -> None:
@@ -62,6 +69,12 @@ class Sqlite:
             if name.startswith(start):
                 return DatabaseUnavailableError(reason)
         return None
+
+    def _has_long_log(self) -> bool:
+        try:
+            return self._log.stat().st_size > _LONG_LOG_BYTES
+        except OSError:
+            return False
 
 
 def _check_library() -> None:
@@ -92,3 +105,4 @@ def _prepare(connection: sqlite3.Connection, _: Any) -> None:
     connection.execute("PRAGMA fullfsync=ON")  # on macOS a plain fsync stops at the drive's cache
     connection.execute("PRAGMA secure_delete=FAST")  # some builds write zeros over freed pages
     connection.execute("PRAGMA foreign_keys=ON")
+    connection.execute(f"PRAGMA journal_size_limit={_LONG_LOG_BYTES}")

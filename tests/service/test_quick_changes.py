@@ -5,18 +5,19 @@ import json
 import sqlite3
 import threading
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
 from asktell import AsyncClient, Client
 from asktell_algorithms import Optimizer
 from asktell_algorithms.search.driver import Driver
-from asktell_app.contract.requests import AskRequest, UpdateRequest
-from asktell_app.usecases import asking, managing, transactions
+from asktell_app.contract.requests import AskRequest, TellRequest, UpdateRequest
+from asktell_app.usecases import asking, managing, telling, transactions
 from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.service import Caller
 from asktell_app.usecases.transactions import Change, change, commit_if_quick
-from asktell_storage import suspension
+from asktell_storage import sqlite, suspension
 from tests.support.api import sphere
 from tests.support.direct import Worker, open_service
 
@@ -117,3 +118,36 @@ def test_one_that_meets_another_programs_lock_gives_up_but_the_next_waits(worker
         assert quick_ask(worker) is None
         threading.Timer(0.1, other.rollback).start()
         assert [trial["id"] for trial in worker.colleague().step(1)["trials"]] == [2]
+
+
+def test_one_that_meets_rules_gives_up(worker):
+    space = [{"name": f"x{i}", "type": "float", "low": -5, "high": 5} for i in range(3)]
+    request = UpdateRequest.parse({"space": space, "rules": [{"sum": ["x0", "x1"], "max": 9}]})
+    change(
+        worker.service, Caller(), worker.id, request, None, lambda s: managing.update(s, request)
+    )
+    worker.step(1)
+    assert quick_ask(worker) is None
+
+
+def test_one_with_many_points_gives_up_before_it_works_on_them(worker):
+    large = Worker(worker.service, {"name": "jade", "options": {"population_size": 400}})
+    results = [{"id": trial["id"], "value": 1} for trial in large.step(101)["trials"]]
+    request = TellRequest.parse({"results": results})
+    tell = Change(request, None, lambda session: telling.tell(session, request))
+    assert commit_if_quick(worker.service, Caller(), large.id, tell) is None
+    assert quick_ask(large, 101) is None
+    assert len(quick_ask(large, 100)) == 100
+
+
+def test_a_long_log_is_left_to_a_thread_which_cuts_it_back(worker):
+    path, limit = worker.service.config.database, sqlite._LONG_LOG_BYTES
+    with worker.service.database.read(consistent=True) as reader:
+        reader.exec_driver_sql("SELECT * FROM asktell_sessions").all()
+        with worker.service.database.write() as tx:
+            tx.exec_driver_sql(f"CREATE TABLE bulk AS SELECT zeroblob({limit})")
+    assert quick_ask(worker) is None
+    worker.step(1)
+    worker.step(1)
+    assert Path(f"{path}-wal").stat().st_size <= limit
+    assert quick_ask(worker) == [4]

@@ -21,7 +21,7 @@ _NAMES_SHOWN = 5
 
 
 def ask(session: OpenSession, request: AskRequest) -> answers.AskAnswer:
-    session.service.check_points(session.plan, request.count, "count")
+    session.admit_points(request.count, "count")
     return hand_out(session, request.count, request)
 
 

@@ -18,7 +18,7 @@ from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.pruning import prune_if_due
 from asktell_app.usecases.service import Caller, Service
 from asktell_storage import sessions
-from asktell_storage.database import Transaction, allow_suspension
+from asktell_storage.database import Transaction, allow_suspension, before_slow_step
 from asktell_storage.errors import DatabaseUnavailableError
 from asktell_storage.suspension import NONBLOCKING_SECONDS, OvertakenError
 
@@ -144,6 +144,8 @@ class _Attempt:
 
     def _open(self, tx: Transaction) -> OpenSession:
         row, definition = self.service.find(tx, self.caller, self.reference, lock=True)
+        if definition.plan.space.rules:
+            before_slow_step(tx)
         if self.suspendable:
             allow_suspension(tx, sessions.watch(tx, row))
         # Every change must move `updated_at`, however coarse the clock: waiting asks go by it.
