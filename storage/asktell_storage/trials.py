@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, Literal, NamedTuple
 
-from sqlalchemy import Executable, bindparam, false, func, insert, null, select, text, update
+from sqlalchemy import Executable, bindparam, func, insert, null, select, text, update
 
 from asktell_storage.database import Transaction
 from asktell_storage.statements import Lookup, Statement
@@ -73,15 +73,9 @@ def _update(*columns: str) -> Statement:
     return Statement(_UPDATE, *columns)
 
 
-# Both drivers take long over each parameter, so these two have their constants in their text.
-@cache
-def _insert_pending(*columns: str) -> Statement:
-    new = insert(trials).values(state=_PENDING, observed=false(), lapses=text("0"))
-    return Statement(new, "session", *columns)
-
-
 @cache
 def _close(columns: tuple[str, ...], empty: tuple[str, ...]) -> Statement:
+    """Nulls are in its text, since both drivers take long over each parameter."""
     emptied = dict.fromkeys(("proposal", "lease_expires_at", *empty), null())
     return Statement(_UPDATE.values(emptied), "told_at", *columns)
 
@@ -151,15 +145,6 @@ def add(tx: Transaction, session: int, rows: Sequence[Mapping[str, Any]]) -> Non
     """Insert rows that all give the same columns."""
     if rows:
         _insert(*rows[0]).run_each(tx, rows, session=session)
-
-
-def add_pending(
-    tx: Transaction, session: int, rows: Sequence[Mapping[str, Any]], shared: Mapping[str, Any]
-) -> None:
-    """Insert trials that are being handed out. All of them have the `shared` columns too."""
-    if rows:
-        given = {name: value for name, value in shared.items() if value is not None}
-        _insert_pending(*rows[0], *given).run_each(tx, rows, session=session, **given)
 
 
 def close(

@@ -1,5 +1,6 @@
 """Handing out trials: a resuming worker's own first, then lapsed ones, then new ones."""
 
+from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 from typing import Any, cast
 
@@ -12,8 +13,8 @@ from asktell_app.contract.requests import AskRequest, LeaseTerms
 from asktell_app.errors import ConflictError
 from asktell_app.usecases import leases, views
 from asktell_app.usecases.open_session import OpenSession
-from asktell_app.usecases.records import pack_rows
-from asktell_storage import trials
+from asktell_app.usecases.records import pack
+from asktell_storage import new_trials
 
 _SHORTEST_WAIT = 0.05
 _LONGEST_WAIT = 5.0
@@ -89,15 +90,12 @@ def _new_trials(
     plan, handout = session.plan, session.search.ask(count, held)
     numbers = handout.numbers
     ids = range(handout.first_id, handout.first_id + len(numbers))
-    packed = zip(ids, pack_rows(numbers), pack_rows(handout.proposals), strict=True)
-    rows: list[dict[str, Any]] = [
-        {"id": trial_id, "point": point, "proposal": proposal}
-        for trial_id, point, proposal in packed
-    ]
-    for row, key in zip(rows, handout.keys, strict=False):
-        row["point_key"] = key
-    trials.add_pending(session.tx, session.row.pk, rows, {"revision": plan.revision, **lease})
-    session.events["trial_handed_out"] += len(rows)
+    keys: Sequence[int | None] = handout.keys or [None] * len(ids)
+    packed = pack(numbers), pack(handout.proposals)
+    new_trials.add(
+        session.tx, session.row.pk, ids.start, *packed, keys, revision=plan.revision, **lease
+    )
+    session.events["trial_handed_out"] += len(ids)
     return list(zip(ids, plan.space.values(numbers), strict=True))
 
 
