@@ -4,6 +4,7 @@ import asyncio
 import json
 import sqlite3
 import threading
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -151,3 +152,23 @@ def test_a_long_log_is_left_to_a_thread_which_cuts_it_back(worker):
     worker.step(1)
     assert Path(f"{path}-wal").stat().st_size <= limit
     assert quick_ask(worker) == [4]
+
+
+def test_sessions_stay_quick_in_turn_until_a_commit_is_slow(worker, monkeypatch):
+    service, commit = worker.service, suspension.SuspendableConnection.commit
+    workers = [worker, Worker(service, JADE)]
+
+    def quick():
+        return [transactions.is_likely_quick(service, Caller(), one.id) for one in workers]
+
+    worker.step(1)
+    workers[1].step(1)
+    assert quick() == [True, False]
+    workers[1].step(1)
+    assert quick() == [True, True]
+    monkeypatch.setattr(transactions, "NONBLOCKING_SECONDS", 0.01)
+    monkeypatch.setattr(
+        suspension.SuspendableConnection, "commit", lambda self: (time.sleep(0.02), commit(self))
+    )
+    worker.step(1)
+    assert quick() == [False, False]

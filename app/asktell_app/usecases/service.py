@@ -74,8 +74,8 @@ class Service:
         self.database = Database(config.database, config.threads)
         self.prune_at = 0.0
         """When, on the monotonic clock, rows to prune are next looked for."""
-        self.quick_session: tuple[str, str] | None = None
-        """The project and reference of the last change, if the event loop could have made it."""
+        self.quick_sessions: set[tuple[str, str]] = set()
+        """By project and reference, those whose last change the event loop could have made."""
         self._definitions = LRUCache[str, Definition](_CACHED_PARAMETERS, getsizeof=_weight)
         self._lock = threading.Lock()
 

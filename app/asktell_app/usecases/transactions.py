@@ -25,6 +25,7 @@ from asktell_storage.suspension import NONBLOCKING_SECONDS, OvertakenError
 _SHARING_SECONDS = 0.025
 """A transaction takes on no further request once it has computed for this long."""
 _SUSPENDABLE_ATTEMPTS = 2
+_MOST_QUICK_SESSIONS = 10_000
 _TICK = 1e-6
 
 
@@ -99,8 +100,8 @@ def change_together(
 
 
 def is_likely_quick(service: Service, caller: Caller, reference: str) -> bool:
-    is_same = service.quick_session == (caller.project, reference)
-    return is_same and time.monotonic() < service.prune_at
+    was_quick = (caller.project, reference) in service.quick_sessions
+    return was_quick and time.monotonic() < service.prune_at
 
 
 def commit_if_quick(service: Service, caller: Caller, reference: str, one: Change) -> Reply | None:
@@ -123,7 +124,8 @@ class _Attempt:
 
     def commit(self, changes: Sequence[Change]) -> list[Reply]:
         answers, started = [], time.monotonic()
-        self.service.quick_session = None
+        name, quick = (self.caller.project, self.reference), self.service.quick_sessions
+        quick.discard(name)
         with self.service.database.write(blocking=self.blocking) as tx:
             session = self._open(tx)
             replies = Replies(tx, session.row.id, [one.key for one in changes])
@@ -137,9 +139,13 @@ class _Attempt:
                     break
             session.save()
             replies.save()
+            committing = time.monotonic()
         telemetry.count_events(session.events)
-        if len(changes) == 1 and _was_quick(session, time.monotonic() - started):
-            self.service.quick_session = self.caller.project, self.reference
+        recently = time.monotonic() - NONBLOCKING_SECONDS
+        if committing < recently or len(quick) > _MOST_QUICK_SESSIONS:
+            quick.clear()  # a slow disk is slow for every session
+        elif started > recently and len(changes) == 1 and _suits_the_loop(session):
+            quick.add(name)
         return answers
 
     def _open(self, tx: Transaction) -> OpenSession:
@@ -153,7 +159,7 @@ class _Attempt:
         return OpenSession(self.service, tx, row, definition)
 
 
-def _was_quick(session: OpenSession, seconds: float) -> bool:
-    """With rules it may not be so next time, since any point may take long to repair."""
+def _suits_the_loop(session: OpenSession) -> bool:
+    """With rules it may not next time, since any point may take long to repair."""
     computes = session.search.driver.changed or bool(session.plan.space.rules)
-    return session.service.database.is_embedded and seconds < NONBLOCKING_SECONDS and not computes
+    return session.service.database.is_embedded and not computes
