@@ -19,15 +19,22 @@ _LEAST_REPORTS = 5
 
 
 def finite(reports: Floats) -> Floats:
-    rows: Floats = reports[~np.isnan(reports).any(axis=1)]
+    missing = np.isnan(reports)
+    rows: Floats = reports[~missing.any(axis=1)] if np.count_nonzero(missing) else reports
     return rows
 
 
+def smoothed(at: Floats, reported: Floats, values: Floats) -> Floats:
+    """The values at some steps, of a curve that is linear between its reports."""
+    around = np.interp(at[:, np.newaxis] * _SMOOTHING, reported, values)
+    means: Floats = around.sum(axis=1) / len(_SMOOTHING)
+    return means
+
+
 def values_at(steps: Sequence[float], reported: Floats, values: Floats) -> Floats:
-    """Smoothed values of a curve that is linear between its reports. NaN beyond its last."""
+    """As `smoothed`, with NaN beyond the last report."""
     at = np.array(steps)
-    smoothed = np.interp(at[:, np.newaxis] * _SMOOTHING, reported, values).mean(axis=1)
-    return np.where(at * NEARLY <= reported[-1], smoothed, np.nan)
+    return np.where(at * NEARLY <= reported[-1], smoothed(at, reported, values), np.nan)
 
 
 def curve_so_far(checkpoints: Sequence[float], reports: Floats | None) -> Floats:

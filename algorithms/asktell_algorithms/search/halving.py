@@ -14,7 +14,7 @@ import numpy as np
 from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.forecast import forecast
 from asktell_algorithms.search.counters import Counters
-from asktell_algorithms.search.curves import NEARLY, curve_of, curve_so_far, finite, values_at
+from asktell_algorithms.search.curves import NEARLY, curve_of, curve_so_far, finite, smoothed
 from asktell_algorithms.search.history import History, Summary, TrialRecord
 from asktell_algorithms.search.plan import Plan
 from asktell_algorithms.search.store import Store
@@ -42,6 +42,10 @@ class _Outlook(NamedTuple):
     in_reach: bool
     """Whether it now trails by less than the best one still gained from this step on."""
 
+    @property
+    def spares(self) -> bool:
+        return self.in_reach and self.behind < _BEHIND
+
 
 class Rungs:
     """A row of the table is a place, a trial's id, and its values there as minimised.
@@ -60,22 +64,23 @@ class Rungs:
 
     def should_stop(self, trial_id: int, reports: Floats) -> bool:
         """Enter a trial at the rungs that its last report passed, and judge it."""
-        if not self._steps or reports[-1, 0] < self._steps[0]:
+        now, *values = reports[-1].tolist()
+        if not self._steps or now < self._steps[0]:
             return False
-        if np.isnan(reports[-1]).any():
+        if any(map(math.isnan, values)):
             return True
-        before, now = float(reports[-2, 0]) if len(reports) > 1 else -1.0, float(reports[-1, 0])
+        before = float(reports[-2, 0]) if len(reports) > 1 else -1.0
         outranked = _passed(self._steps, before, now) and not self._enter(trial_id, reports, before)
         due = now >= _FORECAST_FROM * self._steps[0] and _passed(self._checkpoints, before, now)
-        if not (outranked or due):
-            return False
+        if not due:  # the forecast takes longest, so it comes last
+            losing = outranked and not self._may_overtake(reports)
+            return losing and not ((outlook := self._outlook(reports)) and outlook.spares)
         outlook = self._outlook(reports)
         if outlook is None:
             return outranked and not self._may_overtake(reports)
-        if due and outlook.behind > _HOPELESS:
+        if outlook.behind > _HOPELESS:
             return True
-        spared = outlook.in_reach and outlook.behind < _BEHIND
-        losing = not spared if outranked else outlook.behind > _DOUBTFUL
+        losing = not outlook.spares if outranked else outlook.behind > _DOUBTFUL
         return losing and not self._may_overtake(reports)
 
     def remember(self, records: Sequence[TrialRecord]) -> None:
@@ -113,12 +118,11 @@ class Rungs:
         steps, curves = self._curves(reports)
         if not len(steps):
             return []
-        values = np.column_stack([values_at(self._steps, steps, c) for c in curves]).tolist()
-        return [
-            [rung, trial_id, *values[rung]]
-            for rung, step in enumerate(self._steps)
-            if _passed([step], after, steps[-1])
-        ]
+        last = float(steps[-1])
+        passed = {i: step for i, step in enumerate(self._steps) if _passed([step], after, last)}
+        at = np.array(list(passed.values()))
+        values = [smoothed(at, steps, curve).tolist() for curve in curves]
+        return [[rung, trial_id, *own] for rung, *own in zip(passed, *values, strict=True)]
 
     def _curve_rows(self, record: TrialRecord) -> list[list[float]]:
         if not self._checkpoints or record.state != "completed":
@@ -157,10 +161,12 @@ class Rungs:
         if not len(leading := complete[ids[:, 0] == best.id]):
             return None
         curve = self._plan.sign * curve_so_far(self._checkpoints, reports)
-        [end], [error] = forecast(curve[np.newaxis], complete, self._checkpoints)
         last = np.flatnonzero(~np.isnan(curve))[-1]
         now, best_now, goal = curve[last], leading[0, last], leading[0, -1]
-        behind = (end - goal) / error if now > goal else 0.0
+        behind = 0.0
+        if now > goal:
+            [end], [error] = forecast(curve[np.newaxis], complete, self._checkpoints)
+            behind = (end - goal) / error
         return _Outlook(float(behind), bool(now - best_now < best_now - goal))
 
     def _may_overtake(self, reports: Floats) -> bool:
@@ -190,6 +196,8 @@ def _carried_on(earlier: float, latest: float, spans: float) -> float:
 
 def _scores(rows: Floats) -> Floats:
     """How many of the others dominate each row. Ties go by its best rank in any one objective."""
+    if rows.shape[1] == 1:  # the same order, for much less work
+        return (rows > rows.T).sum(axis=1, dtype=np.float64)
     better, no_worse = rows < rows[:, np.newaxis], rows <= rows[:, np.newaxis]
     dominators = (no_worse.all(axis=2) & better.any(axis=2)).sum(axis=1)
     scores: Floats = dominators + better.sum(axis=1).min(axis=1) / (len(rows) + 1)
