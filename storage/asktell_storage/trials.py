@@ -42,6 +42,18 @@ class TrialRow(NamedTuple):
     edits: str | None
 
 
+class ProgressRow(NamedTuple):
+    """The part of a `TrialRow` that a report needs."""
+
+    state: TrialState
+    revision: int
+    outside: bool
+    reports: bytes | None
+    worker: str | None
+    lease_seconds: float | None
+    lease_expires_at: float | None
+
+
 _c = trials.c
 _OWNED = _c.session == bindparam("owner")
 _SELECT = select(*(_c[name] for name in TrialRow._fields)).where(_OWNED)
@@ -53,6 +65,11 @@ _AWAITED = Lookup(
         _OWNED, _c.state == _PENDING, _c.asked_at.is_not(None)
     ),
     _c.id,
+)
+_PROGRESS = Statement(
+    select(*(_c[name] for name in ProgressRow._fields)).where(
+        _OWNED, _c.id == bindparam("trial"), _c.asked_at.is_not(None)
+    )
 )
 _LEASED = _SELECT.order_by(_c.lease_expires_at, _c.id).limit(bindparam("limit"))
 _EXPIRED = _LEASED.where(_c.lease_expires_at <= bindparam("now"))
@@ -92,6 +109,12 @@ def by_id(tx: Transaction, session: int, ids: Iterable[int]) -> dict[int, TrialR
 def awaited(tx: Transaction, session: int, ids: Iterable[int]) -> dict[int, tuple[bytes, bytes]]:
     """The point and the proposal of those that were handed out and are still pending."""
     return {row[0]: row[1:] for row in _AWAITED.rows(tx, ids, owner=session)}
+
+
+def progress(tx: Transaction, session: int, trial: int) -> ProgressRow | None:
+    """None unless the trial was handed out."""
+    rows = _PROGRESS.rows(tx, owner=session, trial=trial)
+    return ProgressRow._make(rows[0]) if rows else None
 
 
 def by_point_key(tx: Transaction, session: int, keys: Iterable[int]) -> list[TrialRow]:

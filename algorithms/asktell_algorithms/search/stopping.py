@@ -1,14 +1,15 @@
 """Taking a pending trial's intermediate value, and deciding whether it goes on."""
 
 from dataclasses import replace
-from typing import Self
+from typing import NamedTuple, Self
 
 from pydantic import model_validator
 
+from asktell_algorithms.core.arrays import Floats
 from asktell_algorithms.core.validation import InputError
 from asktell_algorithms.search.given import read_values
 from asktell_algorithms.search.halving import Rungs
-from asktell_algorithms.search.history import TrialRecord
+from asktell_algorithms.search.history import TrialRecord, TrialState
 from asktell_algorithms.search.loop import Search
 from asktell_algorithms.search.outcome import Step, Values, reading_of
 from asktell_algorithms.search.recording import settle
@@ -28,8 +29,35 @@ class StepReport(Values):
         return self
 
 
+class Reporter(NamedTuple):
+    """All that `judge` needs of a trial, which is quicker to fetch than its record."""
+
+    id: int
+    state: TrialState
+    revision: int
+    outside: bool
+    reports: Floats | None
+
+
+class Verdict(NamedTuple):
+    reports: Floats | None
+    """The same object as before if the report adds nothing."""
+    values: list[float]
+    stops: bool = False
+
+
 def report(search: Search, old: TrialRecord, given: StepReport, known: int | None) -> TrialRecord:
     """The trial as it is afterwards. If it goes on, storing its reports is left to the caller."""
+    verdict = judge(search, old, given, known)
+    if verdict.stops:
+        return stop(search, old, verdict)
+    return old if verdict.reports is old.reports else replace(old, reports=verdict.reports)
+
+
+def judge(
+    search: Search, old: Reporter | TrialRecord, given: StepReport, known: int | None
+) -> Verdict:
+    """Count a report's steps, and enter it at the rungs. If it ends the trial, call `stop` next."""
     plan, counters, stopping = search.plan, search.counters, search.plan.stopping
     if not plan.takes_reports:
         reason = 'this session takes no reports; give it early_stopping, as in {"max_steps": 27}'
@@ -37,18 +65,18 @@ def report(search: Search, old: TrialRecord, given: StepReport, known: int | Non
     values, _ = read_values(plan, given, "", old.revision, known)
     reports = with_report(old.reports, given.step, values)
     if old.state != "pending" or reports is old.reports:
-        return old
-    new, stop = replace(old, reports=reports), False
-    if stopping is None:
-        return new
-    if reports[-1, 0] == given.step:
-        before = float(reports[-2, 0]) if len(reports) > 1 else 0.0
-        counters.steps += max(0.0, min(given.step, stopping.max_steps) - before)
-        if not old.outside:
-            stop = Rungs(plan, counters, search.store).should_stop(old.id, reports)
-    if not stop or given.step >= stopping.max_steps:
-        return new
-    new.state, new.proposal, new.told_at = "stopped", None, search.history.now()
-    new.values, _ = reading_of(values, None)
-    settle(search, [(replace(old, reports=reports), new)])  # its steps are counted already
+        return Verdict(old.reports, values)
+    if stopping is None or reports[-1, 0] != given.step:
+        return Verdict(reports, values)
+    before = float(reports[-2, 0]) if len(reports) > 1 else 0.0
+    counters.steps += max(0.0, min(given.step, stopping.max_steps) - before)
+    loses = not old.outside and Rungs(plan, counters, search.store).should_stop(old.id, reports)
+    return Verdict(reports, values, loses and given.step < stopping.max_steps)
+
+
+def stop(search: Search, old: TrialRecord, verdict: Verdict) -> TrialRecord:
+    reported = replace(old, reports=verdict.reports)  # its steps are counted already
+    new = replace(reported, state="stopped", proposal=None, told_at=search.history.now())
+    new.values, _ = reading_of(verdict.values, None)
+    settle(search, [(reported, new)])
     return new

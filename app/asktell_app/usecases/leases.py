@@ -21,7 +21,7 @@ from asktell_app.usecases.open_session import OpenSession
 from asktell_app.usecases.records import record_of
 from asktell_storage import trials
 from asktell_storage.database import before_slow_step
-from asktell_storage.trials import GIVEN_BACK, TrialRow
+from asktell_storage.trials import GIVEN_BACK, ProgressRow, TrialRow
 
 _MOST_LAPSES = 3
 _SEARCHED_FOR_FIXED = 200
@@ -173,12 +173,12 @@ def release(session: OpenSession, request: ReleaseRequest) -> answers.LeasesAnsw
     return _answer(request.ids, rows, {})
 
 
-def length_of(session: OpenSession, trial: TrialRow) -> float:
+def length_of(session: OpenSession, trial: TrialRow | ProgressRow) -> float:
     """The seconds for which a trial's lease is renewed, unless a request gives others."""
     return trial.lease_seconds or session.definition.lease_seconds
 
 
-def is_held(trial: TrialRow, worker: str | None) -> bool:
+def is_held(trial: TrialRow | ProgressRow, worker: str | None) -> bool:
     leased = trial.lease_expires_at not in (None, GIVEN_BACK)
     return leased and (worker is None or trial.worker in (None, worker))
 

@@ -89,6 +89,10 @@ def pack_reports(reports: Floats | None) -> bytes | None:
     return None if reports is None else bytes([reports.shape[1]]) + pack(reports)
 
 
+def unpack_reports(data: bytes | None) -> Floats | None:
+    return unpack(data[1:], data[0]) if data else None
+
+
 def reading_in(row: TrialRow) -> Reading:
     values = None if row.value is None else [row.value, *(unpack_list(row.other_values) or ())]
     return values, unpack_list(row.constraint_values)
@@ -109,7 +113,7 @@ def record_of(row: TrialRow) -> TrialRecord:
         *reading_in(row),
         notes.get("message"),
         notes.get("metadata"),
-        unpack(row.reports[1:], row.reports[0]) if row.reports else None,
+        unpack_reports(row.reports),
         row.told_at,
         from_json(row.edits) if row.edits else {},
     )
