@@ -197,7 +197,8 @@ def _carried_on(earlier: float, latest: float, spans: float) -> float:
 def _scores(rows: Floats) -> Floats:
     """How many of the others dominate each row. Ties go by its best rank in any one objective."""
     if rows.shape[1] == 1:  # the same order, for much less work
-        return (rows > rows.T).sum(axis=1, dtype=np.float64)
+        ahead: Floats = (rows > rows.T).sum(axis=1, dtype=np.float64)
+        return ahead
     better, no_worse = rows < rows[:, np.newaxis], rows <= rows[:, np.newaxis]
     dominators = (no_worse.all(axis=2) & better.any(axis=2)).sum(axis=1)
     scores: Floats = dominators + better.sum(axis=1).min(axis=1) / (len(rows) + 1)
