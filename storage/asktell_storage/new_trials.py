@@ -30,6 +30,11 @@ from asktell_storage.statements import Statement
 from asktell_storage.tables import trials
 
 _SHARED = "session", "revision", "worker", "lease_seconds", "lease_expires_at", "asked_at"
+_CONSTANTS: dict[str, ColumnElement[Any]] = {
+    "state": literal_column("'pending'"),
+    "observed": false(),
+    "lapses": literal_column("0"),
+}
 
 
 def _insert(index: ColumnElement[int], key: ColumnElement[Any]) -> Insert:
@@ -45,9 +50,7 @@ def _insert(index: ColumnElement[int], key: ColumnElement[Any]) -> Insert:
         "point": own_part("point"),
         "proposal": own_part("proposal"),
         "point_key": cast(key, trials.c.point_key.type),
-        "state": literal_column("'pending'"),
-        "observed": false(),
-        "lapses": literal_column("0"),
+        **_CONSTANTS,
     }
     return insert(trials).from_select(list(columns), select(*columns.values()))
 
@@ -63,6 +66,9 @@ _INSERT = Statement(
     _insert(_listed.c.key, _listed.c.value),
     on_postgres=_insert(cast(_numbered.c.place, Integer) - 1, _numbered.c.value),
 )
+_INSERT_ONE = Statement(
+    insert(trials).values(_CONSTANTS), *_SHARED, "id", "point", "proposal", "point_key"
+)
 
 
 def add(
@@ -75,7 +81,10 @@ def add(
     **shared: Any,
 ) -> None:
     """A pending trial for each of the point `keys`. `shared` gives their revision and lease."""
-    if keys:
+    if len(keys) == 1:  # a lone worker's case, and cheaper
+        own = {"id": first_id, "point": points, "proposal": proposals, "point_key": keys[0]}
+        _INSERT_ONE.run(tx, session=session, **own, **shared)
+    elif keys:
         _INSERT.run(
             tx,
             session=session,

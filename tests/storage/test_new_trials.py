@@ -9,7 +9,13 @@ LEASE = {"lease_seconds": 0.1, "lease_expires_at": 1.8e9 + 1 / 3, "asked_at": 1.
 
 
 @pytest.mark.parametrize(
-    ("keys", "worker"), [([None], None), ([-(2**63), 2**63 - 1, 0, 2**53 + 1] * 64, "rig 'é'")]
+    ("keys", "worker"),
+    [
+        ([None], None),
+        ([7], "a"),
+        ([None] * 2, None),
+        ([-(2**63), 2**63 - 1, 0, 2**53 + 1] * 64, "rig 'é'"),
+    ],
 )
 def test_each_trial_gets_its_own_bytes_and_key(database_url, keys, worker):
     first, count = 2**40, len(keys)
