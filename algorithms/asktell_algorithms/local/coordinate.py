@@ -3,6 +3,9 @@
 A search opens with two probes on each axis, and one point that moves all coordinates together.
 If that point's value is the sum of the single moves, the function looks separable. Each later
 round evaluates the best combination, which tests that again, and one new probe on each axis.
+
+With many workers a round would wait too long for its slowest point. It then holds one probe, and
+the rest are *loose*: they go out as workers ask, and count whenever they come back.
 """
 
 from dataclasses import dataclass, field
@@ -11,17 +14,22 @@ from typing import Any
 import numpy as np
 
 from asktell_algorithms.core.arrays import Floats, Ints
-from asktell_algorithms.core.interface import Run
+from asktell_algorithms.core.interface import Batch, Results, Run
 from asktell_algorithms.core.outputs import MOST_OUTPUTS, resolution
-from asktell_algorithms.core.part import Start, Status, first_point
+from asktell_algorithms.core.part import Advice, Start, Status, first_point
 from asktell_algorithms.core.ranking import INFEASIBLE
 from asktell_algorithms.local import line
 from asktell_algorithms.local.frame import LocalSearch, LocalState
 
 RADIUS = 0.2
-_MOST_ROUNDS = 120
-_PATIENCE, _UNIMODAL_PATIENCE = 50, 5
+_MOST_ROUNDS = 200
+_PATIENCE, _UNIMODAL_PATIENCE = 70, 5
 """Rounds without a gain: in general, and while no axis has shown a second minimum."""
+_LAST_ROUNDS = 14
+"""With room for fewer rounds than this, the minima found are refined before any more are sought."""
+_MANY_WORKERS, _MOST_LOOSE = 4, 64
+_LOOSE = -1
+"""The ticket of a loose probe is this, and then its axis."""
 _MISMATCH = 0.01
 """The share of a combined gain that may be unexplained by the single gains."""
 
@@ -43,12 +51,21 @@ class CoordinateState(LocalState):
     allowance: float = 0.0
     curvature: Floats = field(default_factory=lambda: np.empty(0))
     """For each axis, the size of the second derivative across the opening probes."""
+    workers: int = 1
+    anchor: Floats = field(default_factory=lambda: np.empty(0))
+    """The last round's point, whose value is known. Loose probes start from it."""
+    baselines: Floats = field(default_factory=lambda: np.empty(0))
+    """For each axis, the value of `anchor` with that coordinate taken from `point`."""
+    loose: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    """Rows of [axis; position; baseline] for the loose probes that are on their way."""
 
 
 class CoordinateSearch(LocalSearch[CoordinateState]):
     def footprint(self) -> int:
         n = self.dimension
-        return (2 * n + 2) * (2 * n + MOST_OUTPUTS + 4) + 2 * n * (_MOST_ROUNDS + 8)
+        return (
+            (2 * n + 2) * (2 * n + MOST_OUTPUTS + 4) + 4 * n * (_MOST_ROUNDS + 5) + 3 * _MOST_LOOSE
+        )
 
     def start(self, rng: np.random.Generator) -> CoordinateState:
         return CoordinateState(first_point(self.problem))
@@ -73,7 +90,38 @@ class CoordinateSearch(LocalSearch[CoordinateState]):
         axes, sides = np.nonzero(fresh.T)
         state.point, state.ended, state.round, state.stale_rounds = point.copy(), "", 0, 0
         state.positions, state.changes = point[:, None].copy(), np.zeros((n, 1))
+        state.loose = state.loose[:0]
         self._order(state, axes, places[sides, axes])
+
+    def advise(self, state: CoordinateState, advice: Advice) -> None:
+        state.workers = advice.workers
+
+    def propose(self, state: CoordinateState, run: Run) -> Batch:
+        batch = super().propose(state, run)
+        if len(batch) or state.round < 2 or state.workers < _MANY_WORKERS:
+            return batch
+        counts = np.isfinite(state.positions).sum(axis=1)
+        counts += np.bincount(state.loose[:, 0].astype(int), minlength=self.dimension)
+        for axis in np.argsort(counts, kind="stable")[: (counts < _MOST_ROUNDS).sum()]:
+            with np.errstate(all="ignore"):
+                place = self._probe(state, axis, refine=True, explore=True)
+            if not np.isnan(place):
+                row = axis, place, state.baselines[axis]
+                state.loose = np.vstack([state.loose, row])[-_MOST_LOOSE:]
+                point = np.where(np.arange(self.dimension) == axis, place, state.anchor)
+                return Batch(point[None], np.array([[_LOOSE, axis]], dtype=float))
+        return batch
+
+    def absorb(self, state: CoordinateState, results: Results, run: Run) -> None:
+        for row in np.flatnonzero(results.tickets[:, 0] == _LOOSE):
+            axis = int(results.tickets[row, 1])
+            place, value = results.points[row, axis], results.fitness[row]
+            own = (state.loose[:, :2] == (axis, place)).all(axis=1)
+            if own.any() and not state.ended and value < INFEASIBLE:
+                change = results.objective[row] - state.loose[own][0, 2]
+                self._insert(state, axis, place, change)
+                state.loose = state.loose[~own]
+        super().absorb(state, results, run)
 
     def step(self, state: CoordinateState, run: Run) -> None:
         order = state.order
@@ -89,7 +137,7 @@ class CoordinateSearch(LocalSearch[CoordinateState]):
             self._record(state, values[len(values) - len(state.axes) :] - values[0])
         state.round += 1
         if state.round > 1:
-            self._next_round(state)
+            self._next_round(state, run)
         elif feasible and np.ptp(values) > 0:
             self._test(state, self._fit_parabolas(state))
         else:
@@ -113,18 +161,18 @@ class CoordinateSearch(LocalSearch[CoordinateState]):
         state.order.place(points)
 
     def _record(self, state: CoordinateState, changes: Floats) -> None:
-        axes, points = state.axes, state.order.points
-        second = np.diff(axes, prepend=-1) == 0  # only the opening has two probes on an axis
-        new = np.full((2, self.dimension, 1 + second.any()), np.inf)
-        new[0, axes, second * 1] = points[1 + np.arange(len(axes)), axes]
-        new[1, axes, second * 1] = changes
-        positions, changes = (
-            np.hstack([state.positions, new[0]]),
-            np.hstack([state.changes, new[1]]),
-        )
-        order = np.argsort(positions, axis=1, kind="stable")
-        state.positions = np.take_along_axis(positions, order, axis=1)
-        state.changes = np.take_along_axis(changes, order, axis=1)
+        places = state.order.points[1 + np.arange(len(state.axes)), state.axes]
+        for axis, place, change in zip(state.axes, places, changes, strict=True):
+            self._insert(state, axis, place, change)
+
+    def _insert(self, state: CoordinateState, axis: int, place: float, change: float) -> None:
+        if np.isfinite(state.positions[axis, -1]):
+            padding = np.full((self.dimension, 1), np.inf)
+            state.positions = np.hstack([state.positions, padding])
+            state.changes = np.hstack([state.changes, padding])
+        at = np.searchsorted(state.positions[axis], place, side="right")
+        for row, new in (state.positions[axis], place), (state.changes[axis], change):
+            row[at + 1 :], row[at] = row[at:-1], new
 
     def _fit_parabolas(self, state: CoordinateState) -> Floats:
         """Note each axis's curvature, and return the point where all parabolas are lowest."""
@@ -154,16 +202,29 @@ class CoordinateSearch(LocalSearch[CoordinateState]):
         state.allowance = mismatch * float(np.abs(changes).sum()) + rounding
         state.allowance += 1e-11 * abs(state.value)
 
-    def _next_round(self, state: CoordinateState) -> None:
+    def _next_round(self, state: CoordinateState, run: Run) -> None:
         rows, columns = np.arange(self.dimension), state.changes.argmin(axis=1)
         gains = state.changes[rows, columns]
         self._expect(state, gains, _MISMATCH)
-        tolerance = 1e-14 * abs(state.value)
-        state.stale_rounds = 0 if gains.sum() < -1e3 * tolerance else state.stale_rounds + 1
+        state.stale_rounds = (
+            0 if gains.sum() < -1e-11 * abs(state.value) else state.stale_rounds + 1
+        )
+        state.anchor, state.baselines = state.point, state.value + gains
+        state.loose[:, 2] += gains[state.loose[:, 0].astype(int)]
         state.point = np.where(gains < 0, state.positions[rows, columns], state.point)
         state.changes = state.changes - gains[:, None]
-        places = np.array([self._probe(state, axis, tolerance) for axis in rows.tolist()])
+        every = range(self.dimension)
+        state.axes, places = rows[:0], np.full(self.dimension, np.nan)
+        if run.budget - run.evaluations < _LAST_ROUNDS * self.dimension:
+            places = np.array(
+                [self._probe(state, axis, refine=True, explore=False) for axis in every]
+            )
+        if np.isnan(places).all():
+            refine = state.round % 2 > 0
+            places = np.array([self._probe(state, axis, refine, explore=True) for axis in every])
         axes = np.flatnonzero(np.isfinite(places))
+        if state.workers >= _MANY_WORKERS:
+            axes = np.roll(axes, state.round)[:1]
         self._order(state, axes, places[axes])
         rugged = any(line.count_minima(row[np.isfinite(row)]) > 1 for row in state.changes)
         stale = state.stale_rounds > (_PATIENCE if rugged else _UNIMODAL_PATIENCE)
@@ -171,16 +232,24 @@ class CoordinateSearch(LocalSearch[CoordinateState]):
         if spent and (state.stale_rounds or state.round > _MOST_ROUNDS + 3):
             state.ended = "finished"
 
-    def _probe(self, state: CoordinateState, axis: int, tolerance: float) -> float:
-        """The next position on one axis; NaN if every level has been tried."""
+    def _probe(self, state: CoordinateState, axis: int, refine: bool, explore: bool) -> float:
+        """The next position on one axis; NaN if there is none left to try."""
         known = np.isfinite(state.positions[axis])
         positions, changes = state.positions[axis, known], state.changes[axis, known]
-        places = line.explorations(positions, changes)
-        if state.round % 2 or line.count_minima(changes) == 1:
-            nearby = line.refinement(positions, changes, tolerance)
+        places = line.explorations(positions, changes) if explore else np.empty(0)
+        if refine or line.count_minima(changes) == 1:
+            nearby = line.refinement(positions, changes, 1e-14 * abs(state.value))
             places = places if nearby is None else np.append(nearby, places)
         if self.problem.levels[axis]:
             points = np.tile(state.point, (2 * len(places), 1))
             points[:, axis] = np.append(places, np.linspace(0, 1, len(places)))
             places = self.problem.snap(points)[:, axis]
+        awaited = np.append(
+            state.loose[state.loose[:, 0] == axis, 1],
+            state.order.points[1 + np.flatnonzero(state.axes == axis), axis],
+        )
+        if len(awaited):  # one probe at a time in each gap
+            places = places[
+                ~np.isin(positions.searchsorted(places), positions.searchsorted(awaited))
+            ]
         return next((place for place in places.tolist() if place not in positions), np.nan)

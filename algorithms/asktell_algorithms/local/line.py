@@ -8,6 +8,11 @@ import numpy as np
 
 from asktell_algorithms.core.arrays import Floats
 
+_LOW_SHARE = 0.15
+"""A value counts as low if this share of the line lies below it."""
+_DEPTH_POWER = 0.75
+"""STEP has 0.5. A higher power spends less on stretches whose values are all high."""
+
 
 def parabola(positions: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
     """The vertex, its value and the second derivative, through three points on the first axis."""
@@ -45,12 +50,15 @@ def refinement(positions: Floats, values: Floats, tolerance: float) -> float | N
 
 
 def explorations(positions: Floats, values: Floats) -> Floats:
-    """A position in each gap, sorted by the curvature it would take to hide a new best there."""
-    excess = values - values.min()
-    roots = np.sqrt(excess + 0.01 * np.sort(excess)[len(excess) // 3] + 1e-300)
-    gaps = np.diff(positions, prepend=0.0, append=1.0)
-    difficulty = np.concatenate([roots[:1], roots[:-1] + roots[1:], roots[-1:]]) / gaps
-    share = np.clip(roots[:-1] / (roots[:-1] + roots[1:]), 0.3, 0.7)
+    """A position in each gap, sorted by how hard it would be for a new best to hide there."""
+    excess, gaps = values - values.min(), np.diff(positions, prepend=0.0, append=1.0)
+    # By length, not by count: the many positions about the best one would make this tiny.
+    lowest = np.argsort(excess, kind="stable")
+    covered = np.cumsum((gaps[1:] + gaps[:-1])[lowest]) / 2
+    low = excess[lowest[np.clip(covered.searchsorted(_LOW_SHARE), 1, len(lowest) - 1)]]
+    depths = (excess + 0.1 * low + 1e-300) ** _DEPTH_POWER
+    difficulty = np.concatenate([depths[:1], depths[:-1] + depths[1:], depths[-1:]]) / gaps
+    share = np.clip(depths[:-1] / (depths[:-1] + depths[1:]), 0.3, 0.7)
     places = np.concatenate([[0.0], positions[:-1] + share * gaps[1:-1], [1.0]])
     order = np.argsort(difficulty, kind="stable")
     return places[order[gaps[order] > 1e-12]]
