@@ -38,8 +38,8 @@ _OPENING = 25, 1.5
 _LEAST_WEIGHT, _MOST_WEIGHT = 0.2, 2.0
 """The model's share beside a descent's."""
 _MOST_MODELLED = 600
-_LONG_DESCENT = 100, 12
-"""The evaluations after which CMA-ES competes with the trust region, counted like the opening."""
+_LONG_DESCENT = 300, 70
+"""The evaluations after which CMA-ES competes with a descent, counted like the opening."""
 _AFTER_IMPORT = 10
 """The model chooses at least this many points, however many results it was given."""
 _OPENING_ROUNDS = 3
@@ -63,6 +63,7 @@ _FINDINGS = {
     "converged": "descents end in local optima",
     "noisy": "the values are noisy",
     "flat": "the values change in steps",
+    "rounded": "the values have few digits",
     "rugged": "the function is rugged",
     "blocked": "trials failed near the best point",
     "stalled": "the descent stopped gaining",
@@ -95,6 +96,7 @@ class Schedule:
             (problem.levels > 0) & (problem.levels < _FINE) | problem.categorical
         ).any()
         self._opening = _OPENING[0] + _OPENING[1] * n
+        self._long_descent = _LONG_DESCENT[0] + _LONG_DESCENT[1] * n
         self._patience = 30 + 2 * n
         """For how many evaluations without a gain the model goes on."""
         self._mutation_weight = 0.7 if n > MOST_FOR_COVARIANCE else 0.04
@@ -172,13 +174,11 @@ class Schedule:
         weights: dict[int, float] = {descent: 1.0}
         rates = accounts.rates(self.memory(state))
         rate = max(rates[TRUST], rates[descent], 1e-300)
-        if modelling:
+        separable = descent == COORDINATE and parts.status(COORDINATE).iterations > 2
+        if modelling and not (separable and parts.run.evaluations > EARLY):
             least = _LEAST_WEIGHT * self._freshness(state)
             weights[BAYESIAN] = max(least, min(rates[BAYESIAN], _MOST_WEIGHT * rate) / rate)
-        if (
-            descent == TRUST
-            and descents.cost > _LONG_DESCENT[0] + _LONG_DESCENT[1] * self.dimension
-        ):
+        if descent != COORDINATE and descents.cost > self._long_descent:
             weights[CMA] = max(0.4, min(rates[CMA], 3 * rate) / rate)
         part = accounts.next_part(weights)
         if part == BAYESIAN:
@@ -270,10 +270,17 @@ class Schedule:
         left = left or run.budget - run.evaluations
         room = left / (_SMALL_RUN * self.dimension)
         affordable = int(max(least * max(1.0, room), _PER_WORKER * state.accounts.workers))
-        if not own.restarts:
-            parts.begin(CMA, Start(point, step_size, min(affordable, 4 * least)))
-        elif own.size > 3 * affordable or room < 0.3:
-            parts.begin(CMA, Start(point, step_size * 5 ** -run.rng.random(), affordable))
+        if own.restarts:
+            if own.size > 3 * affordable or room < 0.3:
+                parts.begin(CMA, Start(point, step_size * 5 ** -run.rng.random(), affordable))
+            return
+        if state.descents.differencing == NEWTON and state.descents.cost > self._long_descent:
+            step_size, affordable = min(step_size, 3 * parts.status(NEWTON).width), least
+        elif self.continuous and TRUST in parts and not self._is_settled(state):
+            # The descent has found the region. The surrogate makes a large population cheap.
+            step_size /= 2
+            affordable = max(affordable, least * left // (_SHORT_RUN * self.dimension))
+        parts.begin(CMA, Start(point, step_size, min(affordable, 4 * least)))
 
     def _is_settled(self, state: AutoState) -> bool:
         """Whether the best point is a local optimum, so that only other places are of interest."""

@@ -23,13 +23,15 @@ from asktell_algorithms.core.ranking import FAILED, fitness_of
 
 _MOST_MODELLED = 100
 """With more parameters there is no surrogate."""
-_LEAST_SHARE = 0.1
+_LEAST_SHARE, _SHARE_PER_ERROR = 0.1, 0.6
 _RECENT = 10
 """How many of the latest results the surrogate's error is judged by."""
 _REST = 3
 """A surrogate that is of no use is tried again only once in this many generations."""
 _FARTHEST = 1e3
 _MOST_EXTRA = 4
+_SHAPED = 5
+"""The generations after which the covariance says something of the function."""
 
 
 @dataclass
@@ -52,20 +54,23 @@ class _Model:
     problem: Problem
     frame: Gaussian
     surrogate: surrogate.Surrogate
+    outputs: Floats
+    """What it was fitted to, oldest first."""
 
     def predict(self, samples: Floats) -> Floats:
         points = unfold(self.problem.snap(fold(samples)), self.frame.mean)
         return self.surrogate.predict(self.frame.whiten(points))
 
     def error(self, predicted: Floats, count: int) -> float:
-        """The median error on the last results, over the interquartile range of a generation.
+        """The median error on the last results, over the spread that it has to rank.
 
+        That is the spread of a generation, or of the last results if they lie closer: a few very
+        bad points are easy to tell from the rest, and say nothing of the order among the good.
         It is the largest among the objective and the constraints that the generation may break.
         """
         errors = np.sort(np.abs(self.surrogate.errors[-count:]), axis=0)
-        ordered = np.sort(predicted, axis=0)
-        spread = ordered[3 * len(ordered) // 4] - ordered[len(ordered) // 4]
-        matters = np.append(True, ordered[-1, 1:] > 0)
+        spread = np.minimum(_spread(predicted), _spread(self.outputs[-count:]))
+        matters = np.append(True, predicted[:, 1:].max(axis=0) > 0)
         error = float((errors[len(errors) // 2] / spread)[matters].max())
         return math.inf if math.isnan(error) else error
 
@@ -109,7 +114,18 @@ class ModelledCma(Strategy[ModelledState], Part[ModelledState]):
             restarts=state.restarts,
             size=state.population_size,
             width=float(state.gaussian.deviations().max()),
+            hessian=lambda: self._hessian(state),
+            points=state.points,
+            values=state.outputs[:, 0],
         )
+
+    def _hessian(self, state: ModelledState) -> Floats | None:
+        """The inverse of the covariance, at the scale of the latest results."""
+        gaussian, values = state.gaussian, state.outputs[-2 * state.population_size :, 0]
+        if gaussian.generation < _SHAPED or len(values) < 4 or not np.ptp(values):
+            return None
+        inverse = gaussian.whiten(gaussian.mean + np.eye(self.dimension))
+        return 4 * float(np.median(values) - values.min()) / self.dimension * inverse @ inverse.T
 
     def _remember(self, state: ModelledState, results: Results) -> None:
         if self.window:
@@ -173,7 +189,7 @@ class ModelledCma(Strategy[ModelledState], Part[ModelledState]):
             state.log_variances = np.minimum(state.log_variances + 1, surrogate.MOST)
             return None
         state.log_variances = found.log_variances
-        return _Model(self.problem, frame, found)
+        return _Model(self.problem, frame, found, state.outputs[near])
 
     def _learn_from(self, model: _Model, state: ModelledState, tickets: Floats) -> None:
         self.learn(state.gaussian, tickets[_ranking(model.predict(tickets[:, SAMPLE]))])
@@ -183,7 +199,7 @@ class ModelledCma(Strategy[ModelledState], Part[ModelledState]):
         """Draw and rank the next generation, and decide how much of it to evaluate."""
         tickets = self._draw(state, model, run)
         predicted = model.predict(tickets[:, SAMPLE])
-        wanted = max(_LEAST_SHARE, model.error(predicted, max(_RECENT, count)))
+        wanted = max(_LEAST_SHARE, _SHARE_PER_ERROR * model.error(predicted, max(_RECENT, count)))
         state.share = (state.share + min(1.0, wanted)) / 2
         if wanted < 0.3 and count > self._quota(state) + 4:
             # Many workers return more results than one generation needs. They pay for more.
@@ -208,6 +224,13 @@ class ModelledCma(Strategy[ModelledState], Part[ModelledState]):
     def describe(self, state: ModelledState) -> dict[str, Any]:
         model = {"evaluated_share": state.share, "modelled_results": len(state.points)}
         return super().describe(state) | model
+
+
+def _spread(outputs: Floats) -> Floats:
+    """The interquartile range of each column."""
+    ordered = np.sort(outputs, axis=0)
+    spread: Floats = ordered[3 * len(ordered) // 4] - ordered[len(ordered) // 4]
+    return spread
 
 
 def _ranking(predicted: Floats) -> Ints:

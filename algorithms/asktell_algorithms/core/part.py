@@ -57,10 +57,15 @@ class Status:
     """What its last few iterations gained."""
     trouble: str = ""
     """A sign that the method does not suit the function, though it could go on."""
+    gradient: Floats | None = None
+    """At `point`, over all coordinates, if it has just been measured."""
     curvature: Floats | None = None
-    hessian: Floats | None = None
+    hessian: Callable[[], Floats | None] = lambda: None
     scales: Floats | None = None
     """These three are what it has learnt for another part's `Start`."""
+    points: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    values: Floats = field(default_factory=lambda: np.empty(0))
+    """The results that it keeps from about `point`, and their objective; NaN for a failure."""
     rivals: Callable[[], Iterable[Floats]] = tuple
     """Finds good points that seem to lie in other basins than the best, likeliest first."""
 

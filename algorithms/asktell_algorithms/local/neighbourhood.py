@@ -12,7 +12,7 @@ from asktell_algorithms.local.model import Kernels, LocalModel
 from asktell_algorithms.local.quadratic_program import ball_step, separating_plane
 
 _FARTHEST = 1e4
-_CANDIDATES = 40
+_CANDIDATES = 100
 _OPTIMISM, _WIDE_OPTIMISM = 0.3, 3.0
 """What the model's uncertainty is multiplied by, in a step to its minimum and in a wide one."""
 _MARGINS = (0.5, 2.0)

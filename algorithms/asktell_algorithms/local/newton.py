@@ -24,10 +24,10 @@ from asktell_algorithms.local.quadratic_program import constrained_step
 _NOISE_STEP = 1e-9
 _LONGEST_STEP = 0.5
 _MOST_TRIES = 7
-_NEAR_ENOUGH = 0.3
+_NEAR_ENOUGH = 0.25
 """A line search ends when a further try would change the step by less than this share."""
 _FEW_DIGITS = 1e-7
-_MOST_ITERATIONS = 150
+_MOST_ITERATIONS = 400
 _RUGGED = 10.0
 """How much more sharply than across the opening probes a smooth function may bend."""
 _SIGNAL = 20
@@ -119,19 +119,28 @@ class QuasiNewton(LocalSearch[NewtonState]):
         state.workers = advice.workers
 
     def status(self, state: NewtonState) -> Status:
-        """The descent is judged only between gradients, and by its gains only if unconstrained."""
-        trouble, gain = "", np.inf
+        """It is judged only just after a gradient, and by its gains only if unconstrained."""
+        trouble, gain, gradient = "", np.inf, None
         if state.stage == "line" and state.iteration > _MOST_ITERATIONS:
             trouble = "slow"
-        elif state.stage == "line" and not len(state.penalties):
+        elif state.stage == "line" and len(state.tries) == 1 and not len(state.penalties):
             sharp = abs(state.sharpness) > _RUGGED * state.first_curvature > 0
             if sharp and 1 < state.iteration <= 4 and len(state.step) >= 4:
                 trouble = "rugged"
             if len(state.gains) >= 3:
                 gain = state.gains[-3:].sum()
+            gradient = np.zeros(self.dimension)
+            gradient[self.free] = state.gradients[0]
         value = float(state.outputs[0]) if len(state.outputs) else FAILED
         return Status(
-            state.point, state.ended, value, state.iteration, recent_gain=gain, trouble=trouble
+            state.point,
+            state.ended,
+            value,
+            state.iteration,
+            width=float(np.abs(state.step).max(initial=1e-12)),
+            recent_gain=gain,
+            trouble=trouble,
+            gradient=gradient,
         )
 
     def describe(self, state: NewtonState) -> dict[str, Any]:
@@ -162,7 +171,7 @@ class QuasiNewton(LocalSearch[NewtonState]):
             and not np.ptp(values)
             and resolution(values) > _FEW_DIGITS * state.first_size
         ):
-            state.ended = "flat"
+            state.ended = "rounded"
         else:
             self._order_gradient(state, values)
 
@@ -252,7 +261,7 @@ class QuasiNewton(LocalSearch[NewtonState]):
             else:
                 self._order_lengths(state, better, run)
             return
-        enough = rounds >= 3 + 3 * (best == len(tries) - 1) or len(state.lengths) > 1
+        enough = rounds >= 5 + 3 * (best == len(tries) - 1) or len(state.lengths) > 1
         moved = np.clip(state.point[self.free] + length * state.step, 0.0, 1.0)
         further = np.clip(state.point[self.free] + better * state.step, 0.0, 1.0)
         step = moved - state.point[self.free]

@@ -25,8 +25,10 @@ from asktell_algorithms.local.radius import Ticket, growth
 
 _MOST_PENDING = 64
 _FIRST_STEP = 0.1
-_TURNING = 2.5
-"""Over the dimension: how far one result moves the region toward the model's contours."""
+_TURNING, _FIRST_TURNING = 2.0, 4.0
+"""Over the dimension: how far one result moves the region toward the model's contours.
+
+A new region has the most to learn. Later, fast turning only follows the model's errors."""
 
 
 @dataclass
@@ -72,7 +74,7 @@ class TrustRegion(Part[TrustState]):
         n = len(self.free)
         self.capacity = min(max((n + 1) * (n + 2) * 5 // 6, 60), 250)
         self.patience = 20 + 6 * n
-        self._wide_steps = min(1 + n // 6, 3)
+        self._wide_steps = 1 + (n > 5) + (n > 8)
         """How many steps improve the model, after each that goes to its minimum."""
 
     def footprint(self) -> int:
@@ -110,7 +112,7 @@ class TrustRegion(Part[TrustState]):
         state.pending = np.vstack([state.pending, step.point])[-_MOST_PENDING:]
         fitness, wide = state.centre_fitness, state.wide > 0
         ticket = Ticket(state.epoch, step.length, step.gain, fitness, step.reach, wide)
-        state.wide = state.wide - 1 if state.wide else self._wide_steps + run.pending // 5
+        state.wide = state.wide - 1 if state.wide else self._wide_steps + run.pending // 7
         return Batch(np.array([step.point]), np.array([ticket]))
 
     def _random_step(self, state: TrustState, run: Run) -> Step:
@@ -168,7 +170,9 @@ class TrustRegion(Part[TrustState]):
         state.noise, state.variation = scale * state.variances[0, NOISE] ** 0.5, near.variation()
         state.bend = float(np.abs(near.hessian.diagonal()).mean())
         clarity = state.variation / (state.variation + 2 * state.noise + 1e-300)
-        rate = clarity * min(0.5, _TURNING / len(self.free))
+        n = len(self.free)
+        turning = _TURNING + (_FIRST_TURNING - _TURNING) / (1 + (state.steps / (12 * n)) ** 2)
+        rate = clarity * min(0.5, turning / n)
         state.shape.adapt(near.hessian, float(np.linalg.norm(near.gradients[0])), rate)
         level = state.variation < 1e-14 * abs(state.centre_fitness) < 1e50
         if level or state.shape.radii.max() < 1e-12:
@@ -247,8 +251,6 @@ class TrustRegion(Part[TrustState]):
         shape, history, span = state.shape, state.history, 6 + 2 * len(self.free)
         known = len(history) >= span and history[-span] < INFEASIBLE
         gain = history[-span] - history[-1] if known else np.inf
-        inverse = np.zeros((self.dimension, len(self.free)))
-        inverse[self.free] = shape.directions / shape.radii
         return Status(
             state.centre,
             state.ended,
@@ -257,8 +259,16 @@ class TrustRegion(Part[TrustState]):
             width=float(shape.radii.max()),
             recent_gain=gain,
             trouble="slow" if state.steps > 300 + 70 * len(self.free) else "",
-            hessian=state.bend * inverse @ inverse.T if state.bend else None,
+            hessian=lambda: self._hessian(state),
+            points=state.points,
+            values=state.outputs[:, 0],
         )
+
+    def _hessian(self, state: TrustState) -> Floats | None:
+        """The one whose contours have the region's shape."""
+        inverse = np.zeros((self.dimension, len(self.free)))
+        inverse[self.free] = state.shape.directions / state.shape.radii
+        return state.bend * inverse @ inverse.T if state.bend else None
 
     def describe(self, state: TrustState) -> dict[str, Any]:
         return {
