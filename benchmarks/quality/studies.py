@@ -63,7 +63,7 @@ _TUNING = Study(
     "tuning",
     (30, 100, 300),
     ("bads", "cobyqa", "gp", "tpe"),
-    limits={"gp": 30},
+    limits={"gp": 100},
     dimension=0,
     functions=range(1, 13),
     instances=(1, 2),
