@@ -42,7 +42,6 @@ def text() -> str:
         instances=len(practical.instances),
         by_task=tables.by_task(practical),
         long_runs=tables.long_runs(STUDIES["cec2014"]),
-        first_instance=_first_instance(),
         one_worker=_score("workers", ""),
         many_workers=_score("workers", "+workers"),
         idle=_of_runs("workers", "+workers", lambda runs: f"{_mean(runs, 'idle'):.1%}"),
@@ -64,11 +63,6 @@ def _columns(group: str) -> list[Column]:
 def _score(name: str, variant: str) -> str:
     score = overall(STUDIES[name], DEFAULT + variant, STUDIES[name].budgets[-1])
     return _MISSING if score is None else f"{score:.3f}"
-
-
-def _first_instance() -> str:
-    score = overall(STUDIES["10d"], DEFAULT, 10_000, lambda case: case.instance == 1)
-    return _MISSING if score is None else f"{score:.2f}"
 
 
 def _of_runs(name: str, variant: str, say: Callable[[list[Record]], str], budget: int = 0) -> str:

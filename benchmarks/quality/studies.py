@@ -97,7 +97,6 @@ REPORTED = (
         "bbob",
         (200, 1000, 10_000),
         (*_STRONG, "arrde", "random"),
-        limits={"lq-cma": 1000},
         instances=(1, 2, 3),
     ),
     Study("10d-slow", "10-D", "bbob", (200,), (*_STRONG, "bads", "cobyqa", "ngopt", "tpe")),
