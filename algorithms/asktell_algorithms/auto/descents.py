@@ -52,7 +52,7 @@ class DescentState:
     gradients_at: int = 0
     """The cost at which the present descent tries gradients; NONE once it has."""
     inherited: bool = False
-    """Whether the gradients began with the trust region's Hessian."""
+    """Whether the gradients began with another part's Hessian."""
     verdict: str = ""
     """How the last one that held the best point ended."""
     exact: bool = True

@@ -16,11 +16,11 @@ share, and AXES is curvature along the parameters' own axes. SQUARE and CUBE are
 grow with those powers of the distance. The rest are independent errors: growing with the
 distance, growing with the value, and constant."""
 
-FIRST_VARIANCES = np.array([3.0, 0.1, 1.0, 0.1, 0.01, 1e-3, 1e-4, 1e-3])
-_LEAST = np.array([0.3, 0.01, 0.01, 1e-9, 1e-12, 1e-11, 1e-13, 1e-11])
-_MOST = np.array([1e6, 0.1, 30.0, 10.0, 1.0, 1e2, 1e-2, 1e4])
+FIRST_VARIANCES = np.array([3.0, 0.06, 1.0, 0.1, 0.01, 1e-3, 1e-4, 1e-3])
+_LEAST = np.array([1.5, 0.01, 0.01, 1e-9, 1e-12, 1e-11, 1e-13, 1e-11])
+_MOST = np.array([1e6, 0.06, 30.0, 30.0, 1.0, 1e2, 1e-2, 1e4])
 """ROUND stays small: curvature assumed where none was seen would keep steps from going there."""
-_LENGTH = 1.0
+_LENGTH = 0.55
 """The remainder's squared length scale, over 1 + the squared distance from the centre."""
 
 

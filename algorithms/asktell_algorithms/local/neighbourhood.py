@@ -18,7 +18,7 @@ _OPTIMISM, _WIDE_OPTIMISM = 0.3, 3.0
 _MARGINS = (0.5, 2.0)
 """How far inside its constraints a step aims, in standard deviations."""
 _FAILURES_WITHIN = 4.0
-_APART = 0.4
+_APART = 0.33
 """The least distance of a wide step from every other point, in radii."""
 
 

@@ -5,8 +5,8 @@ It shrinks slowly. That keeps the results spread out, and the curvature is learn
 
 from typing import NamedTuple
 
-_ON_SUCCESS, _ON_FAILURE = 1.4, 0.75
-_ON_WIDE_SUCCESS, _ON_WIDE_FAILURE = 1.03, 0.85
+_ON_SUCCESS, _ON_FAILURE = 1.35, 0.68
+_ON_WIDE_SUCCESS, _ON_WIDE_FAILURE = 1.08, 0.85
 """The more parameters, the more failures share one factor."""
 _ON_EXACT, _ON_NOISE = 0.5, 1.1
 
