@@ -82,10 +82,10 @@ def test_a_run_is_cached_and_seeded(tmp_path, monkeypatch):
 
 def test_only_a_solver_that_plans_by_the_budget_gets_a_run_for_each():
     budgets = {
-        solver: {run.budget for run in runs.runs_of(STUDIES["10d"], solver, 200)}
-        for solver in ("jso", "ipop", "lq-cma")
+        solver: {run.budget for run in runs.runs_of(STUDIES["reporting"], solver, 30)}
+        for solver in ("jso", "tpe", "gp")
     }
-    assert budgets == {"jso": {200}, "ipop": {10_000}, "lq-cma": {1000}}
+    assert budgets == {"jso": {30}, "tpe": {300}, "gp": {100}}
 
 
 def test_our_cached_runs_last_until_code_that_they_use_changes(tmp_path, monkeypatch):
