@@ -59,6 +59,12 @@ class CoordinateState(LocalState):
     loose: Floats = field(default_factory=lambda: np.empty((0, 3)))
     """Rows of [axis; position; baseline] for the loose probes that are on their way."""
 
+    @property
+    def places(self) -> Floats:
+        """The position of each probe in the order, on its axis."""
+        places: Floats = self.order.points[1 + np.arange(len(self.axes)), self.axes]
+        return places
+
 
 class CoordinateSearch(LocalSearch[CoordinateState]):
     def footprint(self) -> int:
@@ -161,8 +167,7 @@ class CoordinateSearch(LocalSearch[CoordinateState]):
         state.order.place(points)
 
     def _record(self, state: CoordinateState, changes: Floats) -> None:
-        places = state.order.points[1 + np.arange(len(state.axes)), state.axes]
-        for axis, place, change in zip(state.axes, places, changes, strict=True):
+        for axis, place, change in zip(state.axes, state.places, changes, strict=True):
             self._insert(state, axis, place, change)
 
     def _insert(self, state: CoordinateState, axis: int, place: float, change: float) -> None:
@@ -245,8 +250,7 @@ class CoordinateSearch(LocalSearch[CoordinateState]):
             points[:, axis] = np.append(places, np.linspace(0, 1, len(places)))
             places = self.problem.snap(points)[:, axis]
         awaited = np.append(
-            state.loose[state.loose[:, 0] == axis, 1],
-            state.order.points[1 + np.flatnonzero(state.axes == axis), axis],
+            state.loose[state.loose[:, 0] == axis, 1], state.places[state.axes == axis]
         )
         if len(awaited):  # one probe at a time in each gap
             places = places[
